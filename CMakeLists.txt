@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.25)
+project(flashfuse VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "A flash drive emulator with real bit errors that you can mount")
+
+option(FLASHFUSE_TESTS "Build the tests" OFF)
+option(FLASHFUSE_WERROR "Treat warnings as errors" OFF)
+
+include(cmake/compiler.cmake)
+include(cmake/layer.cmake)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+foreach(folder src/base src/nand src/ftl src/drive src/array src/trace src/analysis policies store fuse tools)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
+
+if(FLASHFUSE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
