@@ -1,0 +1,16 @@
+find_package(CLI11 REQUIRED)
+
+set(layers base)
+foreach(layer drive array trace analysis policies store fuse)
+  if(TARGET flashfuse_${layer})
+    list(APPEND layers ${layer})
+  endif()
+endforeach()
+flashfuse_layer(tools USES ${layers} LIBRARIES CLI11::CLI11 nlohmann_json::nlohmann_json spdlog::spdlog)
+
+# Parsing the command line is done once, and unoptimised CLI11 compiles in half the time.
+set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)
+
+add_executable(flashfuse main.cc)
+target_link_libraries(flashfuse PRIVATE flashfuse_tools spdlog::spdlog)
+target_compile_definitions(flashfuse PRIVATE FLASHFUSE_VERSION="${PROJECT_VERSION}")
