@@ -8,4 +8,6 @@ namespace flashfuse {
 // The whole program, with all of the commands below.
 Command flashfuse_command();
 
+Command uber_command();
+
 }  // namespace flashfuse
