@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+find_package(Python3 3.11 REQUIRED)
 include(GoogleTest)
 
 # flashfuse_tests(NAME USES layer... [LIBRARIES library...])
@@ -16,6 +17,20 @@ function(flashfuse_tests name)
   target_compile_definitions(${name}_tests PRIVATE FLASHFUSE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name} TIMEOUT 600)
+endfunction()
+
+# flashfuse_scenarios(NAME)
+#
+# Makes a test, with the ctest label NAME, of each *_test.py in the current folder. These run the built program
+# as a user would, with the helpers in support/scenario.py.
+function(flashfuse_scenarios name)
+  file(GLOB scripts CONFIGURE_DEPENDS *_test.py)
+  foreach(script ${scripts})
+    cmake_path(GET script STEM stem)
+    add_test(NAME ${name}.${stem} COMMAND Python3::Interpreter -B ${script})
+    set_tests_properties(${name}.${stem} PROPERTIES LABELS ${name} TIMEOUT 900 SKIP_RETURN_CODE 77
+                         ENVIRONMENT "FLASHFUSE=$<TARGET_FILE:flashfuse>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tests")
+  endforeach()
 endfunction()
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
