@@ -12,6 +12,7 @@ Command flashfuse_command() {
       .subcommands =
           {
               // In the order of the help.
+              generate_command(),
               uber_command(),
           },
   };

@@ -8,6 +8,7 @@ namespace flashfuse {
 // The whole program, with all of the commands below.
 Command flashfuse_command();
 
+Command generate_command();
 Command uber_command();
 
 }  // namespace flashfuse

@@ -1,0 +1,104 @@
+// What each format implements, and what the readers of one trace's files share.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "trace/formats/devices.h"
+#include "trace/input/line_reader.h"
+#include "trace/input/numbers.h"
+#include "trace/input/row.h"
+#include "trace/request.h"
+
+namespace flashfuse::trace {
+
+// The kernel logs one request at each of these stages. A replay uses the earliest that the capture has.
+enum class Action : std::uint8_t { none, queued, dispatched, completed };
+
+// A request as its file has it: `request.time` is not set yet.
+struct Entry {
+  Request request;
+  Stamp stamp{};
+  Action action = Action::none;
+  bool stray = false;  // its own stamp was out of line, and has been replaced
+};
+
+struct ReadOptions {
+  std::optional<std::string> format;  // told from the content otherwise
+  std::optional<TimeUnit> time_unit;  // overrides the format's
+  std::optional<std::string> device;  // the only one to keep
+  bool skip_bad = false;
+  Duration max_gap = std::chrono::hours(24);  // a longer silence is taken for a jump of the clock
+};
+
+struct ReadContext {
+  ReadOptions options;
+  Devices devices;
+  std::vector<std::string> warnings;
+  std::uint64_t skipped = 0;  // bad lines and records
+  std::uint64_t ignored = 0;  // sound ones that ask nothing of a drive: no data, or a pass-through command
+
+  // Throws an InputError that names the place and the cause or, with skip_bad, counts.
+  void reject(std::string_view place, std::string_view cause);
+  void warn_cut_off(std::string_view place);
+
+  // Sets the range, and says whether the request asks anything. One with no data but a flush ahead becomes
+  // that flush. Throws BadRecord past the limits.
+  bool complete(Request& request, std::uint64_t offset, std::uint64_t length) {
+    request.range = {ByteOffset{offset}, length};
+    const bool ordinary = length - 1 < kMaxTransferBytes && offset <= kMaxAddress - length;
+    return (ordinary && request.operation != Operation::flush) || complete_unusual(request);
+  }
+
+ private:
+  bool complete_unusual(Request& request);
+};
+
+class Reader {
+ public:
+  virtual ~Reader() = default;
+
+  virtual std::string_view format() const = 0;
+  virtual TimeUnit time_unit() const = 0;
+
+  // Fills `batch`, or less of it at the end of the file. Throws InputError.
+  virtual std::size_t read(std::span<Entry> batch) = 0;
+};
+
+// A format with a request to a line. Blank lines and remarks never reach it.
+class TextReader : public Reader {
+ public:
+  std::size_t read(std::span<Entry> batch) final;
+
+ protected:
+  TextReader(LineReader lines, const Splitter& splitter, ReadContext& context);
+
+  // Fills a fresh `entry`, or says that the line holds no request. Throws BadRecord.
+  virtual bool parse(const Row& row, Entry& entry) = 0;
+
+  // Passes over a title or header above the data. False once there are more than a file could fairly have.
+  bool take_as_title() { return !data_began_ && ++titles_ <= kMaxTitles; }
+  void begin_data() { data_began_ = true; }
+
+  ReadContext& context() const { return context_; }
+
+ private:
+  static constexpr std::uint32_t kMaxTitles = 32;
+
+  bool parse_line(std::string_view line, Entry& entry);
+  std::string place() const;
+
+  LineReader lines_;
+  Splitter splitter_;
+  ReadContext& context_;
+  Row row_;
+  std::uint32_t titles_ = 0;
+  bool data_began_ = false;
+  bool ended_ = false;
+};
+
+}  // namespace flashfuse::trace
