@@ -3,6 +3,7 @@ project(flashfuse VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A flash drive emulator with real bit errors that you can mount")
 
 option(FLASHFUSE_TESTS "Build the tests" OFF)
+option(FLASHFUSE_FUZZ "Build the libFuzzer targets, with clang" OFF)
 option(FLASHFUSE_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/compiler.cmake)

@@ -1,0 +1,59 @@
+// Any bytes are either refused with an InputError, or give requests that are in order and lie on the drive.
+// The last byte picks the options. Run it with -dict=tests/fuzz/trace.dict.
+#include <cstdlib>
+
+#include "trace/formats/detect.h"
+#include "trace/playback.h"
+
+namespace flashfuse::trace {
+namespace {
+
+void require(bool condition) {
+  if (!condition) {
+    std::abort();
+  }
+}
+
+ReadOptions options_from(std::uint8_t bits) {
+  ReadOptions options{.skip_bad = (bits & 1) != 0};
+  if (const std::size_t format = bits >> 4; format >= 1 && format <= format_names().size()) {
+    options.format = format_names()[format - 1];
+  }
+  return options;
+}
+
+void play(const Trace& trace, Addressing addressing) {
+  const AddressMap map(trace.footprint, addressing, 8192);
+  const std::uint64_t capacity = addressing == Addressing::wrap ? kMiB : map.span() + 1;
+  const Playback playback(trace, map, capacity, {.loops = 2});
+  const auto check_part = [&](ByteRange part) {
+    require(part.offset <= part.end() && raw(part.end()) <= capacity);
+  };
+  map.for_each_read_first([&](ByteRange range) { playback.for_each_part(range, check_part); });
+  Duration latest{};
+  const auto check = [&](const Request& request, ByteRange placed) {
+    require(std::exchange(latest, request.time) <= request.time);
+    require(!request.carries_data() || (placed.length > 0 && placed.length == request.range.length));
+    playback.for_each_part(placed, check_part);
+  };
+  require(playback.run(check, [] {}, {}).requests() == 2 * trace.facts.requests);
+}
+
+}  // namespace
+}  // namespace flashfuse::trace
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace flashfuse::trace;
+  if (size == 0) {
+    return 0;
+  }
+  const std::uint8_t bits = data[size - 1];
+  try {
+    play(load_trace_bytes("fuzz", std::string(data, data + size - 1), options_from(bits)),
+         static_cast<Addressing>((bits >> 1 & 3) % kAddressingNames.size()));
+  } catch (const flashfuse::InputError&) {
+    return 0;
+  }
+  return 0;
+}
