@@ -50,7 +50,7 @@ Splitter Splitter::at_each(char separator) {
 
 Splitter Splitter::at_blanks(std::string_view others) {
   Splitter splitter;
-  for (const char letter : std::string(" \t\"'").append(others)) {
+  for (const char letter : " \t\"'" + std::string(others)) {
     splitter.pads_[static_cast<unsigned char>(letter)] = true;
   }
   splitter.ends_ = splitter.pads_;
