@@ -21,9 +21,15 @@ constexpr std::underlying_type_t<Enum> raw(Enum value) {
   return static_cast<std::underlying_type_t<Enum>>(value);
 }
 
-constexpr ByteOffset operator+(ByteOffset offset, std::uint64_t bytes) { return ByteOffset{raw(offset) + bytes}; }
-constexpr LogicalPage operator+(LogicalPage page, std::uint32_t pages) { return LogicalPage{raw(page) + pages}; }
-constexpr PhysicalPage operator+(PhysicalPage page, std::uint32_t pages) { return PhysicalPage{raw(page) + pages}; }
+constexpr ByteOffset operator+(ByteOffset offset, std::uint64_t bytes) {
+  return ByteOffset{raw(offset) + bytes};
+}
+constexpr LogicalPage operator+(LogicalPage page, std::uint32_t pages) {
+  return LogicalPage{raw(page) + pages};
+}
+constexpr PhysicalPage operator+(PhysicalPage page, std::uint32_t pages) {
+  return PhysicalPage{raw(page) + pages};
+}
 
 struct ByteRange {
   ByteOffset offset{};

@@ -68,6 +68,15 @@ class RecordWriter {
     return *this;
   }
 
+  // LEB128: seven bits a byte, lowest first.
+  RecordWriter& put_varint(std::uint64_t value) {
+    for (; value >= 0x80; value >>= 7) {
+      bytes_.push_back(static_cast<char>(value | 0x80));
+    }
+    bytes_.push_back(static_cast<char>(value));
+    return *this;
+  }
+
   RecordWriter& put_text(std::string_view text) {
     put(static_cast<std::uint32_t>(text.size()));
     bytes_.append(text);
@@ -95,6 +104,15 @@ class RecordReader {
   template <PlainValue... T>
   void take_into(T&... values) {
     (std::memcpy(&values, take_bytes(sizeof values).data(), sizeof values), ...);
+  }
+
+  std::uint64_t take_varint() {
+    std::uint64_t value = 0;
+    for (std::uint32_t shift = 0, byte = 0x80; byte >= 0x80 && shift < 64; shift += 7) {
+      byte = take<std::uint8_t>();
+      value |= std::uint64_t{byte & 0x7f} << shift;
+    }
+    return value;
   }
 
   std::string take_text() { return std::string(take_bytes(take<std::uint32_t>())); }

@@ -1,4 +1,5 @@
-// Quantities as users type and read them. Parsers take any letter case and throw InputError, quoting the text.
+// Quantities as users type and read them. Parsers take any letter case and throw InputError, quoting the
+// text.
 #pragma once
 
 #include <cstdint>

@@ -1,7 +1,8 @@
 // What a mount or a replay talks to: one drive, or an array of them.
 //
-// A device is deterministic. It is handed the time, which must never go back, and it never reads a clock, sleeps
-// or starts a thread. Use it from one thread. It starts powered off, when only inspection and injection work.
+// A device is deterministic. It is handed the time, which must never go back, and it never reads a clock,
+// sleeps or starts a thread. Use it from one thread. It starts powered off, when only inspection and
+// injection work.
 #pragma once
 
 #include <cstddef>
@@ -71,6 +72,9 @@ class BlockDevice {
   virtual Completion trim(Instant now, ByteRange range) = 0;
   virtual Completion flush(Instant now) = 0;
 
+  // A hint that changes nothing: these ranges will be asked for soon, in this order. It hides memory latency.
+  virtual void prefetch(std::span<const ByteOffset> /*upcoming*/) const {}
+
   // Makes the unwritten pages of `range` hold zeros, as if written long before: no time, no host counters.
   virtual void prefill(ByteRange range) = 0;
 
@@ -84,7 +88,8 @@ class BlockDevice {
   // Throws InputError, with nothing changed, when the injection makes no sense for this device.
   virtual void inject(Instant now, const Injection& injection) = 0;
 
-  // Zeroes the counters and latencies, so that a replay reports only what it measures.
+  // Reports counters and latencies from here on, so that a replay shows only what it measures. What is stored
+  // still covers the whole life.
   virtual void reset_statistics() = 0;
 
   // Inspection disturbs nothing.

@@ -47,8 +47,9 @@ struct DriveCounters {
   std::uint64_t store_errors = 0;
 };
 
-// Adds every counter, for an array's sums.
+// Counter by counter.
 DriveCounters& operator+=(DriveCounters& sum, const DriveCounters& part);
+DriveCounters& operator-=(DriveCounters& total, const DriveCounters& part);
 
 // Running totals at one moment of the drive's powered life.
 struct HistoryPoint {
@@ -65,12 +66,13 @@ struct SuperblockReport {
   std::optional<std::uint32_t> member;
   SuperblockId id{};
   std::string_view kind;   // host, tables, system
-  std::string_view state;  // free, open, closed, collecting, retired
+  std::string_view state;  // free, open, closed, collecting
   std::uint32_t erase_count = 0;
   std::uint32_t valid_pages = 0;
   std::uint64_t reads = 0;
   double error_rate = 0;  // of its worst block's oldest page
-  // Reads of its worst block until data is expected to be lost, if nothing moves it. None when it holds no data.
+  // Reads of its worst block until data is expected to be lost, if nothing moves it. None when it holds no
+  // data.
   std::optional<std::uint64_t> reads_left;
 };
 
@@ -120,6 +122,11 @@ struct WearReport {
   std::uint32_t rated = 0;
 };
 
+// The bits of NVMe's critical warning.
+inline constexpr std::uint8_t kSparesLow = 1;
+inline constexpr std::uint8_t kReliabilityDegraded = 4;
+inline constexpr std::uint8_t kReadOnly = 8;
+
 struct ArrayHealth;
 
 struct Health {
@@ -129,8 +136,7 @@ struct Health {
   std::uint64_t capacity = 0;
   GeometryReport geometry;
 
-  // NVMe's bits: 1 spares low, 2 too hot, 4 reliability degraded, 8 read-only. Any of them means failing.
-  std::uint8_t critical_warning = 0;
+  std::uint8_t critical_warning = 0;  // any of its bits means failing
   double celsius = 0;
   std::uint32_t available_spare = 100;  // percent
   std::uint32_t available_spare_threshold = 0;
@@ -138,6 +144,7 @@ struct Health {
   BadBlockReport bad_blocks;
   std::uint64_t mapped_pages = 0;
   std::uint64_t lost_pages = 0;  // found uncorrectable by a move, and not rewritten since
+  CalendarSpan age{};            // powered or not
 
   DriveCounters counters;
   LatencyHistogram read_latency;

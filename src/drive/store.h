@@ -1,7 +1,7 @@
 // Where a drive keeps its clean data and its state. Used from one thread; any call may throw StoreError.
 //
-// Changes are staged, and `commit` makes all of them permanent together. After a crash the store holds exactly
-// the state of one commit, and that commit is no older than the last durable one.
+// Changes are staged, and `commit` makes all of them permanent together. After a crash the store holds
+// exactly the state of one commit, and that commit is no older than the last durable one.
 #pragma once
 
 #include <cstddef>
@@ -21,6 +21,9 @@ enum class Durability : std::uint8_t {
 class Store {
  public:
   virtual ~Store() = default;
+
+  // False for a store that keeps nothing, so that no time is spent on encoding records for it.
+  virtual bool is_persistent() const { return true; }
 
   // The records of one drive. A single drive, or an array's own state, is owner 0; members have others.
   // An array shares one store so that data and parity commit together.

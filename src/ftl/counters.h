@@ -18,6 +18,7 @@ enum class Cause : std::uint8_t { host, gc, refresh, wear_leveling, rewrite, met
 inline constexpr std::array<std::string_view, 6> kCauseNames = {"host",          "gc",      "refresh",
                                                                 "wear_leveling", "rewrite", "metadata"};
 
+// Saved as it lies in memory: a new counter needs a new place in the store format.
 struct FlashCounters {
   std::array<std::uint64_t, kCauseNames.size()> programmed{};  // by Cause
   std::uint64_t pages_read = 0;                                // for any reason, retries included
@@ -29,8 +30,6 @@ struct FlashCounters {
   std::uint64_t pages_lost = 0;  // found uncorrectable while being moved
   std::uint64_t metadata_repairs = 0;
   std::uint64_t metadata_rebuilds = 0;
-  std::uint64_t program_failures = 0;
-  std::uint64_t erase_failures = 0;
   std::array<std::uint64_t, 3> reads_by_cost{};   // host pages: first ECC level, second, higher
   std::array<std::uint64_t, 3> writes_by_step{};  // host pages: fine, medium, coarse
 
@@ -53,6 +52,8 @@ struct QueueReport {
 struct BadBlockReport {
   std::uint32_t factory = 0;
   std::uint32_t grown = 0;
+  std::uint32_t program_failures = 0;
+  std::uint32_t erase_failures = 0;
   std::uint32_t spares_left = 0;
   std::uint32_t spares = 0;  // when the drive was new
 };

@@ -1,0 +1,25 @@
+// Collects superblocks in the order in which they were opened, whatever they hold.
+#include <algorithm>
+
+#include "ftl/policy.h"
+
+namespace flashfuse {
+namespace {
+
+class Fifo final : public GcPolicy {
+ public:
+  SuperblockId choose_victim(const Pool& pool) override {
+    return std::ranges::find_if(
+               pool.in_order_of_use(),
+               [&](const auto& entry) { return pool[entry.second].state == SuperblockState::closed; })
+        ->second;
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<GcPolicy> make_gc_fifo(const FirmwareContext& /*context*/) {
+  return std::make_unique<Fifo>();
+}
+
+}  // namespace flashfuse

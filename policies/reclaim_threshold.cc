@@ -1,0 +1,30 @@
+// Refreshes a superblock when any of its blocks has been read a fixed number of times, without looking at
+// errors.
+#include "ftl/policy.h"
+
+namespace flashfuse {
+namespace {
+
+class FixedThreshold final : public ReclaimPolicy {
+ public:
+  explicit FixedThreshold(std::uint64_t limit) : limit_(limit) {}
+
+  bool counts_each_block() const override { return true; }
+
+  Verdict on_due(const Watched& watched) override {
+    // A refresh that is still waiting a tenth of the limit later meets the backstop.
+    const std::uint64_t reads = watched.counter.reads;
+    return reads < limit_ ? Verdict{.due = limit_} : Verdict{Action::refresh, reads + limit_ / 10};
+  }
+
+ private:
+  std::uint64_t limit_;
+};
+
+}  // namespace
+
+std::unique_ptr<ReclaimPolicy> make_reclaim_threshold(const FirmwareContext& context) {
+  return std::make_unique<FixedThreshold>(context.config.reclaim.threshold);
+}
+
+}  // namespace flashfuse

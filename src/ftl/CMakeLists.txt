@@ -1,0 +1,1 @@
+flashfuse_layer(ftl USES nand)

@@ -1,0 +1,52 @@
+// The check task: it reads pages of the superblocks in the check queue, and queues a refresh where they need
+// one.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "ftl/media.h"
+
+namespace flashfuse {
+
+class Checker {
+ public:
+  Checker(const FirmwareContext& context, Media& media, const ReclaimPolicy& policy)
+      : context_(context), media_(media), watchlist_(media.watchlist()), policy_(policy) {}
+
+  // When the head of the queue may be checked.
+  CalendarTime next_due() const { return watchlist_.checks().queued().empty() ? kNoDate : head_due(); }
+
+  // Both return when their reads end.
+  Instant check_next(Instant now);
+  Instant check_at_once(SuperblockId id, Instant now);
+
+ private:
+  struct Outcome {
+    std::optional<Finding> needs_refresh;
+    Instant done;
+  };
+
+  // The check has called for a refresh, and stays at the head of its queue until the refresh queue has room.
+  struct Held {
+    SuperblockId id;
+    std::uint64_t use_number;
+    Finding finding;
+  };
+
+  CalendarTime head_due() const;
+  bool head_is_held() const;
+  Outcome check(SuperblockId id, Instant now);
+  Finding read_part(const Superblock& superblock, std::uint32_t part, bool every_page, Instant now,
+                    Instant& done);
+  void conclude(SuperblockId id, const std::optional<Finding>& needs_refresh);
+
+  const FirmwareContext& context_;
+  Media& media_;
+  Watchlist& watchlist_;
+  const ReclaimPolicy& policy_;
+  std::optional<CalendarTime> last_paced_check_;
+  std::optional<Held> held_;
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,186 @@
+#include "ftl/collector.h"
+
+#include <algorithm>
+
+#include "base/units.h"
+#include "ftl/copies.h"
+
+namespace flashfuse {
+
+Collector::Collector(const FirmwareContext& context, DataKind kind, Media& media, PolicySet& policies,
+                     const HotSet& hot, DamageKeeper& damage)
+    : context_(context),
+      kind_(kind),
+      media_(media),
+      pool_(media.pool(kind)),
+      policies_(policies),
+      hot_(hot),
+      damage_(damage),
+      batch_pages_(std::max(context.geometry.width, 8U)) {}
+
+void Collector::relieve(Instant now) {
+  if (busy() || begin_collection()) {
+    job_->credit += job_->pace;
+  }
+  while (busy() && job_->credit >= batch_pages_) {
+    job_->credit -= batch_pages_;
+    step(now);
+  }
+  catch_up(now);
+}
+
+void Collector::catch_up(Instant now) {
+  while (out_of_room() && (busy() || begin_collection())) {
+    finish(now);
+  }
+}
+
+// With no invalid page in a closed superblock, all the garbage is in open ones, and the reserve covers those.
+bool Collector::begin_collection() {
+  if (media_.read_only() || pool_.fewest_valid() == pool_.capacity()) {
+    return false;
+  }
+  begin(policies_.gc->choose_victim(pool_), Cause::gc);
+  return true;
+}
+
+void Collector::begin_refresh(SuperblockId id, Instant now) {
+  catch_up(now);
+  while (busy()) {
+    finish(now);
+  }
+  if (media_.watchlist().refreshes().holds(id) && !media_.read_only()) {
+    begin(id, Cause::refresh);
+  }
+}
+
+// Static wear levelling: data that never changes would keep its superblock young for ever.
+void Collector::level_wear() {
+  constexpr std::uint32_t kJobsBetweenLevellings = 4;
+  if (++jobs_since_levelling_ < kJobsBetweenLevellings || pool_.closed().empty() || out_of_room()) {
+    return;
+  }
+  const Superblock& youngest = pool_[pool_.closed().begin()->second];
+  const bool lags = pool_.highest_wear() - youngest.erase_count > context_.config.wear_spread;
+  const bool is_cold = media_.last_use_number() - youngest.use_number > 2ULL * pool_.layout().superblocks;
+  if (lags && is_cold && !media_.read_only()) {
+    jobs_since_levelling_ = 0;
+    begin(youngest.id, Cause::wear_leveling);
+  }
+}
+
+void Collector::begin(SuperblockId victim, Cause cause) {
+  pool_.begin_collecting(victim);
+  const Superblock& source = pool_[victim];
+  const Stream stream = cause == Cause::gc        ? Stream::gc
+                        : cause == Cause::refresh ? Stream::refresh
+                                                  : Stream::cold;
+  const bool arranged = cause == Cause::refresh && kind_ == DataKind::host;
+  std::vector<Move> moves;
+  moves.reserve(source.valid);
+  for (std::uint32_t offset = 0; offset < source.programmed; ++offset) {
+    if (source.is_valid(offset)) {
+      const std::uint32_t heat =
+          arranged ? hot_.heat(media_.spare(context_.geometry.page_at(victim, offset)).owner) : 0;
+      moves.push_back({offset, heat, stream});
+    }
+  }
+  if (arranged) {
+    policies_.relocation->arrange(moves, pool_);
+  }
+  const std::uint32_t gain = std::max(pool_.capacity() - source.valid, 1U);
+  job_ = Job{.victim = victim,
+             .cause = cause,
+             .moves = std::move(moves),
+             .pace = source.valid / gain + 1,
+             .credit = batch_pages_};
+}
+
+Instant Collector::step(Instant now) {
+  const Instant done = move_batch(now);
+  if (pool_[job_->victim].valid == 0) {
+    return complete();
+  }
+  if (media_.read_only()) {
+    abandon();
+  }
+  return done;
+}
+
+Instant Collector::finish(Instant now) {
+  Instant done = now;
+  for (const SuperblockId victim = job_->victim; busy() && job_->victim == victim;) {
+    done = step(now);
+  }
+  return done;
+}
+
+// All of a batch is read before any is programmed. Otherwise each read would wait for the program before it.
+Instant Collector::move_batch(Instant now) {
+  Job& job = *job_;
+  batch_.clear();
+  for (; job.next < job.moves.size() && batch_.size() < batch_pages_; ++job.next) {
+    if (pool_[job.victim].is_valid(job.moves[job.next].offset)) {
+      batch_.push_back(pick_up(job.moves[job.next], now));
+    }
+  }
+  job.done = std::max(job.done, now);
+  for (const Carried& page : batch_) {
+    job.done = std::max(job.done, media_.program(page.spare, {kind_, page.stream, job.cause}, page.ready));
+  }
+  job.copied += static_cast<std::uint32_t>(batch_.size());
+  return job.done;
+}
+
+Collector::Carried Collector::pick_up(const Move& move, Instant now) {
+  const PhysicalPage page = context_.geometry.page_at(job_->victim, move.offset);
+  const PageRead read = media_.read_for_upkeep(page, now);
+  Spare spare = media_.spare(page);
+  if (kind_ != DataKind::host) {
+    const Instant ready =
+        read.report.uncorrectable ? recover_from_twin(media_, spare.owner, read.done) : read.done;
+    return {spare, stream_of_copy(media_.layout(), spare.owner), ready};
+  }
+  if (read.damaged) {
+    spare.content.sequence = damage_.keep_damage(spare.content.sequence, read);
+  }
+  if (read.report.uncorrectable && spare.content.lost != kAllSectors) {
+    spare.content.lost = kAllSectors;
+    ++media_.counters().pages_lost;
+  }
+  spare.step = policies_.program->step_for_move(spare.owner, spare.step);
+  return {spare, move.stream, read.done};
+}
+
+Instant Collector::complete() {
+  const Superblock& victim = pool_[job_->victim];
+  if (job_->cause == Cause::refresh) {
+    report_refresh(victim);
+  }
+  const Instant done = media_.erase(victim.id, job_->done);
+  job_.reset();
+  level_wear();
+  return done;
+}
+
+void Collector::report_refresh(const Superblock& victim) {
+  ++media_.counters().refreshes;
+  const Finding& finding = media_.watchlist().refreshes().ticket(victim.id).finding;
+  const std::string reason = finding.uncorrectable    ? "an uncorrectable page"
+                             : finding.error_bits > 0 ? fmt::format("{} error bits", finding.error_bits)
+                                                      : "at the read limit";
+  const std::string kind = kind_ == DataKind::host ? "" : fmt::format(" ({})", kDataKindNames[raw(kind_)]);
+  const double days = Days{media_.today() - victim.opened_on}.count();
+  media_.events().note("superblock {}{} refreshed: {} after {} reads{}", raw(victim.id), kind, reason,
+                       format_count(victim.reads - job_->copied),
+                       days >= 2 ? fmt::format(" and {:.0f} days", days) : "");
+}
+
+void Collector::abandon() {
+  if (job_) {
+    pool_.abandon_collecting(job_->victim);
+    job_.reset();
+  }
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,91 @@
+// Empties superblocks of one kind of data, one at a time and a few pages at a time: to make room, to level
+// wear, or because the refresh task named one.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "ftl/hot_set.h"
+#include "ftl/media.h"
+
+namespace flashfuse {
+
+// The flash holds no data, so when a move copies flipped bits, whoever holds the data has to keep them.
+class DamageKeeper {
+ public:
+  virtual ~DamageKeeper() = default;
+
+  // Returns the sequence of the content as that read delivered it, which replaces `clean`.
+  virtual WriteSequence keep_damage(WriteSequence clean, const Decoded& read) = 0;
+};
+
+class Collector {
+ public:
+  Collector(const FirmwareContext& context, DataKind kind, Media& media, PolicySet& policies,
+            const HotSet& hot, DamageKeeper& damage);
+
+  // Call before each page that enters the pool from outside. Moves that page's share of the current victim,
+  // so that the victim is empty before the room that it will give has been used.
+  void make_room(Instant now) {
+    if (pressure() >= pool_.layout().usable_pages) {
+      relieve(now);
+    }
+  }
+
+  bool busy() const { return job_.has_value(); }
+
+  // Makes the superblock the next victim. It may finish other work first, and that may erase the superblock.
+  void begin_refresh(SuperblockId id, Instant now);
+
+  // Both return when their work ends.
+  Instant step(Instant now);
+  Instant finish(Instant now);
+
+  // Forgets the current victim, as a power cut does. Every page is still mapped to a good copy.
+  void abandon();
+
+ private:
+  struct Job {
+    SuperblockId victim{};
+    Cause cause{};
+    std::vector<Move> moves;
+    std::size_t next = 0;
+    std::uint32_t copied = 0;
+    std::uint32_t pace = 0;    // pages to move for each that enters
+    std::uint32_t credit = 0;  // pages owed
+    Instant done;
+  };
+
+  struct Carried {
+    Spare spare;
+    Stream stream{};
+    Instant ready;
+  };
+
+  std::uint64_t pressure() const { return pool_.used_pages() - (job_ ? job_->copied : 0); }
+  bool out_of_room() const { return pressure() >= pool_.layout().usable_pages + pool_.capacity(); }
+  void relieve(Instant now);
+  void catch_up(Instant now);
+  bool begin_collection();
+  void level_wear();
+  void begin(SuperblockId victim, Cause cause);
+  Instant move_batch(Instant now);
+  Carried pick_up(const Move& move, Instant now);
+  Instant complete();
+  void report_refresh(const Superblock& victim);
+
+  const FirmwareContext& context_;
+  DataKind kind_;
+  Media& media_;
+  Pool& pool_;
+  PolicySet& policies_;
+  const HotSet& hot_;
+  DamageKeeper& damage_;
+  std::uint32_t batch_pages_;
+  std::optional<Job> job_;
+  std::vector<Carried> batch_;
+  std::uint32_t jobs_since_levelling_ = 0;
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,48 @@
+// Runs the firmware's background work, a small piece at a time: scan, checks, refreshes and unfinished
+// collections.
+#pragma once
+
+#include <span>
+
+#include "ftl/checker.h"
+#include "ftl/collector.h"
+#include "ftl/scan.h"
+
+namespace flashfuse {
+
+// Uncorrectable before correctable, then the firmware's data before the host's, then the most error bits.
+SuperblockId most_urgent_refresh(const Media& media);
+
+class Maintenance {
+ public:
+  // `collectors` has one for each DataKind.
+  Maintenance(const FirmwareContext& context, Media& media, const ReclaimPolicy& policy,
+              std::span<Collector> collectors)
+      : media_(media),
+        collectors_(collectors),
+        checker_(context, media, policy),
+        scan_(context.config.scan, media) {}
+
+  CalendarTime next_due() const;
+
+  // Does one piece of what is due, and returns when it ends.
+  Instant run_next(Instant now);
+
+  // Does what cannot wait for its turn.
+  Instant run_urgent(Instant now);
+
+  Scan& scan() { return scan_; }
+  const Scan& scan() const { return scan_; }
+
+ private:
+  Collector* busy_collector() const;
+  bool can_refresh() const { return !media_.watchlist().refreshes().queued().empty() && !media_.read_only(); }
+  Collector& collector_of(SuperblockId id) const { return collectors_[raw(media_.kind_of(id))]; }
+
+  Media& media_;
+  std::span<Collector> collectors_;
+  Checker checker_;
+  Scan scan_;
+};
+
+}  // namespace flashfuse

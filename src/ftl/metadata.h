@@ -1,0 +1,42 @@
+// The firmware's own data: mapping tables, and the root record, bad-block list and log. They live in SLC-mode
+// superblocks, in two copies, and are programmed, read, aged and refreshed like any page. Only that cost and
+// that risk are modelled: the pages carry no payload.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "ftl/collector.h"
+
+namespace flashfuse {
+
+class Metadata {
+ public:
+  // `collectors` has one for each DataKind.
+  Metadata(Media& media, std::span<Collector> collectors) : media_(media), collectors_(collectors) {}
+
+  // Writes one table page for each page's worth of mapping changes, and the bad-block list when it has grown.
+  void catch_up(Instant now) {
+    if (media_.unsaved_mappings() >= media_.layout().entries_per_table_page() ||
+        media_.grown_bad_blocks() != listed_bad_blocks_) {
+      write_what_is_due(now);
+    }
+  }
+
+  // Brings everything up to date, as formatting and a clean shutdown do.
+  void write_all(Instant now);
+
+  // Reads every page, mends any whose copy is lost, and logs the start.
+  void power_on(Instant now);
+
+ private:
+  void write_what_is_due(Instant now);
+  void read_all(DataKind kind, Instant now);
+  void write_both(DataKind kind, std::uint32_t number, Instant now);
+
+  Media& media_;
+  std::span<Collector> collectors_;
+  std::uint32_t listed_bad_blocks_ = 0;
+};
+
+}  // namespace flashfuse

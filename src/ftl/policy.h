@@ -1,0 +1,136 @@
+// The decisions that a policy makes. Each implementation is one file under policies/.
+//
+// A policy is shown only what firmware can know: its own counters, ages, and what ECC reports. It changes
+// nothing itself. Whatever reads and writes it asks for cost time, wear and disturb like any other.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "ftl/hot_set.h"
+#include "ftl/pool.h"
+#include "nand/ecc.h"
+
+namespace flashfuse {
+
+class GcPolicy {
+ public:
+  virtual ~GcPolicy() = default;
+
+  // A closed superblock. Called only when at least one has an invalid page.
+  virtual SuperblockId choose_victim(const Pool& pool) = 0;
+};
+
+class PlacementPolicy {
+ public:
+  virtual ~PlacementPolicy() = default;
+
+  // Stream::host or Stream::hot.
+  virtual Stream stream_for(LogicalPage page, const HotSet& hot, const Pool& pool) = 0;
+
+  // The free superblock that a stream opens next. The least worn is dynamic wear levelling.
+  virtual SuperblockId choose_free(Stream /*stream*/, const Pool& pool) {
+    return pool.free().begin()->second;
+  }
+};
+
+struct Move {
+  std::uint32_t offset = 0;  // in the victim
+  std::uint32_t heat = 0;    // see HotSet::heat
+  Stream stream = Stream::refresh;
+};
+
+class RelocationPolicy {
+ public:
+  virtual ~RelocationPolicy() = default;
+
+  // Gives the valid pages of a superblock being refreshed their streams, and may reorder them.
+  virtual void arrange(std::span<Move> moves, const Pool& pool) = 0;
+};
+
+// A sub-superblock: the lanes that share one read count.
+struct Watched {
+  const Superblock& superblock;
+  const ReadCounter& counter;
+  CalendarSpan age;  // since the superblock opened
+};
+
+struct Finding {
+  std::uint32_t error_bits = 0;  // the most in any codeword read
+  bool uncorrectable = false;
+  bool every_page = false;  // as opposed to a sample
+};
+
+enum class Action : std::uint8_t {
+  none,
+  check,      // in its turn
+  check_now,  // ahead of the queue
+  refresh,
+};
+
+struct Verdict {
+  Action action = Action::none;
+  std::uint64_t due = 0;                   // the read count at which to ask again
+  std::optional<CalendarSpan> recheck_in;  // check the superblock after this long, read or not
+};
+
+class ReclaimPolicy {
+ public:
+  virtual ~ReclaimPolicy() = default;
+
+  // Whether every block has its own read count, rather than reclaim.sub_superblocks of them.
+  virtual bool counts_each_block() const { return false; }
+
+  // Whether a check that the policy asked for reads every page, rather than check.pages of each block.
+  virtual bool checks_every_page() const { return false; }
+
+  // Any read with this many error bits queues a refresh. None for a policy that does not look at errors.
+  virtual std::optional<std::uint32_t> refresh_level() const { return std::nullopt; }
+
+  // The read count has reached `due`, which starts at 0.
+  virtual Verdict on_due(const Watched& watched) = 0;
+
+  // A check has ended. With no verdict, refresh.level decides.
+  virtual std::optional<Verdict> on_checked(const Watched& /*watched*/, const Finding& /*finding*/) {
+    return std::nullopt;
+  }
+};
+
+class PageInHand {
+ public:
+  virtual ~PageInHand() = default;
+  virtual EccReport read_again() = 0;
+};
+
+class WriteBackPolicy {
+ public:
+  virtual ~WriteBackPolicy() = default;
+
+  // Whether to write a page that the host has just read to a new place.
+  virtual bool wants_write_back(const EccReport& report, PageInHand& page) = 0;
+};
+
+class ProgramPolicy {
+ public:
+  virtual ~ProgramPolicy() = default;
+
+  // `waiting` says that earlier requests are still queued.
+  virtual ProgramStep step_for_write(LogicalPage page, bool waiting) = 0;
+
+  // For data that is on the drive before the host arrives.
+  virtual ProgramStep step_for_fill() const = 0;
+
+  // For a page that the firmware moves or rewrites.
+  virtual ProgramStep step_for_move(LogicalPage page, ProgramStep current) const = 0;
+
+  // The host has read the page. True asks for it to be rewritten when the drive is idle.
+  virtual bool on_read(LogicalPage /*page*/, ProgramStep /*current*/) { return false; }
+
+  // Whether a step may be made finer where ECC could not otherwise meet program.retention.
+  virtual bool respects_retention() const { return false; }
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,197 @@
+#include "ftl/pool.h"
+
+#include <algorithm>
+
+namespace flashfuse {
+
+Pool::Pool(const FirmwareContext& context, const PoolLayout& layout,
+           const std::vector<std::uint32_t>& starting_wear, std::uint32_t counters)
+    : context_(context),
+      layout_(layout),
+      capacity_(context.geometry.pages_in(layout.first)),
+      counters_(counters),
+      highest_starting_wear_(std::ranges::max(starting_wear)),
+      changed_(layout.superblocks),
+      changed_pages_(layout.superblocks) {
+  superblocks_.reserve(layout.superblocks);
+  for (std::uint32_t i = 0; i < layout.superblocks; ++i) {
+    superblocks_.push_back(
+        {.id = SuperblockId{raw(layout.first) + i}, .kind = layout.kind, .erase_count = starting_wear[i]});
+  }
+  rebuild_indexes();
+}
+
+const Superblock* Pool::open_in(Stream stream) const {
+  const SuperblockId id = slots_[slot_of(stream)];
+  return id == kNoSuperblock ? nullptr : &(*this)[id];
+}
+
+Superblock* Pool::destination(Stream stream) {
+  const SuperblockId id = slots_[slot_of(stream)];
+  return id == kNoSuperblock ? nullptr : &at(id);
+}
+
+std::uint32_t Pool::fewest_valid() const {
+  while (lowest_bucket_ < capacity_ && buckets_[lowest_bucket_].earliest == kNoSuperblock) {
+    ++lowest_bucket_;
+  }
+  return lowest_bucket_;
+}
+
+const Superblock* Pool::longest_unchanged_with(std::uint32_t valid) const {
+  const SuperblockId id = buckets_[valid].earliest;
+  return id == kNoSuperblock ? nullptr : &(*this)[id];
+}
+
+double Pool::mean_wear() const {
+  std::uint64_t erases = 0;
+  for (const auto& [erase_count, superblocks] : wear_census_) {
+    erases += std::uint64_t{erase_count} * superblocks;
+  }
+  return static_cast<double>(erases) / layout_.superblocks;
+}
+
+Superblock& Pool::open(Stream stream, SuperblockId id, std::uint64_t use_number, CalendarTime today) {
+  Superblock& superblock = edit(id);
+  free_.erase({superblock.erase_count, id});
+  superblock.state = SuperblockState::open;
+  superblock.slot = slot_of(stream);
+  superblock.use_number = use_number;
+  superblock.opened_on = today;
+  prepare(superblock);
+  slots_[superblock.slot] = id;
+  in_use_.emplace_hint(in_use_.end(), use_number, id);
+  return superblock;
+}
+
+void Pool::prepare(Superblock& superblock) const {
+  superblock.counters.resize(counters_);
+  superblock.valid_bits.resize((capacity_ + 63) / 64);
+  superblock.predicted =
+      context_.datasheet.rates(superblock.erase_count, context_.geometry.slc_mode(superblock.id));
+  superblock.coarsest_step =
+      context_.datasheet.coarsest_safe_step(superblock.predicted, context_.config.program.retention);
+}
+
+void Pool::add_page(Superblock& superblock, bool valid) {
+  const std::uint32_t offset = superblock.programmed++;
+  if (valid) {
+    superblock.valid_bits[offset / 64] |= std::uint64_t{1} << (offset % 64);
+    ++superblock.valid;
+    ++valid_pages_;
+  }
+  ++programs_;
+  ++used_pages_;
+  mark_pages_changed(superblock.id);
+  if (superblock.slot == slot_of(Stream::host) && ++turn_ == layout_.host_ways) {
+    turn_ = 0;
+  }
+  if (superblock.programmed == capacity_) {
+    close(superblock);
+  }
+}
+
+void Pool::close(Superblock& superblock) {
+  slots_[superblock.slot] = kNoSuperblock;
+  used_pages_ += capacity_ - superblock.programmed;
+  superblock.changed_at = programs_;
+  index_closed(edit(superblock.id));
+}
+
+void Pool::index_closed(Superblock& superblock) {
+  superblock.state = SuperblockState::closed;
+  closed_.emplace(superblock.erase_count, superblock.id);
+  link(superblock);
+}
+
+void Pool::invalidate(SuperblockId id, std::uint32_t offset) {
+  Superblock& superblock = at(id);
+  const bool closed = superblock.state == SuperblockState::closed;
+  if (closed) {
+    unlink(superblock);
+  }
+  superblock.valid_bits[offset / 64] &= ~(std::uint64_t{1} << (offset % 64));
+  --superblock.valid;
+  --valid_pages_;
+  superblock.changed_at = programs_;
+  mark_pages_changed(id);
+  if (closed) {
+    link(superblock);
+  }
+}
+
+void Pool::begin_collecting(SuperblockId id) {
+  Superblock& superblock = edit(id);
+  if (superblock.state == SuperblockState::open) {
+    close(superblock);
+  }
+  unlink(superblock);
+  closed_.erase({superblock.erase_count, id});
+  superblock.state = SuperblockState::collecting;
+}
+
+void Pool::abandon_collecting(SuperblockId id) { index_closed(at(id)); }
+
+void Pool::release(SuperblockId id) {
+  Superblock& superblock = edit(id);
+  in_use_.erase(superblock.use_number);
+  used_pages_ -= capacity_;
+  if (--wear_census_[superblock.erase_count] == 0) {
+    wear_census_.erase(superblock.erase_count);
+  }
+  superblock = {.id = id, .kind = layout_.kind, .erase_count = superblock.erase_count + 1};
+  ++wear_census_[superblock.erase_count];
+  free_.emplace(superblock.erase_count, id);
+  mark_pages_changed(id);
+}
+
+void Pool::link(Superblock& superblock) {
+  Bucket& bucket = buckets_[superblock.valid];
+  superblock.earlier = bucket.latest;
+  superblock.later = kNoSuperblock;
+  (bucket.latest == kNoSuperblock ? bucket.earliest : at(bucket.latest).later) = superblock.id;
+  bucket.latest = superblock.id;
+  lowest_bucket_ = std::min(lowest_bucket_, superblock.valid);
+}
+
+void Pool::unlink(const Superblock& superblock) {
+  Bucket& bucket = buckets_[superblock.valid];
+  (superblock.earlier == kNoSuperblock ? bucket.earliest : at(superblock.earlier).later) = superblock.later;
+  (superblock.later == kNoSuperblock ? bucket.latest : at(superblock.later).earlier) = superblock.earlier;
+}
+
+void Pool::rebuild_indexes() {
+  slots_.assign(kStreams + layout_.host_ways - 1, kNoSuperblock);
+  buckets_.assign(capacity_ + 1, {});
+  free_.clear();
+  closed_.clear();
+  in_use_.clear();
+  wear_census_.clear();
+  lowest_bucket_ = 0;
+  used_pages_ = valid_pages_ = 0;
+
+  std::vector<Superblock*> closed;
+  for (Superblock& superblock : superblocks_) {
+    ++wear_census_[superblock.erase_count];
+    if (superblock.state == SuperblockState::free) {
+      free_.emplace_hint(free_.end(), superblock.erase_count, superblock.id);
+      continue;
+    }
+    in_use_.emplace(superblock.use_number, superblock.id);
+    valid_pages_ += superblock.valid;
+    programs_ = std::max(programs_, superblock.changed_at);
+    if (superblock.state == SuperblockState::open) {
+      slots_[superblock.slot] = superblock.id;
+      used_pages_ += superblock.programmed;
+    } else {
+      closed.push_back(&superblock);
+      used_pages_ += capacity_;
+    }
+  }
+  std::ranges::stable_sort(closed, {}, &Superblock::changed_at);
+  for (Superblock* superblock : closed) {
+    index_closed(*superblock);
+  }
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,104 @@
+// The superblocks of one kind of data, indexed for the questions that allocation and collection ask, so that
+// no request has to search the drive. It is bookkeeping only: it never touches the flash.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "base/change_list.h"
+#include "base/record.h"
+#include "ftl/config.h"
+#include "ftl/superblock.h"
+
+namespace flashfuse {
+
+class Pool {
+ public:
+  using ByWear = std::set<std::pair<std::uint32_t, SuperblockId>>;  // erase count first
+
+  // `starting_wear` has each superblock's erase count. Read counts are kept for `counters` parts of each.
+  Pool(const FirmwareContext& context, const PoolLayout& layout,
+       const std::vector<std::uint32_t>& starting_wear, std::uint32_t counters);
+
+  // For policies.
+  const PoolLayout& layout() const { return layout_; }
+  std::uint32_t capacity() const { return capacity_; }  // pages in a superblock
+  const std::vector<Superblock>& superblocks() const { return superblocks_; }
+  const Superblock& operator[](SuperblockId id) const { return superblocks_[raw(id) - raw(layout_.first)]; }
+  const Superblock* open_in(Stream stream) const;  // null when the stream's next page opens one
+  const ByWear& free() const { return free_; }
+  const ByWear& closed() const { return closed_; }
+  const std::map<std::uint64_t, SuperblockId>& in_order_of_use() const { return in_use_; }
+  std::uint32_t fewest_valid() const;  // in a closed superblock; capacity() if none has less
+  const Superblock* longest_unchanged_with(std::uint32_t valid) const;  // of the closed ones; may be null
+  std::uint64_t programs() const { return programs_; }
+  std::uint32_t lowest_wear() const { return wear_census_.begin()->first; }
+  std::uint32_t highest_wear() const { return wear_census_.rbegin()->first; }
+  double mean_wear() const;
+  std::uint32_t highest_starting_wear() const { return highest_starting_wear_; }
+
+  // Programmed pages, with closed superblocks counted as full.
+  std::uint64_t used_pages() const { return used_pages_; }
+  std::uint64_t valid_pages() const { return valid_pages_; }
+
+  // The life of a superblock, in order.
+  Superblock& open(Stream stream, SuperblockId id, std::uint64_t use_number, CalendarTime today);
+  Superblock* destination(Stream stream);
+  void add_page(Superblock& superblock, bool valid);  // closes it when that was its last
+  void invalidate(SuperblockId id, std::uint32_t offset);
+  void begin_collecting(SuperblockId id);  // open or closed
+  void abandon_collecting(SuperblockId id);
+  void release(SuperblockId id);  // after its erase
+
+  Superblock& edit(SuperblockId id) {
+    changed_.mark(raw(id) - raw(layout_.first));
+    return at(id);
+  }
+
+  void save(Records& records);
+  void load_superblock(SuperblockId id, std::string_view bytes);
+  void load_valid_pages(SuperblockId id, std::string_view bytes);
+  void rebuild_indexes();
+
+ private:
+  struct Bucket {
+    SuperblockId earliest = kNoSuperblock;
+    SuperblockId latest = kNoSuperblock;
+  };
+
+  Superblock& at(SuperblockId id) { return superblocks_[raw(id) - raw(layout_.first)]; }
+  std::uint32_t slot_of(Stream stream) const {
+    return stream == Stream::host && turn_ > 0 ? kStreams + turn_ - 1 : raw(stream);
+  }
+  void prepare(Superblock& superblock) const;
+  void close(Superblock& superblock);
+  void index_closed(Superblock& superblock);
+  void link(Superblock& superblock);
+  void unlink(const Superblock& superblock);
+  void mark_pages_changed(SuperblockId id) { changed_pages_.mark(raw(id) - raw(layout_.first)); }
+
+  const FirmwareContext& context_;
+  PoolLayout layout_;
+  std::uint32_t capacity_;
+  std::uint32_t counters_;
+  std::vector<Superblock> superblocks_;
+  std::vector<SuperblockId> slots_;  // what each stream has open
+  std::uint32_t turn_ = 0;           // among the host stream's ways
+  ByWear free_;
+  ByWear closed_;
+  std::map<std::uint64_t, SuperblockId> in_use_;
+  std::map<std::uint32_t, std::uint32_t> wear_census_;  // superblocks at each erase count
+  std::vector<Bucket> buckets_;                         // closed superblocks by valid pages
+  mutable std::uint32_t lowest_bucket_ = 0;             // all below are empty
+  std::uint32_t highest_starting_wear_ = 0;
+  std::uint64_t programs_ = 0;
+  std::uint64_t used_pages_ = 0;
+  std::uint64_t valid_pages_ = 0;
+  ChangeList<std::uint32_t> changed_;
+  ChangeList<std::uint32_t> changed_pages_;
+};
+
+}  // namespace flashfuse

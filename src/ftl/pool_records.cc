@@ -1,0 +1,80 @@
+// Saves and loads a pool. docs/store-format.md describes the records.
+#include <algorithm>
+#include <bit>
+
+#include "ftl/pool.h"
+
+namespace flashfuse {
+namespace {
+
+// When another policy divides the superblock differently, each new part takes the reads of every old part
+// that it overlaps: too many is safe, too few is not.
+void share_reads(const std::vector<std::uint64_t>& stored, std::vector<ReadCounter>& counters) {
+  for (std::size_t part = 0; part < counters.size(); ++part) {
+    const std::size_t first = part * stored.size() / counters.size();
+    const std::size_t end = ((part + 1) * stored.size() + counters.size() - 1) / counters.size();
+    for (std::size_t old = first; old < end; ++old) {
+      counters[part].reads += stored[old];
+    }
+  }
+}
+
+}  // namespace
+
+void Pool::save(Records& records) {
+  while (!changed_.empty()) {
+    const Superblock& superblock = superblocks_[changed_.take()];
+    RecordWriter out;
+    out.put(superblock.state, static_cast<std::uint8_t>(superblock.from_refresh), superblock.slot,
+            superblock.erase_count, superblock.use_number, superblock.opened_on.time_since_epoch().count(),
+            superblock.reads);
+    for (const ReadCounter& counter : superblock.counters) {
+      out.put_varint(counter.reads);
+    }
+    records.put({RecordKind::superblock, raw(superblock.id)}, out.bytes());
+  }
+  while (!changed_pages_.empty()) {
+    const Superblock& superblock = superblocks_[changed_pages_.take()];
+    RecordWriter out;
+    if (superblock.state != SuperblockState::free) {
+      out.put(superblock.programmed, superblock.changed_at).put_all(std::span(superblock.valid_bits));
+    }
+    records.put({RecordKind::valid_pages, raw(superblock.id)}, out.bytes());
+  }
+}
+
+void Pool::load_superblock(SuperblockId id, std::string_view bytes) {
+  Superblock& superblock = at(id);
+  RecordReader in(bytes);
+  in.take_into(superblock.state);
+  superblock.from_refresh = in.take<std::uint8_t>() != 0;
+  in.take_into(superblock.slot, superblock.erase_count, superblock.use_number);
+  superblock.opened_on = CalendarTime{CalendarSpan{in.take<CalendarSpan::rep>()}};
+  in.take_into(superblock.reads);
+  if (superblock.state > SuperblockState::collecting || superblock.slot >= slots_.size()) {
+    throw StoreError("the store is damaged: superblock {} has an unknown state", raw(id));
+  }
+  if (superblock.state != SuperblockState::free) {
+    prepare(superblock);
+    std::vector<std::uint64_t> reads;
+    while (!in.done()) {
+      reads.push_back(in.take_varint());
+    }
+    share_reads(reads, superblock.counters);
+  }
+}
+
+void Pool::load_valid_pages(SuperblockId id, std::string_view bytes) {
+  Superblock& superblock = at(id);
+  RecordReader in(bytes);
+  in.take_into(superblock.programmed, superblock.changed_at);
+  for (std::uint64_t& word : superblock.valid_bits) {
+    in.take_into(word);
+    superblock.valid += std::popcount(word);
+  }
+  if (!in.done() || superblock.programmed > capacity_ || superblock.valid > superblock.programmed) {
+    throw StoreError("the store is damaged: superblock {} has more valid pages than it can hold", raw(id));
+  }
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,56 @@
+// What the firmware knows about a superblock.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "base/address.h"
+#include "base/clock.h"
+#include "ftl/layout.h"
+#include "nand/datasheet.h"
+
+namespace flashfuse {
+
+enum class SuperblockState : std::uint8_t { free, open, closed, collecting };
+inline constexpr std::array<std::string_view, 4> kStateNames = {"free", "open", "closed", "collecting"};
+
+inline constexpr SuperblockId kNoSuperblock{~std::uint32_t{0}};
+
+// The reads of a sub-superblock: some lanes of a superblock, or all of them.
+struct ReadCounter {
+  std::uint64_t reads = 0;
+  std::uint64_t due = 0;  // the reclaim policy is asked again at this count
+  bool was_due = false;   // it has called for a check or a refresh before
+};
+
+struct Superblock {
+  // Used by every read.
+  std::uint64_t reads = 0;
+  std::vector<ReadCounter> counters;
+
+  SuperblockId id{};
+  DataKind kind{};
+  SuperblockState state = SuperblockState::free;
+  bool from_refresh = false;  // a refresh wrote data here
+  ProgramStep coarsest_step = ProgramStep::coarse;
+  std::uint32_t slot = 0;  // the stream's place that opened it
+  std::uint32_t erase_count = 0;
+  std::uint32_t programmed = 0;
+  std::uint32_t valid = 0;
+  std::vector<std::uint64_t> valid_bits;
+
+  std::uint64_t use_number = 0;  // rises with each superblock that the drive opens
+  std::uint64_t changed_at = 0;  // the pool's program count when it closed or last lost a page
+  CalendarTime opened_on;
+  ErrorRates predicted;  // from the datasheet and the erase count
+
+  // Neighbours among the closed superblocks with as many valid pages.
+  SuperblockId earlier = kNoSuperblock;
+  SuperblockId later = kNoSuperblock;
+
+  bool is_valid(std::uint32_t offset) const { return (valid_bits[offset / 64] >> (offset % 64) & 1) != 0; }
+};
+
+}  // namespace flashfuse

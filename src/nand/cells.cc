@@ -1,0 +1,114 @@
+#include "nand/cells.h"
+
+#include <algorithm>
+
+namespace flashfuse {
+
+void Cells::program(const Spare& spare, PriorStress prior) {
+  if (spare.content.lost != 0 && spare.content.lost != kAllSectors) {
+    partly_lost_[programmed()] = spare.content.lost;
+  }
+  if (pages_.empty()) {
+    pages_.reserve(capacity_);
+  }
+  const std::uint64_t sequence = raw(spare.content.sequence);
+  pages_.push_back({.owner = spare.owner,
+                    .prior_reads = prior.reads,
+                    .prior_days = prior.days,
+                    .sequence_low = static_cast<std::uint32_t>(sequence),
+                    .sequence_high = static_cast<std::uint16_t>(sequence >> 32 & 0x1fffU),
+                    .step = static_cast<std::uint16_t>(raw(spare.step) & 3U),
+                    .lost = spare.content.lost != 0});
+}
+
+void Cells::erase() {
+  pages_ = std::vector<Page>();
+  partly_lost_.clear();
+  wordline_reads_.clear();
+  changed_read_chunks_ = stored_read_chunks_;
+  saved_pages_ = 0;
+}
+
+SectorMask Cells::lost_sectors(std::uint32_t offset) const {
+  const auto found = partly_lost_.find(offset);
+  return found == partly_lost_.end() ? kAllSectors : found->second;
+}
+
+void Cells::save(Records& records, std::uint64_t base) {
+  save_pages(records, base);
+  save_reads(records, base);
+}
+
+void Cells::save_pages(Records& records, std::uint64_t base) {
+  const std::uint32_t chunks = (programmed() + kPagesInChunk - 1) / kPagesInChunk;
+  for (std::uint32_t chunk = saved_pages_ / kPagesInChunk; chunk < chunks && saved_pages_ < programmed();
+       ++chunk) {
+    const std::uint32_t first = chunk * kPagesInChunk;
+    const std::uint32_t count = std::min(kPagesInChunk, programmed() - first);
+    RecordWriter out;
+    out.put(count).put_all(std::as_bytes(std::span(pages_).subspan(first, count)));
+    for (auto it = partly_lost_.lower_bound(first); it != partly_lost_.lower_bound(first + count); ++it) {
+      out.put(it->first, it->second);
+    }
+    records.put({RecordKind::flash_pages, base + chunk}, out.bytes());
+  }
+  for (std::uint32_t chunk = chunks; chunk < stored_page_chunks_; ++chunk) {
+    records.put({RecordKind::flash_pages, base + chunk}, {});
+  }
+  saved_pages_ = programmed();
+  stored_page_chunks_ = chunks;
+}
+
+void Cells::load_pages(std::uint32_t chunk, std::string_view bytes) {
+  RecordReader in(bytes);
+  const auto count = in.take<std::uint32_t>();
+  if (chunk * kPagesInChunk != programmed() || count > capacity_ - programmed()) {
+    throw StoreError("the store is damaged: a superblock's pages do not follow on");
+  }
+  pages_.reserve(capacity_);
+  for (std::uint32_t i = 0; i < count; ++i) {
+    pages_.push_back(std::bit_cast<Page>(in.take<std::array<std::uint8_t, sizeof(Page)>>()));
+    if (pages_.back().step > raw(ProgramStep::coarse)) {
+      throw StoreError("the store is damaged: a page has an unknown program step");
+    }
+  }
+  while (!in.done()) {
+    const auto offset = in.take<std::uint32_t>();
+    partly_lost_[offset] = in.take<SectorMask>();
+  }
+  saved_pages_ = programmed();
+  stored_page_chunks_ = chunk + 1;
+}
+
+void Cells::save_reads(Records& records, std::uint64_t base) {
+  std::uint64_t stored = stored_read_chunks_ & ~changed_read_chunks_;
+  for (std::uint32_t chunk = 0; chunk * kReadsInChunk < wordline_reads_.size(); ++chunk) {
+    if ((changed_read_chunks_ >> (chunk % 64) & 1) == 0) {
+      continue;
+    }
+    const std::uint32_t first = chunk * kReadsInChunk;
+    RecordWriter out;
+    bool any = false;
+    for (std::uint32_t i = first; i < std::min(first + kReadsInChunk, wordline_reads_.size()); ++i) {
+      out.put_varint(wordline_reads_[i]);
+      any = any || wordline_reads_[i] != 0;
+    }
+    records.put({RecordKind::flash_reads, base + chunk}, any ? out.bytes() : std::string_view{});
+    stored |= any ? std::uint64_t{1} << (chunk % 64) : 0;
+  }
+  stored_read_chunks_ = stored;
+  changed_read_chunks_ = 0;
+}
+
+void Cells::load_reads(std::uint32_t chunk, std::string_view bytes) {
+  RecordReader in(bytes);
+  for (std::uint32_t wordline = chunk * kReadsInChunk; !in.done(); ++wordline) {
+    if (wordline >= wordline_reads_.size()) {
+      throw StoreError("the store is damaged: read counts lie past a superblock's end");
+    }
+    wordline_reads_.add(wordline, in.take_varint());
+  }
+  stored_read_chunks_ |= std::uint64_t{1} << (chunk % 64);
+}
+
+}  // namespace flashfuse

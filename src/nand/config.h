@@ -1,0 +1,77 @@
+// The numbers that describe a chip. profiles/tlc.toml holds the defaults and their sources.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "base/clock.h"
+
+namespace flashfuse {
+
+inline constexpr std::uint32_t kCodewordBytes = 1024;
+inline constexpr std::uint32_t kCodewordBits = 8 * kCodewordBytes;
+inline constexpr std::uint32_t kMaxCodewords = 32;  // in a page
+
+inline constexpr double kColdest = -40;  // Celsius
+inline constexpr double kHottest = 125;
+
+// A finer step takes longer to program and leaves fewer errors.
+enum class ProgramStep : std::uint8_t { fine, medium, coarse };
+inline constexpr std::array<std::string_view, 3> kStepNames = {"fine", "medium", "coarse"};
+
+struct TimingConfig {
+  std::vector<Duration> read;     // by page type; a single time serves every type
+  std::vector<Duration> program;  // likewise, at the medium step
+  std::vector<double> step_factors;
+  Duration erase{};
+  Duration slc_read{};
+  Duration slc_program{};
+  std::uint64_t channel_rate = 0;  // bytes a second
+};
+
+struct ErrorConfig {
+  std::uint64_t unit = 0;  // reads in one unit of R
+  double own_wordline = 0;
+  double adjacent_wordline = 0;
+  std::vector<double> step_factors;
+  double scale = 0;
+  double base_scale = 0;
+  double retention_scale = 0;
+  double wear_scale = 0;
+  double slc_mode = 0;
+  double block_spread = 0;
+  double false_read = 0;
+  double activation_energy = 0;  // eV
+  double celsius = 0;
+};
+
+struct EccConfig {
+  bool enabled = true;
+  std::vector<std::uint32_t> bits;  // that each level corrects in a codeword
+  std::vector<Duration> times;      // that each level adds
+
+  std::uint32_t limit() const { return bits.back(); }
+};
+
+struct CycleRange {
+  std::uint32_t low = 0;
+  std::uint32_t high = 0;
+};
+
+struct EnduranceConfig {
+  CycleRange start;
+  std::uint32_t rated_cycles = 0;
+  double failure_rate = 0;  // of a block, in one cycle at the rated wear
+  double factory_bad = 0;   // share of blocks
+};
+
+struct FlashConfig {
+  TimingConfig timing;
+  ErrorConfig errors;
+  EccConfig ecc;
+  EnduranceConfig endurance;
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,69 @@
+// Saves and loads the flash. docs/store-format.md describes the records.
+#include "nand/flash.h"
+
+namespace flashfuse {
+namespace {
+
+constexpr int kChunkBits = 16;
+constexpr std::uint64_t kChunkMask = (1U << kChunkBits) - 1;
+constexpr std::uint64_t kWholeFlash = ~std::uint64_t{0};
+
+}  // namespace
+
+void Flash::save(Records& records) {
+  records.put({RecordKind::flash_blocks, kWholeFlash}, RecordWriter().put(days_at_30c_, noise_).bytes());
+  while (!changed_blocks_.empty()) {
+    const SuperblockId id = changed_blocks_.take();
+    RecordWriter out;
+    for (std::uint32_t lane = 0; lane < geometry_.width; ++lane) {
+      out.put(block_at(id, lane).erase_count, block_at(id, lane).replacements);
+    }
+    records.put({RecordKind::flash_blocks, raw(id)}, out.bytes());
+  }
+  while (!changed_cells_.empty()) {
+    const SuperblockId id = changed_cells_.take();
+    cells_[raw(id)].save(records, std::uint64_t{raw(id)} << kChunkBits);
+  }
+}
+
+void Flash::discard(Records& records) {
+  records.put({RecordKind::flash_blocks, kWholeFlash}, {});
+  for (std::uint64_t number = 0; number < geometry_.superblocks; ++number) {
+    records.put({RecordKind::flash_blocks, number}, {});
+    cells_[number].erase();
+    cells_[number].save(records, number << kChunkBits);
+  }
+}
+
+void Flash::load(const Records& records) {
+  records.for_each(RecordKind::flash_blocks, [&](std::uint64_t index, std::string_view bytes) {
+    RecordReader in(bytes);
+    if (index == kWholeFlash) {
+      days_at_30c_ = in.take<double>();
+      noise_ = Random(in.take<std::uint64_t>());
+      return;
+    }
+    for (std::uint32_t lane = 0; lane < geometry_.width; ++lane) {
+      Block& block = block_at(geometry_.stored_superblock(index), lane);
+      in.take_into(block.erase_count, block.replacements);
+    }
+  });
+  records.for_each(RecordKind::flash_pages, [&](std::uint64_t index, std::string_view bytes) {
+    const SuperblockId id = geometry_.stored_superblock(index >> kChunkBits);
+    if (programmed(id) == 0) {
+      begin_cycle(id);
+    }
+    cells_[raw(id)].load_pages(index & kChunkMask, bytes);
+  });
+  records.for_each(RecordKind::flash_reads, [&](std::uint64_t index, std::string_view bytes) {
+    cells_[raw(geometry_.stored_superblock(index >> kChunkBits))].load_reads(index & kChunkMask, bytes);
+  });
+  for (std::uint32_t number = 0; number < geometry_.superblocks; ++number) {
+    const CompactCounters& reads = cells_[number].wordline_reads();
+    for (std::uint32_t wordline = 0; wordline < reads.size() && cells_[number].programmed() > 0; ++wordline) {
+      block_at(SuperblockId{number}, wordline % geometry_.width).reads += reads[wordline];
+    }
+  }
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,1 @@
+flashfuse_tests(drive USES drive policies)

@@ -1,0 +1,181 @@
+// Random requests against a plain byte array: whatever the firmware does, the drive must hold the same bytes.
+#include <gmock/gmock.h>
+
+#include "support/rig.h"
+
+namespace flashfuse {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::IsEmpty;
+
+class Mirror {
+ public:
+  Mirror(const Assignments& assignments, const std::string& profile, std::uint64_t seed)
+      : rig_(assignments, profile),
+        expected_(rig_.drive().capacity()),
+        noise_(random_bytes(kMiB, seed)),
+        random_(seed) {}
+
+  Rig& rig() { return rig_; }
+
+  // Trims are rare and short, or the drive would never be full enough to be hard on the collector.
+  void run(int steps, bool may_trim = true) {
+    for (int step = 0; step < steps && !testing::Test::HasFailure(); ++step) {
+      const std::uint64_t dice = random_.below(1000);
+      if (dice < 520) {
+        write(random_range());
+      } else if (dice < 930) {
+        expect_same(random_range());
+      } else if (dice < 960 && may_trim) {
+        trim(random_range());
+      } else if (dice < 997) {
+        ASSERT_EQ(rig_.flush(), IoStatus::ok);
+        rig_.idle(Duration{random_.below(dice < 990 ? 3'000'000 : 900'000'000'000)});
+      } else {
+        restart();
+      }
+    }
+    expect_same({{}, expected_.size()});
+    EXPECT_THAT(rig_.drive().verify(), IsEmpty());
+  }
+
+ private:
+  // A third of the requests go to a small region, so that some pages are hot.
+  ByteRange random_range() {
+    const std::uint64_t region = random_.chance(0.33) ? 64 * kKiB : expected_.size();
+    const std::uint64_t unit =
+        std::array<std::uint64_t, 4>{1, kSectorBytes, 4 * kKiB, 4 * kKiB}[random_.below(4)];
+    const std::uint64_t offset = random_.below(region) / unit * unit;
+    const std::uint64_t length =
+        (random_.below(random_.chance(0.05) ? 512 * kKiB : 24 * kKiB) + unit - 1) / unit * unit;
+    return {ByteOffset{offset}, std::min(length, expected_.size() - offset)};
+  }
+
+  void write(ByteRange range) {
+    const auto data = std::span(noise_).subspan(random_.below(noise_.size() - range.length), range.length);
+    ASSERT_EQ(rig_.write(range, data), IoStatus::ok);
+    std::memcpy(&expected_[raw(range.offset)], data.data(), range.length);
+  }
+
+  void trim(ByteRange range) {
+    ASSERT_EQ(rig_.trim(range), IoStatus::ok);
+    std::memset(&expected_[raw(range.offset)], 0, range.length);
+  }
+
+  void expect_same(ByteRange range) {
+    actual_.resize(std::max<std::size_t>(actual_.size(), range.length + 1));
+    std::memset(actual_.data(), 0xa5, range.length);
+    ASSERT_EQ(rig_.read(range, std::span(actual_).first(range.length)), IoStatus::ok);
+    ASSERT_EQ(std::memcmp(actual_.data(), &expected_[raw(range.offset)], range.length), 0)
+        << range.length << " bytes at " << raw(range.offset);
+  }
+
+  void restart() {
+    ASSERT_EQ(rig_.flush(), IoStatus::ok);
+    const std::uint64_t how = random_.below(3);
+    if (how == 0) {
+      rig_.remount();
+    } else if (how == 1) {
+      rig_.crash();
+    } else {
+      rig_.inject(InjectPowerCut{});
+    }
+    ASSERT_THAT(rig_.drive().verify(), IsEmpty());
+  }
+
+  Rig rig_;
+  Bytes expected_;
+  Bytes actual_;
+  Bytes noise_;
+  Random random_;
+};
+
+// Brings checks, refreshes, hot pages and wear levelling within reach of a short run.
+const Assignments kEagerFirmware = {"hot.window=32",
+                                    "reclaim.threshold=40",
+                                    "check.closed=30,30,30,30,30",
+                                    "check.open=20,20,20,20,20",
+                                    "check.again=20",
+                                    "refresh.level=3",
+                                    "refresh.holdoff_reads=20",
+                                    "adaptive.level=0.05",
+                                    "write_back.threshold=2",
+                                    "endurance.max_spread=2",
+                                    "errors.unit=20"};
+
+TEST(ByteArray, HoldsAtEverySizeAndFill) {
+  std::uint64_t seed = 0;
+  for (const std::string size : {"16MiB", "17000KiB", "64MiB"}) {
+    for (const std::string fill : {"0", "50", "90", "100"}) {
+      SCOPED_TRACE(size + " filled to " + fill);
+      Mirror(kEagerFirmware + Assignments{"size=" + size, "fill=" + fill}, "tlc", ++seed)
+          .run(3000, fill != "100");
+    }
+  }
+}
+
+TEST(ByteArray, HoldsOnEveryProfile) {
+  for (const std::string profile : {"tlc", "slc", "mlc", "qlc", "huang2020", "agcr"}) {
+    SCOPED_TRACE(profile);
+    Mirror mirror({"size=32MiB", "fill=100"}, profile, 7);
+    mirror.run(3000);
+    EXPECT_GT(mirror.rig().flash().programmed_for(Cause::gc), 0);
+  }
+}
+
+TEST(ByteArray, HoldsWithAlmostNoOverprovision) {
+  for (const std::string gc : {"greedy", "cost-benefit", "fifo"}) {
+    SCOPED_TRACE(gc);
+    Mirror(kEagerFirmware + Assignments{"fill=100", "geometry.overprovision=0.01", "policy.gc=" + gc}, "tlc",
+           9)
+        .run(1500, false);
+  }
+}
+
+TEST(ByteArray, HoldsWhileBlocksFail) {
+  Mirror mirror({"fill=100", "wear=3000", "endurance.failure_rate=0.02", "geometry.spare_blocks=1"}, "tlc",
+                11);
+  mirror.run(3000);
+  const BadBlockReport bad = mirror.rig().drive().health().bad_blocks;
+  EXPECT_GT(bad.program_failures, 0);
+  EXPECT_GT(bad.erase_failures, 0);
+}
+
+class EveryPolicyCombination : public testing::TestWithParam<std::string_view> {};
+
+TEST_P(EveryPolicyCombination, HoldsTheSameBytes) {
+  const PolicyTable& table = policy_table();
+  std::vector<Assignments> combinations = {
+      {"size=1MiB", "fill=100", "policy.reclaim=" + std::string(GetParam())}};
+  for (const auto& [family, names] :
+       std::map<std::string, std::vector<std::string_view>>{{"placement", table.placement.names()},
+                                                            {"relocation", table.relocation.names()},
+                                                            {"scan", {"true", "false"}},
+                                                            {"write_back", table.write_back.names()},
+                                                            {"program", table.program.names()},
+                                                            {"gc", table.gc.names()}}) {
+    std::vector<Assignments> longer;
+    for (const Assignments& combination : combinations) {
+      for (const std::string_view name : names) {
+        longer.push_back(combination + Assignments{fmt::format("policy.{}={}", family, name)});
+      }
+    }
+    combinations = longer;
+  }
+  ASSERT_GE(combinations.size(), 900);
+  std::uint64_t seed = 0;
+  for (const Assignments& combination : combinations) {
+    SCOPED_TRACE(testing::PrintToString(combination));
+    Mirror mirror(kEagerFirmware + combination, "tlc", ++seed);
+    mirror.run(200);
+    ASSERT_GT(mirror.rig().flash().erases, 0);
+    ASSERT_FALSE(HasFailure());
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(ByteArray, EveryPolicyCombination,
+                         testing::ValuesIn(policy_table().reclaim.names()));
+
+}  // namespace
+}  // namespace flashfuse
