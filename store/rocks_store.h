@@ -1,7 +1,7 @@
 // The store of a drive folder, on RocksDB. docs/store-format.md describes what it keeps there.
 //
-// A store locks its folder while it lives: one writer, or any number of readers. It runs threads, which do not
-// survive a fork. Destroying it finishes the commits that were made and forgets whatever is only staged.
+// A store locks its folder while it lives: one writer, or any number of readers. It runs threads, which do
+// not survive a fork. Destroying it finishes the commits that were made and forgets whatever is only staged.
 #pragma once
 
 #include <filesystem>
@@ -27,7 +27,8 @@ class DriveInUse : public Failure {
 // a Failure for a newer format, or a StoreError for damage. `env` lets a test stand in for the host's disk.
 class RocksStore : public Store {
  public:
-  // True when `create` would take the folder: it is missing, empty, or left by a creation that never finished.
+  // True when `create` would take the folder: it is missing, empty, or left by a creation that never
+  // finished.
   static bool is_vacant(const std::filesystem::path& folder);
   static bool is_drive(const std::filesystem::path& folder);
   // True while some process has the drive open for writing.

@@ -1,0 +1,48 @@
+// A thread that gives back the space of released payloads, by dropping and rewriting tables. Thread-safe.
+// It learns what to keep from the database, so it never removes what the last durable commit needs.
+#pragma once
+
+#include <condition_variable>
+#include <cstdint>
+#include <mutex>
+#include <span>
+#include <thread>
+
+#include "store/database.h"
+#include "store/table_ledger.h"
+#include "store/table_reader.h"
+
+namespace flashfuse {
+
+class Cleaner {
+ public:
+  Cleaner(Database& database, TableReader& reader, std::uint64_t payload_bytes);
+  ~Cleaner();
+
+  // Tells of a commit that is durable: what it released, and the table that it added, if any.
+  void note_commit(std::span<const WriteSequence> released, const SequenceSet& new_table);
+
+  // While the tables are overgrown, waits until as many payloads have been cleaned away.
+  void make_room(std::uint64_t payloads);
+
+  // Waits until there is nothing to clean.
+  void finish(std::chrono::seconds patience);
+
+ private:
+  void run();
+  void clean(SequenceRange range, std::unique_lock<std::mutex>& lock);
+
+  Database& database_;
+  TableReader& reader_;
+  const std::uint64_t payload_bytes_;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  TableLedger ledger_;
+  std::uint64_t freed_bytes_ = 0;
+  bool has_work_ = true;
+  bool stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,56 @@
+// The store as of its last commit, and the step that takes it to the next. Calls throw StoreError.
+// One thread at a time may `apply`, while another reads. After `apply` has failed, open a new one.
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "store/cleaner.h"
+#include "store/database.h"
+#include "store/table_reader.h"
+
+namespace flashfuse {
+
+struct Commit {
+  // Moving `journal_first` up to `next` makes a table of the journal and the new payloads.
+  // Otherwise the new payloads join the journal.
+  StoreHead head;
+  Changes records;
+  std::vector<WriteSequence> released;
+  std::vector<std::string_view> payloads;  // as stored: those to be written, ending at `head.next`
+
+  std::string_view payload(WriteSequence sequence) const {
+    return payloads[payloads.size() - (raw(head.next) - raw(sequence))];
+  }
+};
+
+class CommittedState {
+ public:
+  CommittedState(StoreFolder& folder, StoreAccess access, rocksdb::Env* env);
+
+  const Database& database() const { return database_; }
+  // Not while a commit is being applied.
+  const StoreHead& head() const { return head_; }
+
+  // For sequences before the journal.
+  void read_tables(SequenceRange range, std::span<std::byte> pages) { reader_.read(range, pages); }
+
+  // Durable on return. A commit that is already there is passed over: its failure may have been only
+  // apparent.
+  void apply(const Commit& commit);
+
+  // Before a clean close: gives back what space can be had soon.
+  void tidy();
+
+ private:
+  void start_cleaner(std::uint64_t payload_bytes);
+
+  StoreFolder& folder_;
+  Database database_;
+  StoreHead head_;
+  TableReader reader_;
+  std::optional<Cleaner> cleaner_;  // once the size of a payload is known
+};
+
+}  // namespace flashfuse

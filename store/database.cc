@@ -1,0 +1,214 @@
+#include "store/database.h"
+
+#include <rocksdb/convenience.h>
+#include <rocksdb/db.h>
+#include <rocksdb/sst_file_writer.h>
+
+#include <algorithm>
+
+#include "base/units.h"
+#include "store/manifest_guard.h"
+#include "store/rocks_options.h"
+
+namespace flashfuse {
+namespace {
+
+constexpr const char* kPayloadFamily = "payloads";
+constexpr const char* kIncomingTable = "incoming-table";
+constexpr std::uint64_t kQuickCompactionBytes = 32 * kMiB;
+
+void require_ok(const rocksdb::Status& status) {
+  if (status.ok()) {
+    return;
+  }
+  if (status.IsNoSpace()) {
+    throw StoreError("the host's disk is full ({})", status.ToString());
+  }
+  if (status.IsIOError() && !status.IsPathNotFound()) {
+    throw StoreError("the host's disk refuses the store ({})", status.ToString());
+  }
+  throw StoreError("the store is damaged ({})", status.ToString());
+}
+
+void remove_if_present(rocksdb::Env& env, const std::string& path) {
+  if (env.FileExists(path).ok()) {
+    require_ok(env.DeleteFile(path));
+  }
+}
+
+std::string last_payload_key(SequenceRange range) { return payload_key(WriteSequence{raw(range.end) - 1}); }
+
+rocksdb::Status write_table_file(const rocksdb::Options& options, const std::string& path,
+                                 const SequenceSet& sequences, const Database::PayloadSource& stored) {
+  constexpr bool kEvictFromPageCache = false;
+  rocksdb::SstFileWriter writer(rocksdb::EnvOptions(options), options, nullptr, kEvictFromPageCache);
+  rocksdb::Status status = writer.Open(path);
+  for (const WriteSequence sequence : sequences.members()) {
+    if (status.ok()) {
+      status = writer.Put(payload_key(sequence), stored(sequence));
+    }
+  }
+  return status.ok() ? writer.Finish() : status;
+}
+
+}  // namespace
+
+Database::Database(const std::filesystem::path& folder, StoreAccess access, rocksdb::Env* env)
+    : folder_(folder),
+      guard_(std::make_shared<ManifestGuard>(env != nullptr ? env->GetFileSystem()
+                                                            : rocksdb::FileSystem::Default())),
+      env_(rocksdb::NewCompositeEnv(guard_)),
+      filter_(std::make_shared<RewriteFilter>()) {
+  rocksdb::DBOptions options = database_options(*env_, filter_);
+  options.create_if_missing = options.create_missing_column_families = access == StoreAccess::create;
+  const std::vector<rocksdb::ColumnFamilyDescriptor> families{
+      {rocksdb::kDefaultColumnFamilyName, value_family_options()},
+      {kPayloadFamily, payload_family_options(*filter_)}};
+  std::vector<rocksdb::ColumnFamilyHandle*> handles;
+  rocksdb::DB* db = nullptr;
+  if (access == StoreAccess::read_only) {
+    require_ok(rocksdb::DB::OpenForReadOnly(options, folder, families, &handles, &db));
+  } else {
+    // Left by a crash, this may be a second name of a table in use: it must not be written over.
+    remove_if_present(*env_, folder / kIncomingTable);
+    require_ok(rocksdb::DB::Open(options, folder, families, &handles, &db));
+  }
+  db_.reset(db);
+  values_.reset(handles[0]);
+  payloads_.reset(handles[1]);
+}
+
+Database::~Database() = default;
+
+std::optional<std::string> Database::get(std::string_view key) const {
+  std::string value;
+  const rocksdb::Status status = db_->Get({}, key, &value);
+  if (status.IsNotFound()) {
+    return std::nullopt;
+  }
+  require_ok(status);
+  return value;
+}
+
+void Database::scan(std::string_view first, std::string_view last, const Visitor& visit) const {
+  scan_family(values_.get(), first, last, visit);
+}
+
+void Database::scan_family(rocksdb::ColumnFamilyHandle* family, std::string_view first, std::string_view last,
+                           const Visitor& visit) const {
+  const std::string end = std::string(last) + '\0';
+  const rocksdb::Slice bound(end);
+  rocksdb::ReadOptions options;
+  options.fill_cache = false;
+  options.iterate_upper_bound = &bound;
+  const std::unique_ptr<rocksdb::Iterator> entry(db_->NewIterator(options, family));
+  for (entry->Seek(first); entry->Valid(); entry->Next()) {
+    visit(entry->key().ToStringView(), entry->value().ToStringView());
+  }
+  require_ok(entry->status());
+}
+
+void Database::write(const Changes& changes) {
+  if (guard_->has_tripped()) {
+    throw StoreError("the host's disk is full, or failing (RocksDB's manifest could not be written)");
+  }
+  rocksdb::WriteBatch batch;
+  for (const auto& [key, value] : changes) {
+    require_ok(value.empty() ? batch.Delete(key) : batch.Put(key, value));
+  }
+  rocksdb::WriteOptions options;
+  options.sync = true;
+  require_ok(db_->Write(options, &batch));
+}
+
+void Database::tidy() {
+  std::uint64_t bytes = 0;
+  if (db_->Flush({}).ok() && db_->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes) &&
+      bytes < kQuickCompactionBytes) {
+    db_->CompactRange({}, nullptr, nullptr).PermitUncheckedError();
+  }
+}
+
+std::string Database::get_payload(WriteSequence sequence) const {
+  std::string stored;
+  const rocksdb::Status status = db_->Get({}, payloads_.get(), payload_key(sequence), &stored);
+  if (status.IsNotFound()) {
+    throw StoreError("the store is damaged: payload {} is missing", raw(sequence));
+  }
+  require_ok(status);
+  return stored;
+}
+
+void Database::scan_payloads(SequenceRange range, const Visitor& visit) const {
+  scan_family(payloads_.get(), payload_key(range.first), last_payload_key(range), visit);
+}
+
+std::vector<TableSummary> Database::tables() const {
+  rocksdb::ColumnFamilyMetaData family;
+  db_->GetColumnFamilyMetaData(payloads_.get(), &family);
+  std::vector<TableSummary> tables;
+  for (const rocksdb::LevelMetaData& level : family.levels) {
+    for (const rocksdb::SstFileMetaData& file : level.files) {
+      tables.push_back(
+          {{WriteSequence{key_number(file.smallestkey)}, WriteSequence{key_number(file.largestkey) + 1}},
+           file.size});
+    }
+  }
+  std::ranges::sort(tables, {}, [](const TableSummary& table) { return table.range.first; });
+  return tables;
+}
+
+std::optional<TableLayout> Database::find_table(WriteSequence sequence) const {
+  const std::string key = payload_key(sequence);
+  const std::string end = key + '\0';
+  const rocksdb::Range range(key, end);
+  rocksdb::TablePropertiesCollection found;
+  require_ok(db_->GetPropertiesOfTablesInRange(payloads_.get(), &range, 1, &found));
+  for (const auto& [file, properties] : found) {
+    const auto listed = properties->user_collected_properties.find(kSequencesProperty);
+    if (listed != properties->user_collected_properties.end()) {
+      return TableLayout{file, SequenceSet::decode(listed->second), properties->data_size};
+    }
+  }
+  return std::nullopt;
+}
+
+void Database::add_table(const SequenceSet& sequences, const PayloadSource& stored) {
+  const std::string path = folder_ / kIncomingTable;
+  rocksdb::IngestExternalFileOptions ingestion;
+  ingestion.move_files = true;
+  ingestion.write_global_seqno = false;
+  ingestion.snapshot_consistency = false;
+  ingestion.fail_if_not_bottommost_level = true;
+  rocksdb::Status status = write_table_file(db_->GetOptions(payloads_.get()), path, sequences, stored);
+  if (status.ok()) {
+    status = db_->IngestExternalFile(payloads_.get(), {path}, ingestion);
+  }
+  // Ingestion links the file under its lasting name, and does not say when it fails to remove this one.
+  remove_if_present(*env_, path);
+  require_ok(status);
+}
+
+void Database::rewrite_tables(SequenceRange range, const SequenceSet& kept) {
+  const std::string first_key = payload_key(range.first);
+  const std::string last_key = last_payload_key(range);
+  const rocksdb::Slice first(first_key);
+  const rocksdb::Slice last(last_key);
+  if (kept.size() == 0) {
+    require_ok(rocksdb::DeleteFilesInRange(db_.get(), payloads_.get(), &first, &last));
+    return;
+  }
+  rocksdb::CompactRangeOptions options;
+  options.exclusive_manual_compaction = false;
+  options.allow_write_stall = true;
+  options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
+  const RewriteFilter::Plan plan{range, kept};
+  filter_->follow(&plan);
+  const rocksdb::Status status = db_->CompactRange(options, payloads_.get(), &first, &last);
+  filter_->follow(nullptr);
+  require_ok(status);
+}
+
+void Database::verify_checksums() const { require_ok(db_->VerifyChecksum()); }
+
+}  // namespace flashfuse

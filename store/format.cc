@@ -1,0 +1,51 @@
+#include "store/format.h"
+
+#include <endian.h>
+#include <xxhash.h>
+
+// Picks the widest instructions that the processor has. The hash is the same.
+#if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
+#include <xxh_x86dispatch.h>
+#endif
+
+namespace flashfuse {
+namespace {
+
+// Big-endian, so that keys sort as their numbers do.
+std::string numbered_key(std::string_view prefix, std::uint64_t number) {
+  return std::string(RecordWriter().put_all(std::span(prefix)).put(htobe64(number)).bytes());
+}
+
+}  // namespace
+
+std::string journal_key(WriteSequence sequence) { return numbered_key("J", raw(sequence)); }
+
+std::string liveness_key(std::uint64_t chunk) { return numbered_key("L", chunk); }
+
+std::string record_key(std::uint32_t owner, RecordKey key) {
+  return numbered_key(RecordWriter().put('R', htobe32(owner), key.kind).bytes(), key.index);
+}
+
+std::string payload_key(WriteSequence sequence) { return numbered_key("", raw(sequence)); }
+
+std::uint64_t key_number(std::string_view key) {
+  key.remove_prefix(key.size() - std::min(key.size(), sizeof(std::uint64_t)));
+  return be64toh(RecordReader(key).take<std::uint64_t>());
+}
+
+PayloadSeal payload_seal(WriteSequence sequence, std::span<const std::byte> page) {
+  return XXH3_64bits(page.data(), page.size()) ^ raw(sequence);
+}
+
+std::span<const std::byte> unseal(WriteSequence sequence, std::string_view stored,
+                                  std::size_t payload_bytes) {
+  if (stored.size() == payload_bytes + sizeof(PayloadSeal)) {
+    const auto page = std::as_bytes(std::span(stored).first(payload_bytes));
+    if (RecordReader(stored.substr(payload_bytes)).take<PayloadSeal>() == payload_seal(sequence, page)) {
+      return page;
+    }
+  }
+  throw StoreError("the store is damaged: payload {} fails its checksum", raw(sequence));
+}
+
+}  // namespace flashfuse

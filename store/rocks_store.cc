@@ -1,0 +1,264 @@
+#include "store/rocks_store.h"
+
+#include <algorithm>
+#include <map>
+
+#include "base/units.h"
+#include "store/commit_queue.h"
+#include "store/liveness.h"
+#include "store/staging.h"
+#include "store/verification.h"
+
+namespace flashfuse {
+namespace {
+
+// Below this, a commit is quicker through the log, although its payloads are then written twice.
+constexpr std::uint64_t kSmallestTableBytes = 2 * kMiB;
+constexpr std::size_t kMostStagedRecords = 16384;
+constexpr std::chrono::milliseconds kRestAfterFailedRecovery{250};
+
+class StagedRecords : public Records {
+ public:
+  StagedRecords(std::uint32_t owner, Changes& staged, std::function<const Database&()> committed)
+      : owner_(owner), staged_(staged), committed_(std::move(committed)) {}
+
+  void put(RecordKey key, std::string_view bytes) override {
+    staged_.emplace_back(record_key(owner_, key), bytes);
+  }
+
+  void for_each(RecordKind kind, const Visitor& visit) const override {
+    committed_().scan(record_key(owner_, {kind, 0}), record_key(owner_, {kind, ~0ULL}),
+                      [&](std::string_view key, std::string_view bytes) { visit(key_number(key), bytes); });
+  }
+
+ private:
+  std::uint32_t owner_;
+  Changes& staged_;
+  std::function<const Database&()> committed_;
+};
+
+class FolderStore final : public RocksStore {
+ public:
+  FolderStore(const std::filesystem::path& path, StoreAccess access, rocksdb::Env* env)
+      : folder_(path, access), read_only_(access == StoreAccess::read_only), env_(env) {
+    // Opening to write discards what RocksDB cannot read, so look for damage first.
+    state_.emplace(folder_, access == StoreAccess::create ? access : StoreAccess::read_only, env_);
+    head_ = state_->head();
+    load_journal();
+    if (access == StoreAccess::read_write) {
+      state_.emplace(folder_, access, env_);
+    }
+  }
+
+  ~FolderStore() override {
+    queue_.drain();
+    if (!read_only_ && !queue_.has_failed()) {
+      state_->tidy();
+    }
+  }
+
+  Records& records(std::uint32_t owner) override {
+    return records_
+        .try_emplace(owner, owner, staged_.records, [this]() -> const Database& { return settled(); })
+        .first->second;
+  }
+
+  WriteSequence put_payload(std::span<const std::byte> page) override {
+    if (head_.payload_bytes == 0) {
+      head_.payload_bytes = page.size();
+    }
+    require_payload_size(1, page.size());
+    staging_.discard_before(tables_end_);
+    ++head_.live_payloads;
+    return staging_.append(page);
+  }
+
+  void get_payloads(WriteSequence first, std::uint32_t count, std::span<std::byte> pages) override {
+    const SequenceRange range{first, first + count};
+    require_issued(range);
+    require_payload_size(count, pages.size());
+    if (read_only_) {
+      require_live(range);
+    }
+    const SequenceRange in_tables{first, std::clamp(staging_.range().first, first, range.end)};
+    const auto from_tables = pages.first(in_tables.size() * head_.payload_bytes);
+    state().read_tables(in_tables, from_tables);
+    std::byte* target = pages.data() + from_tables.size();
+    for (WriteSequence sequence = in_tables.end; sequence < range.end; sequence = sequence + 1) {
+      std::memcpy(target, staging_.stored(sequence).data(), head_.payload_bytes);
+      target += head_.payload_bytes;
+    }
+  }
+
+  void release_payload(WriteSequence sequence) override {
+    require_issued({sequence, sequence + 1});
+    staged_.released.push_back(sequence);
+    --head_.live_payloads;
+  }
+
+  std::uint64_t live_payloads() const override { return head_.live_payloads; }
+
+  void require_writable() override {
+    if (read_only_) {
+      throw StoreError("the drive '{}' is open only for reading", folder_.path().string());
+    }
+    if (queue_.has_failed()) {
+      try_recovery();
+    }
+    require_no_failure();
+  }
+
+  bool wants_commit() const override {
+    return bytes_in_no_table() >= table_target_bytes(head_.live_payloads * head_.payload_bytes) ||
+           staged_.records.size() >= kMostStagedRecords;
+  }
+
+  void commit(Durability durability) override {
+    require_writable();
+    const bool is_first = !folder_.is_published();
+    if (is_first || !staged_.records.empty() || !staged_.released.empty() ||
+        head_.next != staging_.range().end) {
+      queue_.submit(take_staged(), is_first ? Durability::durable : durability);
+    } else if (durability == Durability::durable) {
+      queue_.drain();
+    }
+    require_no_failure();
+    if (is_first) {
+      folder_.publish();
+    }
+  }
+
+  std::vector<std::string> verify() override {
+    const Database& database = settled();
+    return verify_store(database, state_->head());
+  }
+
+ private:
+  void load_journal() {
+    staging_ = Staging(head_.journal_first);
+    tables_end_ = head_.journal_first;
+    state_->database().scan(journal_key(head_.journal_first), journal_key(head_.next),
+                            [&](std::string_view /*key*/, std::string_view stored) {
+                              staging_.append(unseal(staging_.range().end, stored, head_.payload_bytes));
+                            });
+    if (staging_.range().end != head_.next) {
+      throw StoreError("the store is damaged: its journal is cut short");
+    }
+  }
+
+  std::uint64_t bytes_in_no_table() const {
+    return SequenceRange{head_.journal_first, staging_.range().end}.size() * head_.payload_bytes;
+  }
+
+  Commit take_staged() {
+    const bool makes_table = bytes_in_no_table() >= kSmallestTableBytes;
+    const SequenceRange to_write{makes_table ? head_.journal_first : head_.next, staging_.range().end};
+    for (WriteSequence sequence = to_write.first; sequence < to_write.end; sequence = sequence + 1) {
+      staged_.payloads.push_back(staging_.stored(sequence));
+    }
+    ++head_.commit;
+    head_.next = to_write.end;
+    if (makes_table) {
+      head_.journal_first = head_.next;
+    }
+    staged_.head = head_;
+    return std::exchange(staged_, {});
+  }
+
+  void apply(const Commit& commit) {
+    state_->apply(commit);
+    tables_end_ = commit.head.journal_first;
+  }
+
+  // Opens the database afresh, and applies the waiting commits again. Reads go on whether or not that works.
+  void try_recovery() {
+    std::error_code unknown;
+    if (std::chrono::steady_clock::now() < next_recovery_ ||
+        std::filesystem::space(folder_.path(), unknown).free < queue_.waiting_bytes() + kSmallestTableBytes) {
+      return;
+    }
+    try {
+      state_.emplace(folder_, StoreAccess::read_write, env_);
+      queue_.resume();
+    } catch (const StoreError&) {
+      state_.reset();
+    }
+    if (queue_.has_failed()) {
+      next_recovery_ = std::chrono::steady_clock::now() + kRestAfterFailedRecovery;
+    }
+  }
+
+  CommittedState& state() { return state_ ? *state_ : state_.emplace(folder_, StoreAccess::read_only, env_); }
+
+  // The database, with every commit in it.
+  const Database& settled() {
+    queue_.drain();
+    if (queue_.has_failed()) {
+      require_writable();
+    }
+    return state_->database();
+  }
+
+  void require_no_failure() const {
+    if (queue_.has_failed()) {
+      throw StoreError("{}", queue_.failure());
+    }
+  }
+
+  void require_payload_size(std::uint64_t count, std::size_t bytes) const {
+    if (bytes != count * head_.payload_bytes) {
+      throw StoreError("the store's payloads are {} bytes each, so {} are not {} bytes", head_.payload_bytes,
+                       count, bytes);
+    }
+  }
+
+  void require_issued(SequenceRange range) const {
+    if (range.first == WriteSequence::zeros || range.end < range.first || range.end > staging_.range().end) {
+      throw StoreError("the store is damaged: payload {} was never written", raw(range.end) - 1);
+    }
+  }
+
+  // A released payload lingers until it is cleaned away. Only a check can afford to notice one being read.
+  void require_live(SequenceRange range) {
+    range.end = std::clamp(head_.next, range.first, range.end);
+    if (live_sequences(state().database(), range).size() != range.size()) {
+      throw StoreError("the store is damaged: payload {} is still in use, but was released",
+                       raw(range.first));
+    }
+  }
+
+  StoreFolder folder_;
+  const bool read_only_;
+  rocksdb::Env* const env_;
+  std::optional<CommittedState> state_;  // none after a failed recovery, until a read needs it
+  std::chrono::steady_clock::time_point next_recovery_;
+
+  StoreHead head_;  // of the last commit made, except that it counts what is staged
+  Commit staged_;
+  Staging staging_{head_.next};
+  std::atomic<WriteSequence> tables_end_{};  // staging need not keep what comes before this
+  std::map<std::uint32_t, StagedRecords> records_;
+  CommitQueue queue_{[this](const Commit& commit) { apply(commit); }};
+};
+
+}  // namespace
+
+bool RocksStore::is_vacant(const std::filesystem::path& folder) { return StoreFolder::is_vacant(folder); }
+
+bool RocksStore::is_drive(const std::filesystem::path& folder) { return StoreFolder::is_drive(folder); }
+
+bool RocksStore::is_in_use(const std::filesystem::path& folder) { return StoreFolder::is_in_use(folder); }
+
+std::unique_ptr<RocksStore> RocksStore::create(const std::filesystem::path& folder, rocksdb::Env* env) {
+  return std::make_unique<FolderStore>(folder, StoreAccess::create, env);
+}
+
+std::unique_ptr<RocksStore> RocksStore::open(const std::filesystem::path& folder, rocksdb::Env* env) {
+  return std::make_unique<FolderStore>(folder, StoreAccess::read_write, env);
+}
+
+std::unique_ptr<RocksStore> RocksStore::open_read_only(const std::filesystem::path& folder) {
+  return std::make_unique<FolderStore>(folder, StoreAccess::read_only, nullptr);
+}
+
+}  // namespace flashfuse

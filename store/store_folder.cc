@@ -1,0 +1,178 @@
+#include "store/store_folder.h"
+
+#include <sys/file.h>
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <fstream>
+#include <system_error>
+#include <thread>
+
+#include "base/random.h"
+#include "store/rocks_store.h"
+
+namespace flashfuse {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::uint64_t kFormat = 1;
+constexpr std::string_view kFormatWord = "flashfuse-drive-format";
+constexpr std::string_view kFormatFile = "FORMAT";
+constexpr std::string_view kUnfinishedFile = "flashfuse-unfinished";
+constexpr std::string_view kWitnessFile = "LAST-COMMIT";
+
+// A status query holds the lock for a moment; a mount that meets one should not fail.
+constexpr std::chrono::seconds kPatienceWithReaders{3};
+
+std::string last_system_error() { return std::generic_category().message(errno); }
+
+// A drive may be the root of a file system.
+bool is_content(const fs::directory_entry& entry) { return entry.path().filename() != "lost+found"; }
+
+void remove_content(const fs::path& path) {
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::directory_iterator(path, ignored)) {
+    if (entry.is_regular_file(ignored) && entry.path().filename() != kUnfinishedFile) {
+      fs::remove(entry.path(), ignored);
+    }
+  }
+}
+
+// 0 when the folder has no format file of ours.
+std::uint64_t read_format(const fs::path& path) {
+  std::ifstream file(path / kFormatFile);
+  std::string word;
+  std::uint64_t format = 0;
+  file >> word >> format;
+  return word == kFormatWord ? format : 0;
+}
+
+bool sync_directory(const fs::path& path) {
+  const Descriptor directory(path, O_RDONLY | O_DIRECTORY);
+  return directory.is_open() && ::fsync(directory.number()) == 0;
+}
+
+}  // namespace
+
+bool StoreFolder::is_vacant(const fs::path& path) {
+  std::error_code error;
+  const fs::directory_iterator entries(path, error);
+  if (error) {
+    return error == std::errc::no_such_file_or_directory;
+  }
+  return fs::exists(path / kUnfinishedFile, error) || std::none_of(begin(entries), end(entries), is_content);
+}
+
+bool StoreFolder::is_drive(const fs::path& path) { return read_format(path) != 0; }
+
+bool StoreFolder::is_in_use(const fs::path& path) {
+  const Descriptor directory(path, O_RDONLY | O_DIRECTORY);
+  return directory.is_open() && ::flock(directory.number(), LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+}
+
+StoreFolder::StoreFolder(const fs::path& path, StoreAccess access) : path_(fs::absolute(path)) {
+  if (access == StoreAccess::create) {
+    std::error_code error;
+    made_directory_ = fs::create_directories(path_, error);
+    if (error) {
+      throw InputError("cannot make the drive folder '{}': {}", path_.string(), error.message());
+    }
+  }
+  lock(access);
+  if (access == StoreAccess::create) {
+    begin_creation();
+  } else {
+    require_known_format();
+  }
+}
+
+StoreFolder::~StoreFolder() {
+  if (!published_) {
+    remove_content(path_);
+    std::error_code ignored;
+    fs::remove(path_ / kUnfinishedFile, ignored);
+    if (made_directory_) {
+      fs::remove(path_, ignored);
+    }
+  }
+}
+
+void StoreFolder::lock(StoreAccess access) {
+  directory_ = Descriptor(path_, O_RDONLY | O_DIRECTORY);
+  if (!directory_.is_open()) {
+    throw InputError("'{}' is not a drive: {}", path_.string(), last_system_error());
+  }
+  const int kind = access == StoreAccess::read_only ? LOCK_SH : LOCK_EX;
+  const auto deadline = std::chrono::steady_clock::now() + kPatienceWithReaders;
+  while (::flock(directory_.number(), kind | LOCK_NB) != 0) {
+    if (errno != EWOULDBLOCK) {
+      throw Failure("cannot lock the drive '{}': {}", path_.string(), last_system_error());
+    }
+    if (is_in_use(path_) || std::chrono::steady_clock::now() > deadline) {
+      throw DriveInUse("the drive '{}' is already in use by another process", path_.string());
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+}
+
+void StoreFolder::begin_creation() {
+  if (is_drive(path_)) {
+    throw InputError("'{}' is already a drive", path_.string());
+  }
+  if (!is_vacant(path_)) {
+    throw InputError("'{}' is not a drive, and not empty", path_.string());
+  }
+  remove_content(path_);
+  const std::string text = fmt::format("{} {}\n", kFormatWord, kFormat);
+  const Descriptor file(path_ / kUnfinishedFile, O_WRONLY | O_CREAT | O_TRUNC);
+  if (!file.is_open() || ::write(file.number(), text.data(), text.size()) != std::ssize(text) ||
+      ::fsync(file.number()) != 0) {
+    throw StoreError("cannot write to '{}': {}", path_.string(), last_system_error());
+  }
+  published_ = false;
+}
+
+void StoreFolder::require_known_format() const {
+  const std::uint64_t format = read_format(path_);
+  if (format > kFormat) {
+    throw Failure("the drive '{}' has format {}, which is newer than this program's ({}): upgrade flashfuse",
+                  path_.string(), format, kFormat);
+  }
+  if (format != 0) {
+    return;
+  }
+  std::error_code ignored;
+  if (fs::exists(path_ / kWitnessFile, ignored) && !is_vacant(path_)) {
+    throw StoreError("the store is damaged: '{}' is missing or unreadable", (path_ / kFormatFile).string());
+  }
+  throw InputError("'{}' is not a drive: it has no flashfuse {} file", path_.string(), kFormatFile);
+}
+
+void StoreFolder::publish() {
+  if (::rename((path_ / kUnfinishedFile).c_str(), (path_ / kFormatFile).c_str()) != 0 ||
+      !sync_directory(path_)) {
+    throw StoreError("cannot write to '{}': {}", path_.string(), last_system_error());
+  }
+  sync_directory(path_ / "..");  // as far as we may: the parent need not be readable
+  published_ = true;
+}
+
+std::uint64_t StoreFolder::witnessed_commit() const {
+  const Descriptor file(path_ / kWitnessFile, O_RDONLY);
+  std::array<std::uint64_t, 2> words{};
+  const bool whole = file.is_open() && ::read(file.number(), words.data(), sizeof words) == sizeof words;
+  return whole && words[1] == scramble(words[0]) ? words[0] : 0;
+}
+
+void StoreFolder::witness_commit(std::uint64_t number) {
+  if (!witness_.is_open()) {
+    witness_ = Descriptor(path_ / kWitnessFile, O_WRONLY | O_CREAT);
+  }
+  // Neither synced nor checked: a witness that lags behind only proves less.
+  const std::array<std::uint64_t, 2> words{number, scramble(number)};
+  [[maybe_unused]] const ssize_t written = ::pwrite(witness_.number(), words.data(), sizeof words, 0);
+}
+
+}  // namespace flashfuse

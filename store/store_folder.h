@@ -1,0 +1,47 @@
+// What a drive folder holds besides RocksDB's files: its lock, its format, and the number of its last commit.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+
+#include "base/descriptor.h"
+
+namespace flashfuse {
+
+enum class StoreAccess : std::uint8_t { create, read_write, read_only };
+
+class StoreFolder {
+ public:
+  static bool is_vacant(const std::filesystem::path& path);
+  static bool is_drive(const std::filesystem::path& path);
+  static bool is_in_use(const std::filesystem::path& path);
+
+  // Locks the folder, or throws as rocks_store.h describes.
+  StoreFolder(const std::filesystem::path& path, StoreAccess access);
+  // Undoes a creation that was never published.
+  ~StoreFolder();
+
+  const std::filesystem::path& path() const { return path_; }
+
+  // A new folder is a drive only once this has returned.
+  void publish();
+  bool is_published() const { return published_; }
+
+  // RocksDB takes a damaged log for one that a crash cut short, and goes back to an older commit in silence.
+  // This witness, noted only after a commit is safe, tells the two apart. It is 0 when unknown.
+  std::uint64_t witnessed_commit() const;
+  void witness_commit(std::uint64_t number);
+
+ private:
+  void lock(StoreAccess access);
+  void begin_creation();
+  void require_known_format() const;
+
+  std::filesystem::path path_;
+  Descriptor directory_;
+  Descriptor witness_;
+  bool made_directory_ = false;
+  bool published_ = true;
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,103 @@
+#include "store/table_ledger.h"
+
+#include <algorithm>
+
+#include "base/units.h"
+
+namespace flashfuse {
+namespace {
+
+// Stored over live bytes. Under uniform random writes, the first makes each payload be written about 1.4
+// times.
+constexpr double kWastefulRatio = 1.75;
+constexpr double kOvergrownRatio = 2.0;
+constexpr std::uint64_t kToleratedWaste = kMiB;
+
+// This many tables in a row, each under this fraction of the target, are merged.
+constexpr std::uint64_t kSmallRun = 4;
+
+}  // namespace
+
+std::uint64_t table_target_bytes(std::uint64_t live_bytes) {
+  return std::clamp(live_bytes / 8, 2 * kMiB, 32 * kMiB);
+}
+
+void TableLedger::add(SequenceRange range, std::uint64_t stored_bytes, std::uint64_t live_bytes) {
+  tables_[range.end] = {range, stored_bytes, live_bytes};
+  stored_bytes_ += stored_bytes;
+  live_bytes_ += live_bytes;
+}
+
+bool TableLedger::release(WriteSequence sequence, std::uint64_t bytes) {
+  const auto found = tables_.upper_bound(sequence);
+  if (found == tables_.end() || !found->second.range.contains(sequence)) {
+    return false;
+  }
+  found->second.live_bytes -= bytes;
+  live_bytes_ -= bytes;
+  return found->second.live_bytes == 0;
+}
+
+bool TableLedger::stores_more_than(double times_live) const {
+  return static_cast<double>(stored_bytes_) > times_live * static_cast<double>(live_bytes_) + kToleratedWaste;
+}
+
+bool TableLedger::is_wasteful() const { return stores_more_than(kWastefulRatio); }
+
+bool TableLedger::is_overgrown() const { return stores_more_than(kOvergrownRatio); }
+
+std::optional<SequenceRange> TableLedger::choose(Time now) const {
+  const Table* deadest = nullptr;
+  double lowest_share = 1 / kWastefulRatio;
+  for (const auto& [end, table] : tables_) {
+    const double share = static_cast<double>(table.live_bytes) / static_cast<double>(table.stored_bytes);
+    if (table.not_before <= now && share < lowest_share) {
+      deadest = &table;
+      lowest_share = share;
+    }
+  }
+  if (deadest != nullptr && (deadest->live_bytes == 0 || is_wasteful())) {
+    return deadest->range;
+  }
+  return small_neighbours(now);
+}
+
+std::optional<SequenceRange> TableLedger::small_neighbours(Time now) const {
+  const std::uint64_t small = table_target_bytes(live_bytes_) / kSmallRun;
+  std::uint64_t run = 0;
+  WriteSequence first{};
+  for (const auto& [end, table] : tables_) {
+    run = table.not_before <= now && table.live_bytes < small ? run + 1 : 0;
+    if (run == 1) {
+      first = table.range.first;
+    } else if (run == kSmallRun) {
+      return SequenceRange{first, end};
+    }
+  }
+  return std::nullopt;
+}
+
+std::uint64_t TableLedger::replace(SequenceRange range, std::uint64_t stored_bytes) {
+  std::uint64_t was_stored = 0;
+  std::uint64_t live = 0;
+  auto table = tables_.upper_bound(range.first);
+  while (table != tables_.end() && table->first <= range.end) {
+    was_stored += table->second.stored_bytes;
+    live += table->second.live_bytes;
+    table = tables_.erase(table);
+  }
+  stored_bytes_ -= was_stored;
+  live_bytes_ -= live;
+  if (stored_bytes > 0) {
+    add(range, stored_bytes, live);
+  }
+  return was_stored - std::min(was_stored, stored_bytes);
+}
+
+void TableLedger::postpone(SequenceRange range, Time until) {
+  for (auto table = tables_.upper_bound(range.first); table != tables_.upper_bound(range.end); ++table) {
+    table->second.not_before = until;
+  }
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,1 @@
+flashfuse_tests(store USES store LIBRARIES ${ROCKSDB_LIBRARY})
