@@ -43,9 +43,9 @@ class Calendar {
     if (date <= today_) {
       return now_;
     }
-    const double wait = static_cast<double>((date - today_).count() + 1) * 1000 / acceleration_ + 1;
+    const double wait = (static_cast<double>((date - today_).count()) + 1) * 1000 / acceleration_ + 1;
     constexpr double kCentury = 3.2e18;
-    return wait >= kCentury ? kNever : now_ + Duration{static_cast<Duration::rep>(wait)};
+    return date == kNoDate || wait >= kCentury ? kNever : now_ + Duration{static_cast<Duration::rep>(wait)};
   }
 
  private:
