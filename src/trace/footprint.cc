@@ -32,6 +32,7 @@ void Footprint::add_transfer(const Request& request) {
     const std::uint64_t asked = kAll << unit % 64 & kAll >> (63 - std::min(last, unit | 63) % 64);
     Units& units = table_[chunk_at(request.device, ByteOffset{unit * kUnitBytes})];
     units.read_first |= asked & ~units.touched & if_read;
+    units.read |= asked & if_read;
     units.touched |= asked;
   }
   if (table_.size() > kMaxChunks) {

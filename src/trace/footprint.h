@@ -16,6 +16,7 @@ class Footprint {
   // Sets of a chunk's units.
   struct Units {
     std::uint64_t touched = 0;
+    std::uint64_t read = 0;
     std::uint64_t read_first = 0;  // read before they were written
   };
   using Chunk = ChunkTable<Units>::Slot;

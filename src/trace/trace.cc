@@ -48,6 +48,8 @@ class Collector {
                                  (request.flush_before ? 2 : 0) | (request.fua ? 1 : 0);
       const std::uint64_t mixed = scramble(raw(request.range.offset) ^ kind << 44) +
                                   scramble(request.time.count() + request.range.length * kGoldenGamma);
+      trace_.facts.changes_data |=
+          request.operation == Operation::write || request.operation == Operation::trim;
       trace_.facts.digest = trace_.facts.digest * kGoldenGamma + mixed;
     }
     batch_.clear();

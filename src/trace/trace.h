@@ -24,6 +24,7 @@ struct TraceFacts {
   Action action = Action::none;
   std::vector<std::string> devices;  // those replayed
   std::uint64_t requests = 0;
+  bool changes_data = false;  // by a write or a trim
   Duration duration{};
   std::uint64_t skipped = 0;
   std::uint64_t ignored = 0;

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "trace/formats/detect.h"
-#include "trace/playback.h"
+#include "trace/replay/playback.h"
 
 namespace flashfuse::trace {
 namespace {
@@ -29,14 +29,17 @@ void play(const Trace& trace, Addressing addressing) {
   const auto check_part = [&](ByteRange part) {
     require(part.offset <= part.end() && raw(part.end()) <= capacity);
   };
-  map.for_each_read_first([&](ByteRange range) { playback.for_each_part(range, check_part); });
+  playback.for_each_read_first(check_part);
   Duration latest{};
-  const auto check = [&](const Request& request, ByteRange placed) {
+  const auto check = [&](const PlacedRequest& placed) {
+    const Request& request = placed.request;
     require(std::exchange(latest, request.time) <= request.time);
-    require(!request.carries_data() || (placed.length > 0 && placed.length == request.range.length));
-    playback.for_each_part(placed, check_part);
+    require(!request.carries_data() ||
+            (placed.place.length > 0 && placed.place.length == request.range.length));
+    playback.perform(placed, check_part, [] {});
   };
-  require(playback.run(check, [] {}, {}).requests() == 2 * trace.facts.requests);
+  require(playback.run([&](auto batch) { std::ranges::for_each(batch, check); }, [] {}, {}).requests() ==
+          2 * trace.facts.requests);
 }
 
 }  // namespace

@@ -1,9 +1,9 @@
-#include "trace/playback.h"
+#include "trace/replay/playback.h"
 
 #include <map>
 
-#include "trace/host_queue.h"
 #include "trace/loading.h"
+#include "trace/replay/host_queue.h"
 
 namespace flashfuse::trace {
 namespace {
@@ -82,6 +82,11 @@ TEST(AddressMap, ExactKeepsGapsAndDevicesApart) {
   EXPECT_THAT(read_first(map), ElementsAre(bytes_at(kMiB + 8192, 4096)));
 }
 
+TEST(AddressMap, CountsWhatIsReadOnce) {
+  const Trace trace = loaded("0 0 0 16 1\n0 0 8 16 1\n0 0 80 8 0\n");
+  EXPECT_EQ(AddressMap(trace.footprint, Addressing::fit, 8192).distinct_bytes_read(), 3 * 4096);
+}
+
 TEST(Playback, AddressesWrapOnlyWhenAsked) {
   const Trace trace = loaded("0 0 4088 16 1\n");
   EXPECT_THROW(Playback(trace, AddressMap(trace.footprint, Addressing::exact, 4096), kMiB, {}), InputError);
@@ -89,9 +94,7 @@ TEST(Playback, AddressesWrapOnlyWhenAsked) {
 
   const AddressMap map(trace.footprint, Addressing::wrap, 4096);
   std::vector<ByteRange> parts;
-  Playback(trace, map, kMiB, {}).for_each_part(map.place(requests_of(trace)[0]), [&](ByteRange part) {
-    parts.push_back(part);
-  });
+  Playback(trace, map, kMiB, {}).for_each_read_first([&](ByteRange part) { parts.push_back(part); });
   EXPECT_THAT(parts, ElementsAre(bytes_at(kMiB - 4096, 4096), bytes_at(0, 4096)));
 }
 
@@ -99,10 +102,14 @@ TEST(Playback, LoopsFollowOnAndTheWarmUpIsNotCounted) {
   const Trace trace = loaded("0 0 0 8 1\n10 0 0 8 0\n");
   const AddressMap map(trace.footprint, Addressing::fit, 4096);
   std::vector<std::int64_t> seen;
-  const Totals totals =
-      Playback(trace, map, kMiB, {.loops = 3, .warmup = 3})
-          .run([&](const Request& request, ByteRange) { seen.push_back(request.time.count()); },
-               [&] { seen.push_back(-1); }, {});
+  const Totals totals = Playback(trace, map, kMiB, {.loops = 3, .warmup = 3})
+                            .run(
+                                [&](std::span<const PlacedRequest> batch) {
+                                  for (const PlacedRequest& placed : batch) {
+                                    seen.push_back(placed.request.time.count());
+                                  }
+                                },
+                                [&] { seen.push_back(-1); }, {});
   EXPECT_THAT(seen, ElementsAre(0, 10, 20, -1, 30, 40, 50));
   EXPECT_EQ(totals.count(Operation::read), 1);
   EXPECT_EQ(totals.count(Operation::write), 2);

@@ -31,6 +31,9 @@ class AddressMap {
   // Of the pages that are read or written.
   std::uint64_t footprint_bytes() const { return footprint_bytes_; }
 
+  // To the nearest 4 KiB. What a trace reads beyond this, it reads again.
+  std::uint64_t distinct_bytes_read() const { return distinct_bytes_read_; }
+
   // Where a request of the trace goes, before any wrapping. Under `fit` a trim shrinks to the pages that have
   // room.
   ByteRange place(const Request& request) const {
@@ -71,6 +74,7 @@ class AddressMap {
   Addressing addressing_;
   std::uint64_t span_ = 0;
   std::uint64_t footprint_bytes_ = 0;
+  std::uint64_t distinct_bytes_read_ = 0;
   std::vector<std::uint64_t> device_starts_;  // unless fitted
   ChunkTable<Room> rooms_;                    // when fitted
   std::vector<Footprint::Chunk> chunks_;      // in order, widened to whole pages

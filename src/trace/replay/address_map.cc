@@ -1,4 +1,4 @@
-#include "trace/address_map.h"
+#include "trace/replay/address_map.h"
 
 #include <algorithm>
 
@@ -28,7 +28,9 @@ AddressMap::AddressMap(const Footprint& footprint, Addressing addressing, std::u
     lay_out_devices(footprint.device_ends());
   }
   for (auto& [key, units] : chunks_) {
-    units = {whole_pages(units.touched, page_bytes), whole_pages(units.read_first, page_bytes)};
+    units.touched = whole_pages(units.touched, page_bytes);
+    units.read_first = whole_pages(units.read_first, page_bytes);
+    distinct_bytes_read_ += std::popcount(units.read) * kUnitBytes;
     if (addressing == Addressing::fit) {
       rooms_[key] = {ByteOffset{footprint_bytes_}, units.touched};
     }

@@ -1,4 +1,4 @@
-#include "trace/playback.h"
+#include "trace/replay/playback.h"
 
 #include "base/error.h"
 #include "trace/timeline.h"
@@ -37,19 +37,44 @@ Playback::Playback(const Trace& trace, const AddressMap& map, std::uint64_t capa
   }
 }
 
-std::size_t Playback::fill(Batch& batch, std::uint64_t first) const {
-  const std::uint64_t most =
-      first < warmup_ ? std::min<std::uint64_t>(warmup_ - first, Batch::kSize) : Batch::kSize;
-  const std::span<Request> requests =
-      trace_.requests.read(first % trace_.facts.requests, std::span(batch.requests).first(most));
+Totals Playback::run(const Issue& issue, const std::function<void()>& measure,
+                     const Progress& progress) const {
+  // Large enough to be worth a system call, and small enough to leave the cache to the drive.
+  constexpr std::size_t kBatch = 1024;
+  std::vector<Request> buffer(kBatch);
+  std::vector<PlacedRequest> placed(kBatch);
+  Totals totals;
+  std::uint64_t done = 0;
+  do {
+    if (done == warmup_) {
+      totals = {};
+      measure();
+    }
+    const std::span<Request> requests = total_ == 0 ? std::span<Request>() : read(done, buffer);
+    for (std::size_t i = 0; i < requests.size(); ++i) {
+      placed[i] = {requests[i], map_.place(requests[i])};
+      totals.add(requests[i]);
+    }
+    issue(std::span(placed).first(requests.size()));
+    done += requests.size();
+    if (progress) {
+      progress(done, total_);
+    }
+  } while (done < total_);
+  return totals;
+}
+
+std::span<Request> Playback::read(std::uint64_t first, std::span<Request> batch) const {
+  if (first < warmup_) {
+    batch = batch.first(std::min<std::uint64_t>(warmup_ - first, batch.size()));
+  }
+  batch = trace_.requests.read(first % trace_.facts.requests, batch);
   const Duration loop_start = period_ * static_cast<Duration::rep>(first / trace_.facts.requests);
-  for (Request& request : requests) {
+  for (Request& request : batch) {
     request.time += loop_start;
     map_.prefetch(request);
   }
-  std::ranges::transform(requests, batch.places.begin(),
-                         [&](const Request& request) { return map_.place(request); });
-  return requests.size();
+  return batch;
 }
 
 }  // namespace flashfuse::trace

@@ -3,9 +3,10 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
+#include <functional>
+#include <span>
 
-#include "trace/address_map.h"
+#include "trace/replay/address_map.h"
 #include "trace/trace.h"
 
 namespace flashfuse::trace {
@@ -15,46 +16,48 @@ struct PlaybackOptions {
   std::uint64_t warmup = 0;  // requests, counted over all loops, that come before the measured ones
 };
 
+struct PlacedRequest {
+  Request request;  // its time includes the loops before it
+  ByteRange place;
+};
+
 // `trace` and `map` must outlive it.
 class Playback {
  public:
   // Throws an InputError when the trace does not fit `capacity`, or the options leave nothing to measure.
   Playback(const Trace& trace, const AddressMap& map, std::uint64_t capacity, const PlaybackOptions& options);
 
-  const AddressMap& map() const { return map_; }
-
-  // Calls `issue(request, placed)` for each request, whose time includes the loops before it, and `measure()`
-  // once, when the warm-up is over. Returns the totals from there on.
-  template <class Issue, class Measure>
-  Totals run(Issue issue, Measure measure, const Progress& progress) const {
-    Totals totals;
-    Batch batch;
-    std::uint64_t done = 0;
-    while (done < total_) {
-      if (done == warmup_) {
-        totals = {};
-        measure();
-      }
-      const std::size_t size = fill(batch, done);
-      for (std::size_t i = 0; i < size; ++i) {
-        issue(batch.requests[i], batch.places[i]);
-        totals.add(batch.requests[i]);
-      }
-      done += size;
-      if (progress) {
-        progress(done, total_);
-      }
-    }
-    if (total_ == 0) {
-      measure();
-    }
-    return totals;
+  // Visits the parts of the drive that the trace reads before it writes them.
+  void for_each_read_first(const std::function<void(ByteRange)>& visit) const {
+    map_.for_each_read_first([&](ByteRange placed) { for_each_part(placed, visit); });
   }
 
+  // Gives `issue` the requests, a batch at a time, and calls `measure` once, when the warm-up is over.
+  // Returns the totals from there on.
+  using Issue = std::function<void(std::span<const PlacedRequest>)>;
+  Totals run(const Issue& issue, const std::function<void()>& measure, const Progress& progress) const;
+
+  // Spells a request out as calls of `transfer(part)` and `flush()`. FUA is a flush after the write,
+  // as Linux does it for a drive that lacks FUA.
+  template <class Transfer, class Flush>
+  void perform(const PlacedRequest& placed, Transfer transfer, Flush flush) const {
+    const Request& request = placed.request;
+    if (request.flush_before) {
+      flush();
+    }
+    if (request.operation != Operation::flush) {
+      for_each_part(placed.place, transfer);
+    }
+    if (request.operation == Operation::flush || request.fua) {
+      flush();
+    }
+  }
+
+ private:
   // Calls `use` with the range, or with its two parts where it wraps. One longer than the drive covers it
   // once.
   template <class Use>
-  void for_each_part(ByteRange placed, Use use) const {
+  void for_each_part(ByteRange placed, const Use& use) const {
     if (raw(placed.end()) <= capacity_) {
       use(placed);
       return;
@@ -67,16 +70,8 @@ class Playback {
     }
   }
 
- private:
-  // Large enough to be worth a system call, and small enough to leave the cache to the drive.
-  struct Batch {
-    static constexpr std::size_t kSize = 1024;
-    std::array<Request, kSize> requests;
-    std::array<ByteRange, kSize> places;
-  };
-
   // Stops at the end of a loop or of the warm-up.
-  std::size_t fill(Batch& batch, std::uint64_t first) const;
+  std::span<Request> read(std::uint64_t first, std::span<Request> batch) const;
 
   const Trace& trace_;
   const AddressMap& map_;

@@ -1,0 +1,123 @@
+#include "trace/replay/disk_replay.h"
+
+#include <random>
+#include <thread>
+
+#include "trace/replay/disk_contents.h"
+
+namespace flashfuse::trace {
+namespace {
+
+using WallClock = std::chrono::steady_clock;
+
+ByteRange whole_sectors(ByteRange range) {
+  const std::uint64_t start = raw(range.offset) / kSectorBytes * kSectorBytes;
+  return {ByteOffset{start}, (raw(range.end()) + kSectorBytes - 1) / kSectorBytes * kSectorBytes - start};
+}
+
+class DiskHost {
+ public:
+  DiskHost(const Descriptor& disk, DiskOutcome& outcome)
+      : disk_(disk.number()), outcome_(outcome), contents_(std::random_device{}()) {}
+
+  void transfer(Operation operation, ByteRange part) {
+    if (operation == Operation::read) {
+      read(whole_sectors(part));
+    } else if (operation == Operation::write) {
+      write(whole_sectors(part));
+    } else if (part.length > 0) {
+      trim(whole_sectors(part));
+    }
+  }
+
+  void flush() { outcome_.failed_writes += succeeded(::fdatasync(disk_), "flush") ? 0 : 1; }
+
+ private:
+  void read(ByteRange range) {
+    buffer_.resize(range.length);
+    if (!timed(outcome_.read_latency, ::pread, range, "read")) {
+      ++outcome_.failed_reads;
+      return;
+    }
+    const DiskContents::Verdict verdict = contents_.verify(range.offset, buffer_);
+    outcome_.verified_bytes += verdict.verified_bytes;
+    if (verdict.first_wrong && outcome_.wrong_reads++ == 0) {
+      outcome_.first_wrong = verdict.first_wrong;
+    }
+  }
+
+  void write(ByteRange range) {
+    buffer_.resize(range.length);
+    contents_.prepare_write(range.offset, buffer_);
+    if (!timed(outcome_.write_latency, ::pwrite, range, "write")) {
+      ++outcome_.failed_writes;
+      contents_.expect_anything(range);
+    }
+  }
+
+  void trim(ByteRange range) {
+    const int result = ::fallocate(disk_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
+                                   static_cast<off_t>(range.offset), static_cast<off_t>(range.length));
+    if (succeeded(result, "trim")) {
+      contents_.expect_zeros(range);
+    } else {
+      ++outcome_.failed_writes;
+      contents_.expect_anything(range);
+    }
+  }
+
+  // A transfer that fails part of the way comes back short.
+  template <class Call>
+  bool timed(LatencyHistogram& latencies, Call call, ByteRange range, std::string_view verb) {
+    const WallClock::time_point start = WallClock::now();
+    const ssize_t result = call(disk_, buffer_.data(), range.length, static_cast<off_t>(range.offset));
+    const bool whole = succeeded(result, verb) && result == std::ssize(buffer_);
+    latencies.add(WallClock::now() - start);
+    return whole;
+  }
+
+  static bool succeeded(ssize_t result, std::string_view verb) {
+    if (result < 0 && errno != EIO && errno != EROFS && errno != EOPNOTSUPP) {
+      throw system_failure("cannot {} the target", verb);
+    }
+    return result >= 0;
+  }
+
+  int disk_;
+  DiskOutcome& outcome_;
+  DiskContents contents_;
+  std::vector<std::byte> buffer_;
+};
+
+}  // namespace
+
+DiskOutcome replay_on_disk(const Playback& playback, const Descriptor& disk, Speed speed,
+                           const std::function<void()>& measure, const Progress& progress) {
+  DiskOutcome outcome;
+  DiskHost host(disk, outcome);
+  playback.for_each_read_first([&](ByteRange range) { host.transfer(Operation::write, range); });
+  host.flush();
+
+  const WallClock::time_point start = WallClock::now();
+  WallClock::time_point measured_from = start;
+  const auto issue = [&](const PlacedRequest& placed) {
+    const Request& request = placed.request;
+    if (speed == Speed::recorded) {
+      std::this_thread::sleep_until(start + request.time);
+      outcome.longest_lag = std::max(outcome.longest_lag, WallClock::now() - start - request.time);
+    }
+    playback.perform(
+        placed, [&](ByteRange part) { host.transfer(request.operation, part); }, [&] { host.flush(); });
+  };
+  const auto start_measuring = [&] {
+    outcome = {.wrong_reads = outcome.wrong_reads, .first_wrong = outcome.first_wrong};
+    measure();
+    measured_from = WallClock::now();
+  };
+  outcome.totals =
+      playback.run([&](auto batch) { std::ranges::for_each(batch, issue); }, start_measuring, progress);
+  outcome.elapsed = WallClock::now() - measured_from;
+  return outcome;
+}
+
+}  // namespace flashfuse::trace

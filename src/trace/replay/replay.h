@@ -1,0 +1,31 @@
+// Replays a trace on a device in virtual time, with no payloads.
+#pragma once
+
+#include "drive/block_device.h"
+#include "trace/replay/host_queue.h"
+#include "trace/replay/playback.h"
+
+namespace flashfuse::trace {
+
+struct HostOptions {
+  std::uint32_t queue_depth = 32;  // as SATA has; 0 is no limit
+  std::uint32_t acceleration = 1;
+};
+
+// Of the measured requests. A latency runs from when the drive gets the request, and covers its flushes.
+struct Outcome {
+  Totals totals;
+  HostWaits waits;
+  Duration elapsed{};
+  Instant end{};
+  LatencyHistogram read_latency;
+  LatencyHistogram write_latency;
+  std::uint64_t refused = 0;  // because the drive wore out
+};
+
+// Powers the device on, fills what the trace reads before writing, and calls `measure` when the warm-up is
+// over. Leaves the device powered, at the moment that the last request completes. Throws StoreError.
+Outcome replay(const Playback& playback, BlockDevice& device, const HostOptions& options,
+               const std::function<void()>& measure, const Progress& progress);
+
+}  // namespace flashfuse::trace
