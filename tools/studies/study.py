@@ -10,7 +10,7 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -61,9 +61,9 @@ def readable_traces(paths: Iterable[Path]) -> dict[Path, Any]:
                 continue
             try:
                 found[file] = replay(file)
-            except Refused as refusal:
+            except Refused:
                 if not path.is_dir():
-                    sys.exit(str(refusal))
+                    raise
                 print(f"passing over {file.name}, which is no trace or is damaged", file=sys.stderr)
     return found
 
@@ -106,3 +106,10 @@ def publish(page_name: str, tables: dict[str, str], update: bool) -> None:
             sys.exit(f"{page} has no place for the table '{name}'")
         text = before + mark + content + end + after
     page.write_text(text)
+
+
+def run(main: Callable[[], None]) -> None:
+    try:
+        main()
+    except Refused as refusal:
+        sys.exit(str(refusal))
