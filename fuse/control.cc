@@ -1,0 +1,135 @@
+#include "fuse/control.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <span>
+
+#include "base/overloaded.h"
+#include "base/text.h"
+#include "base/units.h"
+
+namespace flashfuse {
+namespace {
+
+using Values = std::span<const std::string_view>;
+
+struct Verb {
+  std::string_view name;
+  std::string_view values;  // one word for each
+  ControlRequest (*parse)(Values);
+};
+
+ByteOffset parse_offset(std::string_view text) { return ByteOffset{parse_size(text)}; }
+
+template <class Request>
+ControlRequest without_values(Values /*none*/) {
+  return Request{};
+}
+
+template <bool Powered>
+ControlRequest parse_age(Values values) {
+  return InjectAge{Days{parse_number(values[0])}, Powered};
+}
+
+template <class Request>
+ControlRequest with_member(Values values) {
+  return Request{parse_member(values[0])};
+}
+
+constexpr std::array kVerbs = {
+    Verb{"disturb", "OFFSET READS",
+         [](Values values) -> ControlRequest {
+           return InjectDisturb{parse_offset(values[0]), parse_count(values[1])};
+         }},
+    Verb{"age", "DAYS", parse_age<false>},
+    Verb{"age-powered", "DAYS", parse_age<true>},
+    Verb{"temperature", "CELSIUS",
+         [](Values values) -> ControlRequest { return InjectTemperature{parse_number(values[0])}; }},
+    Verb{"power-cut", "", without_values<InjectPowerCut>},
+    Verb{"fail-member", "N", with_member<InjectFailMember>},
+    Verb{"replace-member", "N", with_member<InjectReplaceMember>},
+    Verb{"status", "", without_values<AskStatus>},
+    Verb{"blocks", "", without_values<AskBlocks>},
+    Verb{"locate", "OFFSET",
+         [](Values values) -> ControlRequest { return AskLocation{parse_offset(values[0])}; }},
+    Verb{"mount", "", without_values<AskMount>},
+    Verb{"save", "", without_values<AskSave>},
+};
+
+std::vector<std::string_view> words_of(std::string_view line) {
+  std::vector<std::string_view> words = split(line, ' ');
+  std::erase(words, "");
+  return words;
+}
+
+std::string usage_of(const Verb& verb) {
+  return std::string(trim(fmt::format("{} {}", verb.name, verb.values)));
+}
+
+std::string format_injection(const Injection& injection) {
+  return std::visit(
+      Overloaded{
+          [](const InjectDisturb& it) { return fmt::format("disturb {} {}", raw(it.offset), it.reads); },
+          [](const InjectAge& it) {
+            return fmt::format("age{} {}", it.powered ? "-powered" : "", it.days.count());
+          },
+          [](const InjectTemperature& it) { return fmt::format("temperature {}", it.celsius); },
+          [](const InjectPowerCut&) { return std::string("power-cut"); },
+          [](const InjectFailMember& it) { return fmt::format("fail-member {}", it.member); },
+          [](const InjectReplaceMember& it) { return fmt::format("replace-member {}", it.member); },
+      },
+      injection);
+}
+
+}  // namespace
+
+std::uint32_t parse_member(std::string_view text) {
+  const std::uint64_t member = parse_count(text);
+  if (member > std::numeric_limits<std::uint32_t>::max()) {
+    throw InputError("there is no member {}", member);
+  }
+  return static_cast<std::uint32_t>(member);
+}
+
+std::string control_help() {
+  std::string help = "Write one of these requests, then read its answer from the same open file:\n";
+  for (const Verb& verb : kVerbs) {
+    help += fmt::format("  {}\n", usage_of(verb));
+  }
+  return help;
+}
+
+ControlRequest parse_control(std::string_view line) {
+  constexpr std::size_t kLongestLine = 200;
+  line = trim(line);
+  const bool printable =
+      std::ranges::all_of(line, [](char letter) { return letter >= ' ' && letter <= '~'; });
+  if (line.empty() || line.size() > kLongestLine || !printable) {
+    throw InputError("a request is one line of 1 to {} printable characters", kLongestLine);
+  }
+  std::vector<std::string_view> names(kVerbs.size());
+  std::ranges::transform(kVerbs, names.begin(), &Verb::name);
+  const std::vector<std::string_view> words = words_of(line);
+  const Verb& verb = kVerbs.at(parse_choice(words.front(), names));
+  if (words.size() != 1 + words_of(verb.values).size()) {
+    throw InputError("expected '{}'", usage_of(verb));
+  }
+  return verb.parse(Values(words).subspan(1));
+}
+
+std::string format_control(const ControlRequest& request) {
+  return std::visit(Overloaded{
+                        [](const Injection& injection) { return format_injection(injection); },
+                        [](const AskStatus&) { return std::string("status"); },
+                        [](const AskBlocks&) { return std::string("blocks"); },
+                        [](const AskLocation& it) { return fmt::format("locate {}", raw(it.offset)); },
+                        [](const AskMount&) { return std::string("mount"); },
+                        [](const AskSave&) { return std::string("save"); },
+                    },
+                    request);
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,65 @@
+// The file `disk`: turns its requests into the device's, and answers each at its modelled time.
+// It also keeps the device going between requests. Only `open_count` may be called from another thread.
+#pragma once
+
+#include <atomic>
+#include <span>
+
+#include "drive/block_device.h"
+#include "fuse/fault_log.h"
+#include "fuse/mount_clock.h"
+#include "fuse/replies.h"
+
+namespace flashfuse {
+
+// An open of the disk. It is the number of times that openers had been cut off before it.
+enum class DiskHandle : std::uint64_t {};
+
+class DiskFile {
+ public:
+  DiskFile(BlockDevice& device, MountClock& clock)
+      : device_(device), clock_(clock), size_(device.capacity()) {}
+
+  std::uint64_t size() const { return size_; }
+
+  DiskHandle open();
+  void release() { --open_count_; }
+  int open_count() const { return open_count_; }
+
+  // Everyone who has the disk open gets EIO until they open it again.
+  void cut_off_openers() { current_ = DiskHandle{raw(current_) + 1}; }
+  bool is_cut_off(DiskHandle handle) const { return handle != current_; }
+
+  void read(fuse_req_t request, ByteRange range);
+  void write(fuse_req_t request, ByteOffset offset, std::span<const std::byte> data);
+  void trim(fuse_req_t request, ByteRange range);
+  void flush(fuse_req_t request);
+
+  Replies& replies() { return replies_; }
+
+  // Checkpoints once a second while anything happens, and once a minute otherwise. Cheap between those.
+  void checkpoint_if_due(WallTime now);
+
+  // Lets the device work while the host is idle. Returns when to call again.
+  WallTime idle(WallTime now);
+
+ private:
+  ByteRange clipped(ByteRange range) const;
+  void answer(Reply reply, Completion completion, WallTime arrival);
+  int error_number(IoStatus status);
+  std::uint64_t work_done() const;
+
+  BlockDevice& device_;
+  MountClock& clock_;
+  std::uint64_t size_;
+  Replies replies_;
+  FaultLog store_faults_;
+  DiskHandle current_{};
+  std::atomic<int> open_count_ = 0;
+
+  WallTime next_look_;
+  WallTime last_checkpoint_ = WallClock::now();
+  std::uint64_t work_saved_ = 0;
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,55 @@
+#include "fuse/replies.h"
+
+#include <algorithm>
+#include <functional>
+
+namespace flashfuse {
+
+ReadBuffer Replies::take_buffer(std::size_t bytes) {
+  ReadBuffer buffer;
+  if (!spare_buffers_.empty()) {
+    buffer = std::move(spare_buffers_.back());
+    spare_buffers_.pop_back();
+  }
+  if (buffer.size() < bytes) {
+    buffer.resize(bytes);
+  }
+  return buffer;
+}
+
+void Replies::send(Reply reply) {
+  if (reply.error != 0 || reply.kind == Reply::Kind::status) {
+    fuse_reply_err(reply.request, reply.error);
+  } else if (reply.kind == Reply::Kind::data) {
+    fuse_reply_buf(reply.request, reinterpret_cast<const char*>(reply.data.data()), reply.bytes);
+  } else {
+    fuse_reply_write(reply.request, reply.bytes);
+  }
+  if (!reply.data.empty()) {
+    spare_buffers_.push_back(std::move(reply.data));
+  }
+}
+
+void Replies::hold(Reply reply) {
+  held_.push_back(std::move(reply));
+  std::ranges::push_heap(held_, std::greater{}, &Reply::due);
+}
+
+bool Replies::send_due(WallTime now) {
+  const std::size_t before = held_.size();
+  while (any_held() && next_due() <= now) {
+    std::ranges::pop_heap(held_, std::greater{}, &Reply::due);
+    send(std::move(held_.back()));
+    held_.pop_back();
+  }
+  return held_.size() != before;
+}
+
+void Replies::fail_held(int error) {
+  for (Reply& reply : held_) {
+    reply.error = error;
+  }
+  send_due(WallTime::max());
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,47 @@
+// Replies to requests on the disk, held until their time.
+#pragma once
+
+#include <fuse_lowlevel.h>
+
+#include <cstddef>
+#include <vector>
+
+#include "fuse/mount_clock.h"
+
+namespace flashfuse {
+
+using ReadBuffer = std::vector<std::byte>;
+
+struct Reply {
+  enum class Kind : std::uint8_t { status, data, count };
+
+  fuse_req_t request = nullptr;
+  Kind kind = Kind::status;
+  std::size_t bytes = 0;  // read or written
+  ReadBuffer data;        // may be longer than `bytes`
+  int error = 0;
+  WallTime due;
+};
+
+class Replies {
+ public:
+  // At least `bytes` long. It comes back for reuse when its reply is sent, so a busy disk allocates nothing.
+  ReadBuffer take_buffer(std::size_t bytes);
+  void free_spare_buffers() { spare_buffers_.clear(); }
+
+  void send(Reply reply);
+  void hold(Reply reply);
+
+  // True if any was due.
+  bool send_due(WallTime now);
+  void fail_held(int error);
+
+  bool any_held() const { return !held_.empty(); }
+  WallTime next_due() const { return held_.front().due; }
+
+ private:
+  std::vector<Reply> held_;  // a heap, with the earliest first
+  std::vector<ReadBuffer> spare_buffers_;
+};
+
+}  // namespace flashfuse

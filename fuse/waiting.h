@@ -1,0 +1,66 @@
+// When to spin rather than sleep. Waking a sleeping thread takes longer than a whole 4 KiB request.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "fuse/mount_clock.h"
+
+namespace flashfuse {
+
+// A host that has just had its answer often asks again at once, so look out for that briefly. Each look that
+// finds nothing doubles the number left out: a slow host, or one that needs this core, pays almost nothing.
+class Lookout {
+ public:
+  void on_request() {
+    if (std::exchange(looking_, false)) {
+      backoff_ = 0;
+    }
+  }
+
+  void on_reply() { replied_ = true; }
+
+  // Ask each time that no request waits.
+  bool should_spin(WallTime now) {
+    if (std::exchange(replied_, false)) {
+      looking_ = left_out_ >= backoff_;
+      left_out_ = looking_ ? 0 : left_out_ + 1;
+      until_ = now + kWindow;
+    }
+    if (looking_ && now >= until_) {
+      looking_ = false;
+      backoff_ = std::min(2 * backoff_ + 1, kMostLeftOut);
+    }
+    return looking_;
+  }
+
+ private:
+  static constexpr Duration kWindow = std::chrono::microseconds(60);
+  static constexpr int kMostLeftOut = 127;
+
+  bool replied_ = false;
+  bool looking_ = false;
+  WallTime until_;
+  int backoff_ = 0;
+  int left_out_ = 0;
+};
+
+// How long before a reply's time to wake, and spin from there. It settles where nine sleeps in ten end in
+// time.
+class WakeMargin {
+ public:
+  Duration get() const { return margin_; }
+
+  void learn(Duration overslept) {
+    margin_ = std::clamp(margin_ + (overslept > margin_ ? 9 * kStep : -kStep), kLeast, kMost);
+  }
+
+ private:
+  static constexpr Duration kStep = std::chrono::microseconds(1);
+  static constexpr Duration kLeast = std::chrono::microseconds(10);
+  static constexpr Duration kMost = std::chrono::microseconds(250);
+
+  Duration margin_ = std::chrono::microseconds(60);
+};
+
+}  // namespace flashfuse
