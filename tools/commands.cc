@@ -12,6 +12,12 @@ Command flashfuse_command() {
       .subcommands =
           {
               // In the order of the help.
+              create_command(),
+              mount_command(),
+              unmount_command(),
+              run_command(),
+              status_command(),
+              inject_command(),
               generate_command(),
               uber_command(),
           },

@@ -8,6 +8,12 @@ namespace flashfuse {
 // The whole program, with all of the commands below.
 Command flashfuse_command();
 
+Command create_command();
+Command mount_command();
+Command unmount_command();
+Command run_command();
+Command status_command();
+Command inject_command();
 Command generate_command();
 Command uber_command();
 

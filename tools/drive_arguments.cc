@@ -1,4 +1,3 @@
-#if __has_include("drive/settings.h")
 #include "tools/drive_arguments.h"
 
 #include "drive/drive_options.h"
@@ -22,4 +21,3 @@ Options drive_arguments(DriveOptions& target) {
 }
 
 }  // namespace flashfuse
-#endif

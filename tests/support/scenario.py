@@ -120,7 +120,7 @@ class Drive:
         return value
 
     def page_at(self, offset: int) -> Any:
-        return self.status("--locate", offset)["page"]
+        return self.status("--locate", offset)
 
     def pid(self) -> int:
         with open(self.mount_point / "control", "r+b", buffering=0) as control:

@@ -1,0 +1,44 @@
+// Starting other programs. Arguments go as they are: no shell ever sees them.
+#pragma once
+
+#include <sys/types.h>
+
+#include <csignal>
+#include <filesystem>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace flashfuse {
+
+// Looks in PATH, then in the sbin folders, which an ordinary user's PATH leaves out.
+std::optional<std::filesystem::path> find_program(const std::string& name);
+
+// Throws a Failure that names the Debian package when the program is missing.
+void require_tool(const std::string& name, std::string_view package);
+
+struct ToolResult {
+  int status = 0;
+  std::string output;
+  std::string errors;
+};
+
+// Runs a system tool to its end, out of reach of the terminal's Ctrl-C, so that it is never left half done.
+ToolResult try_tool(const std::vector<std::string>& words);
+
+// The same, returning its output. Throws a Failure with the tool's own message.
+std::string run_tool(const std::vector<std::string>& words);
+
+// Starts a user's command in `folder`, with our streams and environment. Throws std::system_error.
+pid_t start_program(const std::filesystem::path& program, const std::vector<std::string>& words,
+                    const std::filesystem::path& folder);
+
+// The child's exit status, or 128 plus the signal that ended it.
+int wait_for_child(pid_t child);
+std::optional<int> poll_child(pid_t child);
+
+// Blocks these signals in this thread and those that it starts, and returns them for sigwait.
+sigset_t block_signals(std::initializer_list<int> signals);
+
+}  // namespace flashfuse
