@@ -18,6 +18,8 @@ Command flashfuse_command() {
               run_command(),
               status_command(),
               inject_command(),
+              replay_command(),
+              compare_command(),
               generate_command(),
               uber_command(),
           },

@@ -1,0 +1,28 @@
+// What `replay` and `compare` are both told: the trace, how to read and issue it, and the drive to put it on.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "drive/drive_options.h"
+#include "tools/command.h"
+#include "trace/replay/replay.h"
+
+namespace flashfuse {
+
+struct ReplayRequest {
+  std::vector<std::string> traces;
+  trace::ReadOptions reading;
+  trace::Addressing addressing = trace::Addressing::fit;
+  trace::PlaybackOptions playback;
+  trace::HostOptions host;
+  DriveOptions drive;
+};
+
+// The trace and drive options, without the TRACE argument.
+Options replay_arguments(ReplayRequest& request);
+
+// Shows progress, and logs the warnings.
+trace::Trace load_requested_trace(const ReplayRequest& request);
+
+}  // namespace flashfuse
