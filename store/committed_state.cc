@@ -58,16 +58,16 @@ void CommittedState::apply(const Commit& commit) {
   SequenceSet table;
   if (commit.head.journal_first == head_.journal_first) {
     for (WriteSequence sequence = head_.next; sequence < commit.head.next; sequence = sequence + 1) {
-      changes.emplace_back(journal_key(sequence), commit.payload(sequence));
+      changes.emplace(journal_key(sequence), commit.payload(sequence));
     }
   } else {
     for (WriteSequence sequence = head_.journal_first; sequence < head_.next; sequence = sequence + 1) {
-      changes.emplace_back(journal_key(sequence), "");
+      changes.emplace(journal_key(sequence), "");
     }
     table = liveness.within({head_.journal_first, commit.head.next});
   }
   liveness.save(changes);
-  changes.emplace_back(kHeadKey, RecordWriter().put(commit.head).bytes());
+  changes.emplace(kHeadKey, RecordWriter().put(commit.head).bytes());
 
   if (table.size() > 0) {
     cleaner_->make_room(table.size());

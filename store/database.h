@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -28,8 +29,8 @@ namespace flashfuse {
 class ManifestGuard;
 class RewriteFilter;
 
-// Changes to the default family, applied in order. An empty value removes its key.
-using Changes = std::vector<std::pair<std::string, std::string>>;
+// New values for the default family. An empty value removes its key.
+using Changes = std::map<std::string, std::string>;
 
 struct TableSummary {
   SequenceRange range;

@@ -60,7 +60,7 @@ SequenceSet LivenessEdit::within(SequenceRange range) {
 
 void LivenessEdit::save(Changes& changes) const {
   for (const auto& [number, chunk] : chunks_) {
-    changes.emplace_back(liveness_key(number), chunk == Chunk{} ? "" : RecordWriter().put(chunk).bytes());
+    changes.emplace(liveness_key(number), chunk == Chunk{} ? "" : RecordWriter().put(chunk).bytes());
   }
 }
 

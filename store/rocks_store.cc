@@ -23,7 +23,7 @@ class StagedRecords : public Records {
       : owner_(owner), staged_(staged), committed_(std::move(committed)) {}
 
   void put(RecordKey key, std::string_view bytes) override {
-    staged_.emplace_back(record_key(owner_, key), bytes);
+    staged_[record_key(owner_, key)] = bytes;
   }
 
   void for_each(RecordKind kind, const Visitor& visit) const override {

@@ -1,1 +1,1 @@
-flashfuse_tests(store USES store LIBRARIES ${ROCKSDB_LIBRARY})
+flashfuse_tests(store USES store policies LIBRARIES ${ROCKSDB_LIBRARY})
