@@ -89,6 +89,7 @@ rocksdb::DBOptions database_options(rocksdb::Env& env, const std::shared_ptr<Rew
   rocksdb::DBOptions options;
   options.env = &env;
   options.info_log = std::make_shared<SilentLogger>();
+  options.db_host_id.clear();  // drives get passed around
   options.listeners.push_back(filter);
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
   options.max_bgerror_resume_count = 0;

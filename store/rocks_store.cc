@@ -22,9 +22,7 @@ class StagedRecords : public Records {
   StagedRecords(std::uint32_t owner, Changes& staged, std::function<const Database&()> committed)
       : owner_(owner), staged_(staged), committed_(std::move(committed)) {}
 
-  void put(RecordKey key, std::string_view bytes) override {
-    staged_[record_key(owner_, key)] = bytes;
-  }
+  void put(RecordKey key, std::string_view bytes) override { staged_[record_key(owner_, key)] = bytes; }
 
   void for_each(RecordKind kind, const Visitor& visit) const override {
     committed_().scan(record_key(owner_, {kind, 0}), record_key(owner_, {kind, ~0ULL}),

@@ -18,6 +18,7 @@ Command flashfuse_command() {
               run_command(),
               status_command(),
               inject_command(),
+              check_command(),
               replay_command(),
               compare_command(),
               generate_command(),

@@ -14,6 +14,7 @@ Command unmount_command();
 Command run_command();
 Command status_command();
 Command inject_command();
+Command check_command();
 Command replay_command();
 Command compare_command();
 Command generate_command();
