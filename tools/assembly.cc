@@ -1,11 +1,15 @@
 #include "tools/assembly.h"
 
+#include "array/array.h"
 #include "drive/drive.h"
 #include "policies/table.h"
 
 namespace flashfuse {
 
 std::unique_ptr<BlockDevice> make_device(const Settings& settings, Store& store) {
+  if (settings.array.members > 1) {
+    return std::make_unique<raid::Array>(settings, policy_table(), store);
+  }
   return std::make_unique<Drive>(settings, policy_table(), store);
 }
 

@@ -57,6 +57,9 @@ class Drive final : public BlockDevice {
   std::uint64_t payloads() const { return payloads_.count(); }
   bool read_only() const { return ftl_.media().read_only(); }
   WearReport wear() const;
+  bool holds(LogicalPage page) const { return media().locate(page) != kUnmapped; }
+  Completion read_for_array(Instant now, LogicalPage page, std::span<std::byte> data);  // not a host read
+  bool peek(LogicalPage page, std::span<std::byte> data);  // disturbs nothing; false if a move lost the page
 
   const Media& media() const { return ftl_.media(); }
 

@@ -99,6 +99,24 @@ void Drive::read_pages(ByteRange range, std::span<std::byte> data, Completion& r
   }
 }
 
+Completion Drive::read_for_array(Instant now, LogicalPage page, std::span<std::byte> data) {
+  return serve(now, {}, [&](Completion& result) {
+    const LogicalRead found = ftl_.read_for_merge(page).value_or(LogicalRead{});
+    result.at = std::max(now, found.read.done);
+    if (lost_sectors(found) != 0 && settings_.on_failure == OnFailure::eio) {
+      result.status = IoStatus::uncorrectable;
+    } else if (!data.empty()) {
+      payloads_.get_as_read(found.spare.content.sequence, found.read, data);
+    }
+  });
+}
+
+bool Drive::peek(LogicalPage page, std::span<std::byte> data) {
+  const PageContent content = holds(page) ? media().spare(media().locate(page)).content : PageContent{};
+  payloads_.get(content.sequence, data);
+  return content.lost == 0;
+}
+
 void Drive::deliver(const LogicalRead& found, const Piece& piece, std::span<std::byte> into,
                     PayloadRun& run) {
   if (found.spare.owner != piece.page) {
@@ -116,7 +134,9 @@ void Drive::deliver(const LogicalRead& found, const Piece& piece, std::span<std:
 
 Completion Drive::write(Instant now, ByteRange range, std::span<const std::byte> data) {
   return serve(now, range, [&](Completion& result) {
-    store_.require_writable();
+    if (!is_member()) {  // an array asks before the first page of a row, so that no row is left half written
+      store_.require_writable();
+    }
     const bool waiting = ftl_.host_is_waiting() || buffer_.drained_at() > now;
     for (std::uint64_t position = 0; position < range.length && result.status == IoStatus::ok;) {
       const Piece piece = piece_at(range, position);

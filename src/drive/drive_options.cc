@@ -50,7 +50,7 @@ class Draft {
   // Geometry left to "auto" is worked out now, so that a stored drive never depends on that rule again.
   const Settings& finish() {
     check_together(settings_);
-    const Geometry geometry = plan_layout(settings_.size, settings_.geometry).geometry;
+    const Geometry geometry = plan_layout(member_size(settings_), settings_.geometry).geometry;
     settings_.geometry.pages_per_block = geometry.pages_per_block;
     settings_.geometry.superblock_width = geometry.width;
     return settings_;
@@ -88,8 +88,10 @@ std::vector<Assignment> assignments_of(const DriveOptions& options) {
     }
   }
   if (options.unprotected) {
-    assignments.insert(assignments.end(),
-                       {{"policy.reclaim", "off"}, {"policy.scan", "false"}, {"policy.write_back", "off"}});
+    assignments.insert(assignments.end(), {{"policy.reclaim", "off"},
+                                           {"policy.scan", "false"},
+                                           {"policy.write_back", "off"},
+                                           {"array.migrate_at", "0"}});
   }
   std::ranges::transform(options.assignments, std::back_inserter(assignments), parse_assignment);
   return assignments;

@@ -187,26 +187,30 @@ Json own_json(const Health& health) {
   for (const auto& [family, name] : health.policies) {
     policies[family] = name;
   }
-  return {{"profile", health.profile},
-          {"seed", health.seed},
-          {"policy", policies},
-          {"geometry", geometry_json(health.geometry)},
-          {"age_seconds", Seconds{health.age}.count()},
-          {"read_only", (health.critical_warning & kReadOnly) != 0},
-          {"host", host_json(counters.host)},
-          {"flash", flash_json(health)},
-          {"write_amplification", ratio(counters.flash.total_programmed() * health.geometry.page_bytes,
-                                        counters.host.bytes_written)},
-          {"wear", wear_json(health.wear, health.bad_blocks)},
-          {"errors", errors_json(health)},
-          {"maintenance", maintenance_json(health)},
-          {"latency_us", latencies_json(health)},
-          {"at_risk", to_json(std::span(health.at_risk))},
-          {"events", events_json(health.events)},
-          {"latency_distribution",
-           {{"read", distribution_json(health.read_latency)},
-            {"write", distribution_json(health.write_latency)}}},
-          {"history", history_json(health.history)}};
+  Json json = {{"profile", health.profile},
+               {"seed", health.seed},
+               {"policy", policies},
+               {"geometry", geometry_json(health.geometry)},
+               {"age_seconds", Seconds{health.age}.count()},
+               {"read_only", (health.critical_warning & kReadOnly) != 0},
+               {"host", host_json(counters.host)},
+               {"flash", flash_json(health)},
+               {"write_amplification", ratio(counters.flash.total_programmed() * health.geometry.page_bytes,
+                                             counters.host.bytes_written)},
+               {"wear", wear_json(health.wear, health.bad_blocks)},
+               {"errors", errors_json(health)},
+               {"maintenance", maintenance_json(health)},
+               {"latency_us", latencies_json(health)},
+               {"at_risk", to_json(std::span(health.at_risk))},
+               {"events", events_json(health.events)},
+               {"latency_distribution",
+                {{"read", distribution_json(health.read_latency)},
+                 {"write", distribution_json(health.write_latency)}}},
+               {"history", history_json(health.history)}};
+  if (health.array) {
+    json["array"] = to_json(*health.array);
+  }
+  return json;
 }
 
 }  // namespace

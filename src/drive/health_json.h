@@ -11,6 +11,7 @@ namespace flashfuse {
 using Json = nlohmann::ordered_json;
 
 Json to_json(const Health& health);
+Json to_json(const ArrayHealth& array);
 Json to_json(const Location& location);
 Json to_json(std::span<const SuperblockReport> superblocks);
 

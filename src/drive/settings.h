@@ -30,4 +30,7 @@ struct Settings {
   double power_cut_loss = 0;
 };
 
+// The capacity of each drive: in an array, its chunks of enough stripes to hold `size`.
+std::uint64_t member_size(const Settings& settings);
+
 }  // namespace flashfuse

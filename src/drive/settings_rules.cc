@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "base/units.h"
 #include "drive/settings_table.h"
 
 namespace flashfuse {
@@ -63,9 +64,44 @@ void check_firmware(const FirmwareConfig& firmware, std::uint32_t ecc_limit) {
   }
 }
 
+void check_array(const Settings& settings) {
+  const ArraySettings& array = settings.array;
+  if (array.members == 2) {
+    throw InputError("array.members must be 1, for no array, or 3 to 16: parity needs two data members");
+  }
+  if (array.member_wear != std::vector<std::uint32_t>{0}) {
+    if (array.members == 1) {
+      throw InputError(
+          "array.member_wear needs an array: set array.members, or use --wear for a single drive");
+    }
+    require_length("array.member_wear", array.member_wear.size(), array.members, "one for each member");
+  }
+  for (const auto& [key, bytes] : {std::pair{"array.chunk", array.chunk_bytes}, {"size", settings.size}}) {
+    if (array.members > 1 && bytes % settings.geometry.page_bytes != 0) {
+      throw InputError("{} is {} bytes, which is not a whole number of {} pages", key, bytes,
+                       format_size(settings.geometry.page_bytes));
+    }
+  }
+  if (array.members > 1 && settings.size / settings.geometry.page_bytes >= std::uint64_t{1} << 32) {
+    throw InputError("a size of {} is too large: pages are numbered in 32 bits", format_size(settings.size));
+  }
+}
+
 }  // namespace
 
+std::uint64_t member_size(const Settings& settings) {
+  const ArraySettings& array = settings.array;
+  if (array.members == 1) {
+    return settings.size;
+  }
+  // No drive is smaller than 1 MiB.
+  const std::uint64_t data_bytes = std::max(settings.size, (array.members - 1) * kMiB);
+  const std::uint64_t stripe_bytes = (array.members - 1) * array.chunk_bytes;
+  return (data_bytes + stripe_bytes - 1) / stripe_bytes * array.chunk_bytes;
+}
+
 void check_together(const Settings& settings) {
+  check_array(settings);
   check_flash(settings.flash, settings.geometry.bits_per_cell);
   check_firmware(settings.firmware, settings.flash.ecc.limit());
   if (settings.flash.endurance.factory_bad > settings.geometry.spare_blocks) {

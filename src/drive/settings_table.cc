@@ -208,9 +208,30 @@ Rows write_rows(Settings& settings) {
 
 Rows array_rows(ArraySettings& array) {
   return {
-      {"array.members", count(array.members, 1, 16), "Drives in the array; 1 is no array", kFixed},
-      {"array.layout", choice(array.layout, {"wele", "raid5", "raid4", "diff-raid"}), "Where parity goes",
-       kFixed},
+      {"array.members", count(array.members, 1, 16), "Drives in the array, 3 or more; 1 is no array", kFixed},
+      {"array.layout", choice(array.layout, {kArrayLayoutNames.begin(), kArrayLayoutNames.end()}),
+       "Where parity goes", kFixed},
+      {"array.chunk", size(array.chunk_bytes, 2 * kKiB, 16 * kMiB),
+       "Bytes of a stripe on each member; whole pages", kFixed},
+      {"array.member_wear", counts(array.member_wear, 0, kMillion),
+       "Erase cycles that each member starts with, on top of `wear`", kFixed},
+      {"array.oldest_shares", count(array.oldest_shares, 1, 100),
+       "Parity shares of the oldest member in `diff-raid`; the others have one", kFixed},
+      {"array.redistribution", choice(array.redistribution, {"improved", "basic"}),
+       "Swap parity in the fewest stripes, or lay all out afresh"},
+      {"array.spread_limit", number(array.spread_limit, 0, 1e15),
+       "Sum of the ages' squared deviations above which `wele` changes the shares"},
+      {"array.review_cycles", number(array.review_cycles, 0, kMillion),
+       "Erase cycles that the mean age must gain before `wele` changes them again"},
+      {"array.background_rate", size(array.background_rate, kKiB, kTiB),
+       "Most bytes a second, for each member, of a rebuild, migration or redistribution"},
+      {"array.hot_spare", on_or_off(array.hot_spare), "Replace a failed member at once"},
+      {"array.migrate_at", percent(array.migrate_percent),
+       "Percent of its rated life at which a member starts the copy to fresh ones; 0 is never"},
+      {"array.idle", time(array.idle, {}, 1h), "Quiet time before that copy goes on"},
+      {"array.mttf_hours", number(array.mttf_hours, 1, 1e12), "A member's mean time to failure, for MTTDL"},
+      {"array.replace_hours", number(array.replace_hours, 0, kMillion),
+       "Wait for a replacement when there is no hot spare, for MTTDL"},
   };
 }
 

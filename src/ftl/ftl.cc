@@ -78,8 +78,13 @@ std::optional<LogicalRead> Ftl::read_for_merge(LogicalPage page) {
 }
 
 std::optional<LogicalWrite> Ftl::write(LogicalPage page, PageContent content, Instant ready, bool waiting) {
+  // A write that was accepted completes even if making room uses up the last spare, so that an array can ask
+  // first.
+  if (media_.read_only()) {
+    return std::nullopt;
+  }
   host_collector().make_room(calendar_.now());
-  return program({page, content, policies_.program->step_for_write(page, waiting)}, Cause::host, ready);
+  return place({page, content, policies_.program->step_for_write(page, waiting)}, Cause::host, ready);
 }
 
 std::optional<LogicalWrite> Ftl::restore(LogicalPage page, PageContent content) {
@@ -89,9 +94,10 @@ std::optional<LogicalWrite> Ftl::restore(LogicalPage page, PageContent content) 
 }
 
 std::optional<LogicalWrite> Ftl::program(const Spare& spare, Cause cause, Instant ready) {
-  if (media_.read_only()) {
-    return std::nullopt;
-  }
+  return media_.read_only() ? std::nullopt : std::optional(place(spare, cause, ready));
+}
+
+LogicalWrite Ftl::place(const Spare& spare, Cause cause, Instant ready) {
   const std::optional<PageContent> replaced = content_of(spare.owner);
   const Stream stream = policies_.placement->stream_for(spare.owner, hot_, media_.pool(DataKind::host));
   return LogicalWrite{media_.program(spare, {DataKind::host, stream, cause}, ready), replaced};

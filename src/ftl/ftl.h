@@ -78,6 +78,7 @@ class Ftl {
  private:
   Collector& host_collector() { return collectors_[raw(DataKind::host)]; }
   std::optional<LogicalWrite> program(const Spare& spare, Cause cause, Instant ready);
+  LogicalWrite place(const Spare& spare, Cause cause, Instant ready);
   std::optional<PageContent> content_of(LogicalPage page) const;
   Instant write_again(LogicalPage page, Instant ready);
   Instant rewrite_finer(LogicalPage page);

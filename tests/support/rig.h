@@ -42,7 +42,7 @@ inline Bytes random_bytes(std::uint64_t length, std::uint64_t seed) {
 }
 
 // StoreType is MemoryStore to keep data, or NullStore to run only the model.
-template <class StoreType>
+template <class StoreType, class Device = Drive>
 class BasicRig {
  public:
   explicit BasicRig(const Assignments& assignments = {}, const std::string& profile = "tlc",
@@ -51,7 +51,7 @@ class BasicRig {
     start();
   }
 
-  Drive& drive() { return *drive_; }
+  Device& drive() { return *drive_; }
   StoreType& store() { return store_; }
   Instant now() const { return now_; }
   const Media& media() const { return drive_->media(); }
@@ -119,7 +119,7 @@ class BasicRig {
 
  private:
   void start() {
-    drive_ = std::make_unique<Drive>(settings_, policy_table(), store_);
+    drive_ = std::make_unique<Device>(settings_, policy_table(), store_);
     drive_->power_on(now_ = {}, acceleration_);
   }
 
@@ -132,7 +132,7 @@ class BasicRig {
   Settings settings_;
   std::uint32_t acceleration_;
   StoreType store_;
-  std::unique_ptr<Drive> drive_;
+  std::unique_ptr<Device> drive_;
   Instant now_;
   Duration latency_{};
 };

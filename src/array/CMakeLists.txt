@@ -1,0 +1,1 @@
+flashfuse_layer(array USES drive)

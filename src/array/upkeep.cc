@@ -1,0 +1,196 @@
+#include "array/upkeep.h"
+
+#include <fmt/format.h>
+
+#include <numeric>
+#include <utility>
+
+#include "array/parity_shares.h"
+
+namespace flashfuse::raid {
+namespace {
+
+constexpr std::array<std::string_view, 3> kTaskNames = {"rebuild", "migration", "redistribution"};
+
+constexpr std::uint64_t kPagesPerReview = 64;
+constexpr std::uint32_t kRowsMovedPerStep = 8;
+constexpr std::uint32_t kRowsVisitedPerStep = 4096;  // most need no work in an array that is nearly empty
+constexpr Duration kShortestStep = std::chrono::microseconds{100};
+
+}  // namespace
+
+Shares first_shares(const ArraySettings& settings) {
+  if (settings.layout == ArrayLayout::diff_raid) {
+    std::vector<double> ages(settings.members);
+    std::ranges::copy(settings.member_wear, ages.begin());
+    return differential_shares(ages, settings.oldest_shares);
+  }
+  Shares shares(settings.members, settings.layout == ArrayLayout::raid4 ? 0 : 1);
+  shares.back() = 1;
+  return shares;
+}
+
+Upkeep::Upkeep(const ArraySettings& settings, const ArrayShape& shape, const ArrayRecords& records,
+               Members& members, Striping& striping, RowEditor& editor, Logbook& logbook)
+    : settings_(settings),
+      shape_(shape),
+      members_(members),
+      striping_(striping),
+      editor_(editor),
+      logbook_(logbook) {
+  if (const std::string stored = records.only(ArrayPart::upkeep); !stored.empty()) {
+    RecordReader(stored).take_into(replacements_seen_, next_choice_at_);
+  }
+}
+
+void Upkeep::save(ArrayRecords& records) const {
+  records.put(ArrayPart::upkeep, RecordWriter().put(replacements_seen_, next_choice_at_));
+}
+
+void Upkeep::power_on() {
+  pacer_ = {};
+  resume_at_ = {};
+  review();
+}
+
+void Upkeep::note_write(std::uint64_t bytes) {
+  unreviewed_bytes_ += std::max<std::uint64_t>(bytes, shape_.page_bytes);
+  if (unreviewed_bytes_ >= kPagesPerReview * shape_.page_bytes) {
+    unreviewed_bytes_ = 0;
+    review();
+  }
+}
+
+void Upkeep::review() {
+  if (!members_.incomplete().empty() || !members_.migrating().empty()) {
+    return;
+  }
+  const std::vector<double> ages = members_.ages();
+  if (start_migration(ages) || striping_.moving()) {
+    return;
+  }
+  if (const std::optional<Shares> shares = wanted_shares(ages); shares && *shares != striping_.shares()) {
+    striping_.redistribute(*shares, settings_.redistribution);
+    ++logbook_.counters.redistributions;
+    logbook_.events.note("redistribution started: ages {:.1f} call for parity shares {}",
+                         fmt::join(ages, ", "), fmt::join(*shares, ", "));
+  }
+}
+
+bool Upkeep::start_migration(const std::vector<double>& ages) {
+  const double limit = members_.drive({}).wear().rated * settings_.migrate_percent / 100;
+  const MemberSet old = members_.all().where([&](MemberId member) { return ages[raw(member)] >= limit; });
+  if (limit == 0 || old.empty()) {
+    return false;
+  }
+  // Diff-RAID lives on the gaps between its members' ages, so it never replaces them all at once.
+  const MemberSet leaving = settings_.layout == ArrayLayout::diff_raid ? *old : members_.all();
+  logbook_.events.note("migration of {} members started: member {} has had {:.0f} erase cycles",
+                       leaving.size(), raw(*old), ages[raw(*old)]);
+  members_.start_migration(leaving);
+  return true;
+}
+
+std::optional<Shares> Upkeep::wanted_shares(const std::vector<double>& ages) {
+  const bool replaced = std::exchange(replacements_seen_, members_.replacements()) != members_.replacements();
+  if (settings_.layout == ArrayLayout::diff_raid && replaced) {
+    return differential_shares(ages, settings_.oldest_shares);
+  }
+  const double mean_age = std::accumulate(ages.begin(), ages.end(), 0.0) / shape_.members;
+  const bool uneven = mean_age >= next_choice_at_ && age_spread(ages) > settings_.spread_limit;
+  if (settings_.layout != ArrayLayout::wele || !(uneven || replaced)) {
+    return std::nullopt;
+  }
+  next_choice_at_ = mean_age + settings_.review_cycles;
+  return levelling_shares(ages);
+}
+
+Upkeep::Task Upkeep::task() const {
+  if (members_.incomplete() != members_.failed()) {
+    return Task::rebuild;
+  }
+  if (!members_.migrating().empty()) {
+    return Task::migration;
+  }
+  return striping_.moving() ? Task::redistribution : Task::none;
+}
+
+Row Upkeep::cursor(Task task) const {
+  return task == Task::rebuild     ? members_.rebuilt_rows(rebuilding())
+         : task == Task::migration ? members_.migrated_rows()
+                                   : striping_.cursor();
+}
+
+Instant Upkeep::next_step() const {
+  const Task next = task();
+  // A page moved to a failed member would exist nowhere but in parity, so a redistribution waits.
+  if (next == Task::none || (next == Task::redistribution && !members_.failed().empty())) {
+    return kNever;
+  }
+  const Instant idle = next == Task::migration ? pacer_.host_done() + settings_.idle : Instant();
+  return std::max({resume_at_, pacer_.resume_at(), idle});
+}
+
+void Upkeep::step(bool payloads) {
+  const Instant now = logbook_.calendar.now();
+  const Task running = task();
+  Instant done = now;
+  std::uint32_t moved = 0;
+  for (std::uint32_t visited = 0; visited < kRowsVisitedPerStep && moved < kRowsMovedPerStep; ++visited) {
+    members_.make_writable();
+    if (task() != running || next_step() == kNever) {
+      break;
+    }
+    const Row row = cursor(running);
+    editor_.open(now, row, Requester::array, payloads);
+    moved += work_on_row(running) > 0 ? 1 : 0;
+    done = std::max(done, editor_.close());
+    if (raw(row) + 1 == shape_.rows) {
+      finish(running);
+      break;
+    }
+  }
+  pacer_.note_work(now, done);
+  const Duration at_rate =
+      Duration{std::chrono::seconds{1}} * moved * shape_.page_bytes / settings_.background_rate;
+  resume_at_ = now + std::max(kShortestStep, at_rate);
+}
+
+std::uint32_t Upkeep::work_on_row(Task task) {
+  ArrayCounters& counters = logbook_.counters;
+  const auto counted = [&](std::uint64_t& bytes, std::uint32_t pages) {
+    bytes += std::uint64_t{pages} * shape_.page_bytes;
+    return pages;
+  };
+  if (task == Task::rebuild) {
+    return counted(counters.bytes_rebuilt, editor_.rebuild(rebuilding()));
+  }
+  if (task == Task::migration) {
+    const std::uint32_t pages = editor_.copy_to_successors();
+    members_.pass_migrated_row();
+    return counted(counters.bytes_migrated, pages);
+  }
+  const Row row = striping_.cursor();
+  const std::uint32_t pages =
+      editor_.move(striping_.map_of(row), striping_.layout().at(shape_.stripe_of(row)));
+  striping_.pass_row();
+  return counted(counters.bytes_redistributed, pages);
+}
+
+void Upkeep::finish(Task task) {
+  logbook_.counters.rebuilds += task == Task::rebuild ? 1 : 0;
+  logbook_.counters.migrations += task == Task::migration ? 1 : 0;
+  logbook_.events.note("{} finished", kTaskNames[raw(task)]);
+  review();
+}
+
+std::optional<BackgroundProgress> Upkeep::progress() const {
+  const Task running = task();
+  if (running == Task::none) {
+    return std::nullopt;
+  }
+  return BackgroundProgress{kTaskNames[raw(running)],
+                            static_cast<double>(raw(cursor(running))) / shape_.rows};
+}
+
+}  // namespace flashfuse::raid

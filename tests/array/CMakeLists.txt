@@ -1,0 +1,1 @@
+flashfuse_tests(array USES array policies)
