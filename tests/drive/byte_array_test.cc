@@ -9,13 +9,12 @@ namespace {
 using namespace std::chrono_literals;
 using testing::IsEmpty;
 
+const Bytes kNoise = random_bytes(kMiB, 1);
+
 class Mirror {
  public:
   Mirror(const Assignments& assignments, const std::string& profile, std::uint64_t seed)
-      : rig_(assignments, profile),
-        expected_(rig_.drive().capacity()),
-        noise_(random_bytes(kMiB, seed)),
-        random_(seed) {}
+      : rig_(assignments, profile), expected_(rig_.drive().capacity()), random_(seed) {}
 
   Rig& rig() { return rig_; }
 
@@ -53,7 +52,7 @@ class Mirror {
   }
 
   void write(ByteRange range) {
-    const auto data = std::span(noise_).subspan(random_.below(noise_.size() - range.length), range.length);
+    const auto data = std::span(kNoise).subspan(random_.below(kNoise.size() - range.length), range.length);
     ASSERT_EQ(rig_.write(range, data), IoStatus::ok);
     std::memcpy(&expected_[raw(range.offset)], data.data(), range.length);
   }
@@ -87,7 +86,6 @@ class Mirror {
   Rig rig_;
   Bytes expected_;
   Bytes actual_;
-  Bytes noise_;
   Random random_;
 };
 

@@ -1,0 +1,1 @@
+flashfuse_tests(ftl USES drive policies)

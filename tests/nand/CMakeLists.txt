@@ -1,0 +1,1 @@
+flashfuse_tests(nand USES drive policies)

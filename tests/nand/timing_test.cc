@@ -1,0 +1,92 @@
+#include <gtest/gtest.h>
+
+#include "support/rig.h"
+
+namespace flashfuse {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Four dies on two channels, and a transfer of exactly 10 us.
+Timeline small_timeline() {
+  return {Geometry({.page_bytes = 4096,
+                    .bits_per_cell = 1,
+                    .pages_per_block = 4,
+                    .width = 1,
+                    .channels = 2,
+                    .dies = 4}),
+          409'600'000};
+}
+
+TEST(Timeline, ADieDoesOneThingAtATime) {
+  Timeline timeline = small_timeline();
+  EXPECT_EQ(timeline.program(0, {}, 600us), Instant{610us});
+  EXPECT_EQ(timeline.read(0, {}, 50us), Instant{670us});
+  EXPECT_EQ(timeline.erase(0, {}, 3ms), Instant{3670us});
+  EXPECT_EQ(timeline.read(1, {}, 50us), Instant{60us});
+}
+
+TEST(Timeline, DiesOnOneChannelTakeTurnsToTransfer) {
+  Timeline timeline = small_timeline();
+  EXPECT_EQ(timeline.read(0, {}, 50us), Instant{60us});
+  EXPECT_EQ(timeline.read(2, {}, 50us), Instant{70us});
+  EXPECT_EQ(timeline.read(1, {}, 50us), Instant{60us});
+}
+
+TEST(Timeline, ABusyDieDoesNotHoldUpItsChannel) {
+  Timeline timeline = small_timeline();
+  timeline.erase(0, {}, 3ms);
+  EXPECT_EQ(timeline.read(0, {}, 50us), Instant{3060us});
+  EXPECT_EQ(timeline.read(2, {}, 50us), Instant{60us});
+}
+
+TEST(Timeline, TransfersNeverOverlap) {
+  Timeline timeline = small_timeline();
+  Random random(5);
+  std::vector<Instant> ends;
+  for (Instant now; ends.size() < 5000; now += Duration{random.below(60'000)}) {
+    timeline.forget_before(now);
+    const auto die = static_cast<std::uint32_t>(2 * random.below(2));
+    ends.push_back(timeline.read(die, now + Duration{random.below(50'000)}, Duration{random.below(60'000)}));
+  }
+  std::ranges::sort(ends);
+  EXPECT_EQ(std::ranges::adjacent_find(ends, [](Instant a, Instant b) { return b - a < 10us; }), ends.end());
+}
+
+const Assignments kRoundTimes = {"timing.channel_rate=409600000", "timing.command=5us"};
+
+TEST(Timing, EachPageTypeHasItsReadTime) {
+  ModelRig rig(kRoundTimes + Assignments{"fill=100"});
+  for (const auto& [page, sensing] : {std::pair{0, 45us}, {1, 80us}, {2, 135us}, {3, 45us}}) {
+    rig.read_page(page);
+    EXPECT_EQ(rig.latency(), sensing + 15us);
+  }
+}
+
+TEST(Timing, TheBufferAcknowledgesWritesUntilItIsFull) {
+  ModelRig rig(kRoundTimes + Assignments{"timing.write_buffer=16KiB", "timing.program=1ms"});
+  for (std::uint64_t page = 0; page < 4; ++page) {
+    rig.write_page(page);
+    EXPECT_EQ(rig.latency(), 5us);
+  }
+  rig.write_page(4);
+  EXPECT_EQ(rig.now(), Instant{1015us});
+  rig.flush();
+  EXPECT_EQ(rig.now(), Instant{5 * 1010us + 5us});
+}
+
+TEST(Timing, APartialWriteReadsBeforeItPrograms) {
+  ModelRig rig(kRoundTimes +
+               Assignments{"fill=10", "timing.write_buffer=0", "timing.program=1ms", "timing.read=50us"});
+  rig.write({ByteOffset{512}, 512});
+  EXPECT_EQ(rig.latency(), 60us + 1010us + 5us);
+}
+
+TEST(Timing, ASuperblockIsReadInParallel) {
+  ModelRig rig(kRoundTimes + Assignments{"size=256MiB", "fill=10", "geometry.superblock_width=8"});
+  rig.read(rig.range(0, 8));
+  EXPECT_EQ(rig.latency(), 60us);
+}
+
+}  // namespace
+}  // namespace flashfuse

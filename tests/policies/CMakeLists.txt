@@ -1,0 +1,1 @@
+flashfuse_tests(policies USES drive policies)
