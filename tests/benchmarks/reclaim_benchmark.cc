@@ -57,14 +57,15 @@ class PagePicker {
   std::vector<double> cumulative_;
 };
 
+// Relocation is plain, so that every refresh moves a whole superblock and the policies differ only in when.
 Totals run(std::string_view policy, Pattern pattern, Wear wear) {
   Totals totals;
   for (std::uint64_t seed = 1; seed <= kSeeds; ++seed) {
-    ModelRig rig(
-        {"size=32MiB", "fill=100", "geometry.superblock_width=2", "geometry.pages_per_block=96",
-         "errors.block_spread=0.15", "endurance.failure_rate=0", fmt::format("policy.reclaim={}", policy),
-         fmt::format("wear={}", wear.cycles), fmt::format("seed={}", seed)},
-        "tlc", wear.acceleration);
+    ModelRig rig({"size=32MiB", "fill=100", "geometry.superblock_width=2", "geometry.pages_per_block=96",
+                  "policy.relocation=plain", "errors.block_spread=0.15", "endurance.failure_rate=0",
+                  fmt::format("policy.reclaim={}", policy), fmt::format("wear={}", wear.cycles),
+                  fmt::format("seed={}", seed)},
+                 "tlc", wear.acceleration);
     PagePicker pages(pattern, seed);
     for (std::uint64_t i = 0; i < kHostReads; ++i) {
       rig.read_page(pages.next());
