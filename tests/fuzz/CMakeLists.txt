@@ -16,3 +16,4 @@ function(flashfuse_fuzzer name)
 endfunction()
 
 flashfuse_fuzzer(trace USES trace)
+flashfuse_fuzzer(settings USES drive policies)
