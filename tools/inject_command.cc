@@ -36,8 +36,8 @@ int inject_disturb(const InjectArguments& arguments) {
   }
   DriveAccess drive = arguments.reach();
   const std::size_t blocks = disturb_file(drive, *arguments.file, arguments.reads);
-  spdlog::info("applied {} reads to each of the {} flash blocks under {}", format_count(arguments.reads),
-               blocks, *arguments.file);
+  spdlog::info("flash blocks under {}: {}, each read {} times", *arguments.file, blocks,
+               format_count(arguments.reads));
   return kExitDone;
 }
 

@@ -15,5 +15,6 @@ function(flashfuse_fuzzer name)
   target_link_libraries(${name}_fuzz PRIVATE ${fuzzer_USES})
 endfunction()
 
+flashfuse_fuzzer(control USES tools)
 flashfuse_fuzzer(trace USES trace)
 flashfuse_fuzzer(settings USES drive policies)

@@ -78,7 +78,9 @@ std::vector<ByteRange> file_extents(const MountedDrive& mount, const std::filesy
   if (!S_ISREG(attributes.st_mode) || std::ranges::none_of(mount.file_systems(), holds_file)) {
     throw InputError("{} is not a regular file on the disk of {}", file.string(), mount.mount_point.string());
   }
-  if (::fsync(opened.number()) != 0 && errno != EROFS) {
+  // fuse2fs ignores an fsync of a file that is open only for reading.
+  const Descriptor writable(file, O_WRONLY);
+  if (::fsync((writable.is_open() ? writable : opened).number()) != 0 && errno != EROFS) {
     throw system_failure("cannot write {} out to the disk", file.string());
   }
   if (system.f_type == FUSE_SUPER_MAGIC) {

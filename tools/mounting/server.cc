@@ -100,7 +100,8 @@ void serve(const MountRequest& request, const std::function<void()>& on_ready) {
   const MountedDrive place{options.drive, options.mount_point};
   block_signals({SIGPIPE});
   std::signal(SIGCHLD, SIG_DFL);  // were it inherited as ignored, no tool's status could be had
-  const sigset_t stop_signals = block_signals({SIGTERM, SIGINT, SIGHUP});
+  const bool under_nohup = std::signal(SIGHUP, SIG_IGN) == SIG_IGN;
+  const sigset_t stop_signals = block_signals({SIGTERM, SIGINT, under_nohup ? SIGTERM : SIGHUP});
 
   std::optional<CacheDropper> dropper;
   if (request.drop_cache) {

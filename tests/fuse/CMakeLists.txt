@@ -1,0 +1,1 @@
+flashfuse_tests(fuse USES fuse)

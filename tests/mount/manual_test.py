@@ -1,0 +1,53 @@
+"""The quickstart and the tutorial do what they say."""
+
+import os
+import re
+import signal
+import subprocess
+
+from support.scenario import PROGRAM, SOURCE, MountScenario, main, mounts_under, run, wait_until
+
+
+class Manual(MountScenario):
+    def setUp(self):
+        super().setUp()
+        self.require_programs("sqlite3", "jq")
+        self.environment = {**os.environ, "FLASHFUSE": str(PROGRAM), "TMPDIR": str(self.scratch),
+                            "PATH": f"{PROGRAM.parent}:{os.environ['PATH']}"}
+
+    def assert_cleaned_up(self):
+        self.assert_nothing_mounted()
+        self.assertEqual(os.listdir(self.scratch), [])
+
+    def test_quickstart(self):
+        output = run(SOURCE / "tools/quickstart", env=self.environment).stdout
+        unprotected, protected = re.findall(r"integrity_check: (.*)", output)
+        self.assertRegex(unprotected, "malformed|I/O error|error code|in database main")
+        self.assertEqual(protected, "ok")
+        self.assertRegex(output, r"[1-9]\d* refreshes")
+        self.assertIn("blktrace format", output)
+        self.assert_cleaned_up()
+
+    def test_quickstart_cleans_up_after_ctrl_c(self):
+        process = self.start(SOURCE / "tools/quickstart", env=self.environment, stdout=subprocess.DEVNULL,
+                             start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        wait_until(lambda: mounts_under(self.scratch), "it has mounted")
+        os.killpg(process.pid, signal.SIGINT)
+        self.assertEqual(process.wait(60), 130)
+        self.assert_cleaned_up()
+
+    def test_tutorial(self):
+        # Each line under a command must be in its output, with `...` for anything.
+        page = (SOURCE / "docs/tutorial.md").read_text()
+        steps = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", page, re.MULTILINE)
+        self.assertGreater(len(steps), 20)
+        for command, shown in steps:
+            result = run("bash", "-c", f"exec 2>&1; {command}", status=None, cwd=self.scratch, env=self.environment)
+            self.assertTrue(shown or result.returncode == 0, f"{command}: {result.stdout}")
+            for line in shown.splitlines():
+                self.assertRegex(result.stdout, ".*".join(map(re.escape, line.split("..."))), command)
+        self.assert_cleaned_up()
+
+
+if __name__ == "__main__":
+    main()

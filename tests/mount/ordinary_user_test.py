@@ -1,0 +1,53 @@
+"""When the tests run as root, runs those that use --fs again as an ordinary user, for whom that means fuse2fs."""
+
+import os
+import shutil
+
+from support.scenario import PROGRAM, SOURCE, MountScenario, main, run
+
+# In a mount namespace of its own, where /dev/fuse is open to all, as Debian has it, whatever this machine does.
+# The namespace lets go of its copies of other tests' mounts, which would keep those busy.
+AS_NOBODY = r"""
+set -e
+findmnt -rno TARGET,FSTYPE,SOURCE | awk '$2 ~ /^fuse\.(flashfuse|ext4)/ || $3 ~ /^\/dev\/loop/ { print $1 }' |
+  while read -r folder; do
+    folder=$(printf '%b' "$folder")
+    case $PWD/ in "${folder%/}"/*) ;; *) umount -cl "$folder" || true ;; esac
+  done
+mount -t tmpfs none devices
+mknod -m 666 devices/fuse c 10 229
+mount --bind devices/fuse /dev/fuse
+exec setpriv --reuid nobody --regid nogroup --clear-groups "$@"
+"""
+
+
+class OrdinaryUser(MountScenario):
+    def run_as_nobody(self, script, *tests):
+        self.require(os.geteuid() == 0, "the other tests have already run as an ordinary user")
+        self.require_programs("fuse2fs")
+        for part in ("tests/support", "tests/mount", "tools", "docs", "samples"):
+            shutil.copytree(SOURCE / part, self.scratch / part)
+        shutil.copy(PROGRAM, self.scratch)
+        (self.scratch / "devices").mkdir()
+        run("chown", "-R", "nobody", self.scratch)
+        environment = {"PATH": "/usr/bin:/bin", "CI": "true", "PYTHONPATH": f"{self.scratch}/tests",
+                       "FLASHFUSE": f"{self.scratch}/{PROGRAM.name}", "TMPDIR": str(self.scratch)}
+        result = run("unshare", "--mount", "sh", "-c", AS_NOBODY, "-", "python3", f"tests/mount/{script}", *tests,
+                     cwd=self.scratch, env=environment)
+        self.assertRegex(result.stderr, r"Ran [1-9]\d* tests?")
+
+    def test_run_and_buffered_readers(self):
+        self.run_as_nobody("run_test.py")
+
+    def test_shutdown(self):
+        self.run_as_nobody("shutdown_test.py", "-k", "sigterm", "-k", "ctrl_c", "-k", "after_a_kill")
+
+    def test_refusals(self):
+        self.run_as_nobody("refusals_test.py", "-k", "busy", "-k", "never_formatted")
+
+    def test_quickstart_and_tutorial(self):
+        self.run_as_nobody("manual_test.py")
+
+
+if __name__ == "__main__":
+    main()
