@@ -16,9 +16,7 @@ find_package(spdlog REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 foreach(folder src/base src/nand src/ftl src/drive src/array src/trace src/analysis policies store fuse tools)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 if(FLASHFUSE_TESTS)

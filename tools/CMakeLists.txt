@@ -1,12 +1,7 @@
 find_package(CLI11 REQUIRED)
 
-set(layers base)
-foreach(layer drive array trace analysis policies store fuse)
-  if(TARGET flashfuse_${layer})
-    list(APPEND layers ${layer})
-  endif()
-endforeach()
-flashfuse_layer(tools USES ${layers} LIBRARIES CLI11::CLI11 nlohmann_json::nlohmann_json spdlog::spdlog)
+flashfuse_layer(tools USES analysis array drive fuse policies store trace
+                LIBRARIES CLI11::CLI11 nlohmann_json::nlohmann_json spdlog::spdlog)
 
 # Parsing the command line is done once, and unoptimised CLI11 compiles in half the time.
 set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)
