@@ -1,7 +1,9 @@
 """Runs flashfuse and other programs, and keeps FUSE mounts from outliving their use."""
 
+import argparse
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -19,6 +21,19 @@ PATIENCE_SECONDS = 600
 
 class Failed(Exception):
     """Ends the program, with this message."""
+
+
+def command(path: str) -> Path:
+    """Parses an argument that names a program."""
+    if not shutil.which(path):
+        raise argparse.ArgumentTypeError(f"'{path}' is not a program")
+    return Path(shutil.which(path) or path).resolve()
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be at least 1")
+    return int(text)
 
 
 def run_main(main: Callable[[], None]) -> None:
