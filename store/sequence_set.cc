@@ -13,6 +13,9 @@ void SequenceSet::append_word(std::uint64_t index, std::uint64_t bits) {
   if (bits == 0) {
     return;
   }
+  if (words_.empty()) {
+    first_index_ = index;
+  }
   if (words_.empty() || words_.back().index != index) {
     words_.push_back({index, 0, size_});
   }
@@ -20,11 +23,20 @@ void SequenceSet::append_word(std::uint64_t index, std::uint64_t bits) {
   size_ += std::popcount(bits);
 }
 
-std::optional<std::uint64_t> SequenceSet::rank(WriteSequence sequence) const {
-  const std::uint64_t index = raw(sequence) / kWordBits;
-  const std::uint64_t bit = 1ULL << (raw(sequence) % kWordBits);
+const SequenceSet::Word* SequenceSet::find(std::uint64_t index) const {
+  // Few sets skip a whole word, and each step of a search is a cache miss.
+  if (const std::uint64_t guess = index - first_index_;
+      guess < words_.size() && words_[guess].index == index) {
+    return &words_[guess];
+  }
   const auto word = std::ranges::lower_bound(words_, index, {}, &Word::index);
-  if (word == words_.end() || word->index != index || (word->bits & bit) == 0) {
+  return word != words_.end() && word->index == index ? &*word : nullptr;
+}
+
+std::optional<std::uint64_t> SequenceSet::rank(WriteSequence sequence) const {
+  const std::uint64_t bit = 1ULL << (raw(sequence) % kWordBits);
+  const Word* const word = find(raw(sequence) / kWordBits);
+  if (word == nullptr || (word->bits & bit) == 0) {
     return std::nullopt;
   }
   return word->members_before + std::popcount(word->bits & (bit - 1));

@@ -37,7 +37,10 @@ class SequenceSet {
     std::uint64_t members_before = 0;
   };
 
+  const Word* find(std::uint64_t index) const;
+
   std::vector<Word> words_;
+  std::uint64_t first_index_ = 0;
   std::uint64_t size_ = 0;
 };
 

@@ -84,7 +84,7 @@ std::uint64_t TableReader::read_in_place(SequenceRange range, std::span<std::byt
 
 const TableReader::OpenTable* TableReader::open_table(WriteSequence sequence) {
   const auto known = tables_.upper_bound(sequence);
-  if (known != tables_.end() && known->second.sequences.span().contains(sequence)) {
+  if (known != tables_.end() && known->second.first <= sequence) {
     return &known->second;
   }
   std::optional<TableLayout> layout = database_.find_table(sequence);
@@ -99,9 +99,9 @@ const TableReader::OpenTable* TableReader::open_table(WriteSequence sequence) {
     const WriteSequence anywhere{scramble(raw(sequence)) % raw(tables_.rbegin()->first)};
     tables_.erase(tables_.upper_bound(anywhere));
   }
-  const WriteSequence end = layout->sequences.span().end;
+  const SequenceRange span = layout->sequences.span();
   const std::uint64_t block_bytes = layout->data_bytes / layout->sequences.size();
-  return &(tables_[end] = {std::move(file), std::move(layout->sequences), block_bytes});
+  return &(tables_[span.end] = {span.first, std::move(file), std::move(layout->sequences), block_bytes});
 }
 
 void TableReader::forget(SequenceRange range) {

@@ -27,6 +27,7 @@ class TableReader {
 
  private:
   struct OpenTable {
+    WriteSequence first{};
     Descriptor file;
     SequenceSet sequences;
     std::uint64_t block_bytes = 0;

@@ -14,6 +14,9 @@ class Soak(MountScenario):
         for name in ("writes", "trims", "flushes", "pages collected", "refreshes"):
             self.assertGreater(figures[name], 0, name)
 
+    def test_the_contract_holds_for_an_array(self):
+        self.soak(PROGRAM, "--runs", 5, "--size", "48MiB", "--", "--set", "array.members=4")
+
     def test_a_broken_flush_is_caught(self):
         result = self.soak(PROGRAM.parent / "tests/flashfuse-broken-flush", "--runs", 20, status=1)
         self.assertIn("the contract is broken", result.stderr)

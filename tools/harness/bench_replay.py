@@ -1,6 +1,7 @@
 """Replay's speed, beside SSDsim and MQSim when their commands are given."""
 
 import re
+import shutil
 import subprocess
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -51,7 +52,12 @@ def run_ssdsim(plan: Plan, command: Path, trace: str) -> Cost:
     for name, value in {"block number": 4096, "subpage page": 8, "page capacity": 4096}.items():
         parameters = re.sub(rf"(?m)^{name} *= *\d+", f"{name} = {value}", parameters)
     (plan.scratch / "page.parameters").write_text(parameters, "latin-1")
-    return cost_of(plan, command, typed=f"{trace}\n", finished="simulation is completed")
+    # It stops its clock at the end of the file, and then waits for ever for the requests in flight. A last line
+    # in the far future lets them finish; with no newline after it, that line is not a request.
+    ended = Path(shutil.copy(plan.scratch / trace, plan.scratch / "ssdsim.trace"))
+    with ended.open("a") as file:
+        file.write(f"{1 << 60} 0 0 8 0")
+    return cost_of(plan, command, typed=f"{ended.name}\n", finished="simulation is completed")
 
 
 def run_mqsim(plan: Plan, command: Path, trace: str) -> Cost:
