@@ -107,6 +107,12 @@ TEST(TextFormats, AHeaderMayPutTheColumnsInAnyOrder) {
               ElementsAre(at(0s, write, 1024, 512)));
 }
 
+TEST(TextFormats, AnOddHostIsStillMsrAndABrokenFirstRowIsNoTitle) {
+  const std::string row = "128166372003061629,10.0.0.7,1,Read,0,512,9\n";
+  EXPECT_EQ(loaded(row).facts.format, "msr");
+  EXPECT_THAT(refusal("128166372003061629,\"two\nlines\",1,Read,0,512,9\n" + row), HasSubstr("line 1"));
+}
+
 TEST(TextFormats, JoinedFilesRepeatTheirMarkAndHeader) {
   const std::string part =
       "\xef\xbb\xbf"
@@ -143,6 +149,7 @@ TEST(TextFormats, DamageIsNamedByFileLineAndCause) {
       {"1,9999999999999999,512,R,0.1", "address limit"},
       {"1,8,268435457,R,0.1", "limit of 256 MiB"},
       {"1,8", "has 2"},
+      {"#DIV/0!,8,512,R,0.1", "device '#DIV/0!'"},
   };
   const std::string good = "0,8,512,R,0.1\n";
   for (const auto& [row, cause] : damaged) {

@@ -13,8 +13,6 @@ namespace event {
 enum Column : std::uint8_t { major, minor, cpu, sequence, seconds, pid, action, rwbs, sector, plus, sectors };
 }  // namespace event
 
-Splitter event_splitter() { return Splitter::at_blanks(",;|"); }
-
 bool is_letters(const Field& field, std::size_t most) {
   return !field.text.empty() && field.text.size() <= most &&
          std::ranges::all_of(field.text, [](unsigned char letter) { return std::isalpha(letter) != 0; });
@@ -63,7 +61,7 @@ bool read_rwbs(const Field& field, Request& request) {
 class BlkparseReader : public TextReader {
  public:
   BlkparseReader(LineReader lines, ReadContext& context)
-      : TextReader(std::move(lines), event_splitter(), context) {}
+      : TextReader(std::move(lines), Splitter::at_any_separator(), context) {}
 
   std::string_view format() const override { return kBlkparseFormat; }
   TimeUnit time_unit() const override { return context().options.time_unit.value_or(TimeUnit::s); }
@@ -112,7 +110,9 @@ class BlkparseReader : public TextReader {
   }
 
   void pass_other_line(const Row& row) {
-    const bool damaged_event = row.size() > event::rwbs && numbers_before_action(row) > event::action / 2;
+    const bool damaged_event =
+        row.size() > event::rwbs && (numbers_before_action(row) > event::action / 2 ||
+                                     (row[event::major].plain && row[row.size() - 1].text.ends_with(']')));
     if (!damaged_event && (is_summary(row) || take_as_title())) {
       return;
     }
@@ -127,7 +127,7 @@ class BlkparseReader : public TextReader {
 }  // namespace
 
 bool looks_like_blkparse(std::span<const std::string_view> sample) {
-  const Splitter splitter = event_splitter();
+  const Splitter splitter = Splitter::at_any_separator();
   Row row;
   return std::ranges::any_of(sample, [&](std::string_view line) {
     splitter.split(line, row);

@@ -24,7 +24,7 @@ void refuse_archives(InputBuffer& input) {
 
 // Returns if the file has nothing but blank lines and remarks.
 void refuse_content(LineReader& lines, ReadContext& context) {
-  const Splitter splitter = Splitter::at_blanks(",;|");
+  const Splitter splitter = Splitter::at_any_separator();
   Row row;
   for (std::string_view line; lines.next(line);) {
     splitter.split(line, row);

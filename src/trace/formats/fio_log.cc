@@ -6,8 +6,6 @@
 namespace flashfuse::trace {
 namespace {
 
-Splitter fio_splitter() { return Splitter::at_blanks(",;|"); }
-
 bool is_version_line(const Row& row) {
   return row[0].is("fio") && row[1].is("version") && row[3].is("iolog");
 }
@@ -30,7 +28,8 @@ Operation fio_operation(const Field& action) {
 
 class FioReader : public TextReader {
  public:
-  FioReader(LineReader lines, ReadContext& context) : TextReader(std::move(lines), fio_splitter(), context) {}
+  FioReader(LineReader lines, ReadContext& context)
+      : TextReader(std::move(lines), Splitter::at_any_separator(), context) {}
 
   std::string_view format() const override { return kFioFormat; }
   TimeUnit time_unit() const override { return context().options.time_unit.value_or(TimeUnit::us); }
@@ -85,7 +84,7 @@ class FioReader : public TextReader {
 }  // namespace
 
 bool looks_like_fio_log(std::span<const std::string_view> sample) {
-  const Splitter splitter = fio_splitter();
+  const Splitter splitter = Splitter::at_any_separator();
   Row row;
   return std::ranges::any_of(sample, [&](std::string_view line) {
     splitter.split(line, row);

@@ -21,6 +21,8 @@ bool has_unix_time_or_commas(const Row& row, bool comma_separated) {
   return comma_separated || has_unix_time(row);
 }
 
+bool has_small_unit_number(const Row& row, bool) { return row[0].text.size() < 10; }
+
 bool has_version(const Row& row, bool) { return row[0].is("1") || row[0].is("2"); }
 
 struct Spelling {
@@ -75,7 +77,7 @@ std::span<const TableLayout> table_layouts() {
        words, TimeUnit::windows_tick, 1, 1, has_windows_time},
       {"spc",
        {{"asu", device}, {"lba", offset}, {"size", size}, {"opcode", operation}, {"timestamp", time}},
-       words, TimeUnit::s, kSectorBytes},
+       words, TimeUnit::s, kSectorBytes, 1, has_small_unit_number},
       {"systor",
        {{"timestamp", time}, {"response", unused}, {"iotype", operation}, {"lun", device}, {"offset", offset},
         {"size", size}},

@@ -117,7 +117,8 @@ bool TableShape::resembles_data(const Row& row) const {
   for (std::size_t place = 0; place < row.size(); ++place) {
     only_numbers = only_numbers && row[place].plain;
   }
-  return only_numbers || 2 * columns_that_fit(row) > columns_judged();
+  const bool starts_with_time = row[0].plain && row[0].text.size() > 8;  // too long for a date
+  return only_numbers || starts_with_time || 2 * columns_that_fit(row) > columns_judged();
 }
 
 std::optional<TableShape> detect_table(std::span<const std::string_view> sample,

@@ -40,6 +40,16 @@ bool Field::starts_as_number() const {
          std::isalnum(static_cast<unsigned char>(text.back())) != 0;
 }
 
+// A spreadsheet's errors, such as #N/A and #DIV/0!, start as a remark does.
+bool Row::is_remark() const {
+  const std::string_view first = fields_[0].text;
+  const bool is_error = size_ > 1 && first.find(' ') == std::string_view::npos &&
+                        (first == "#N/A" || first == "#NAME?" || (first.size() > 2 && first.ends_with('!')));
+  return (first.starts_with('#') && !is_error) || first.starts_with("```");
+}
+
+Splitter Splitter::at_any_separator() { return at_blanks(",;|\xc2\xa0"); }
+
 Splitter Splitter::at_each(char separator) {
   Splitter splitter;
   splitter.pads_[' '] = true;

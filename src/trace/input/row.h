@@ -33,7 +33,7 @@ class Row {
   friend class Splitter;
   static constexpr Field kNoField{{}, 0, false};
 
-  bool is_remark() const { return fields_[0].text.starts_with('#') || fields_[0].text.starts_with("```"); }
+  bool is_remark() const;
 
   std::array<Field, kMaxFields> fields_;
   std::size_t size_ = 0;
@@ -44,8 +44,11 @@ class Splitter {
   // As in CSV: each `separator` ends a field, unless it is inside double quotes.
   static Splitter at_each(char separator);
 
-  // Any run of blanks, quotes and the letters of `others` ends a field.
+  // Any run of blanks and quotes ends a field, and so do the letters of `others`.
   static Splitter at_blanks(std::string_view others = "");
+
+  // The same with commas, semicolons, bars and no-break spaces, for formats in which no field is ever empty.
+  static Splitter at_any_separator();
 
   void split(std::string_view line, Row& row) const;
 

@@ -76,13 +76,12 @@ Workload pattern_workload(const Pattern& pattern, const WorkloadOptions& options
 }
 
 Workload stand_in_workload(const StandIn& figures, const WorkloadOptions& options) {
-  constexpr double kAssumedRate = 400;
   if (options.span || options.request_bytes || options.read_share) {
     throw InputError("{} has its own span, request size and read share; use zipf to choose them",
                      figures.name);
   }
   const std::uint64_t requests = options.requests.value_or(figures.requests);
-  return {std::string(figures.name), requests, options.rate.value_or(kAssumedRate),
+  return {std::string(figures.name), requests, options.rate.value_or(figures.rate),
           draw_stand_in(figures, requests, options.skew.value_or(kDefaultSkew), options.seed)};
 }
 
