@@ -16,6 +16,7 @@ class StoredDrive(MountScenario):
         self.assertEqual(again["host"]["writes"], 4 * 770, "the result is of this replay only")
         self.assertEqual(self.drive.figure("host.writes"), 5 * 770)
         self.assertGreater(self.drive.figure("flash.erases"), 0)
+        flashfuse("check", self.drive.folder)
         self.assertEqual(self.drive.mount().read(16 * MIB), bytes(16 * MIB))
 
     def test_data_is_overwritten_only_by_force(self):
