@@ -12,9 +12,9 @@ constexpr Duration kShortestIdleSleep = std::chrono::milliseconds(10);
 
 }  // namespace
 
-DiskHandle DiskFile::open() {
+DiskHandle DiskFile::open(FailureForm failures) {
   ++open_count_;
-  return current_;
+  return {cut_offs_, failures};
 }
 
 ByteRange DiskFile::clipped(ByteRange range) const {
@@ -22,52 +22,53 @@ ByteRange DiskFile::clipped(ByteRange range) const {
   return {ByteOffset{start}, std::min(range.length, size_ - start)};
 }
 
-void DiskFile::read(fuse_req_t request, ByteRange range) {
-  range = clipped(range);
-  if (range.length == 0) {
-    fuse_reply_buf(request, nullptr, 0);
-    return;
+template <class Work>
+void DiskFile::serve(DiskRequest request, Reply reply, const Work& work) {
+  reply.request = request.id;
+  reply.failure_form = request.handle.failures;
+  const WallTime arrival = WallClock::now();
+  if (request.handle.cut_offs == cut_offs_) {
+    const Completion completion = work(clock_.model_time(arrival));
+    reply.error = error_number(completion.status);
+    reply.due = clock_.reply_time(completion.at, arrival);
+  } else {
+    reply.error = EIO;
   }
-  const WallTime now = WallClock::now();
-  Reply reply{request, Reply::Kind::data, range.length, replies_.take_buffer(range.length)};
-  const Completion done = device_.read(clock_.model_time(now), range, {reply.data.data(), range.length});
-  answer(std::move(reply), done, now);
-}
-
-void DiskFile::write(fuse_req_t request, ByteOffset offset, std::span<const std::byte> data) {
-  const ByteRange range = clipped({offset, data.size()});
-  if (range.length == 0) {
-    fuse_reply_err(request, ENOSPC);
-    return;
-  }
-  const WallTime now = WallClock::now();
-  answer({request, Reply::Kind::count, range.length},
-         device_.write(clock_.model_time(now), range, data.first(range.length)), now);
-}
-
-void DiskFile::trim(fuse_req_t request, ByteRange range) {
-  range = clipped(range);
-  if (range.length == 0) {
-    fuse_reply_err(request, 0);
-    return;
-  }
-  const WallTime now = WallClock::now();
-  answer({request}, device_.trim(clock_.model_time(now), range), now);
-}
-
-void DiskFile::flush(fuse_req_t request) {
-  const WallTime now = WallClock::now();
-  answer({request}, device_.flush(clock_.model_time(now)), now);
-}
-
-void DiskFile::answer(Reply reply, Completion completion, WallTime arrival) {
-  reply.error = error_number(completion.status);
-  reply.due = clock_.reply_time(completion.at, arrival);
   if (reply.due <= arrival) {
     replies_.send(std::move(reply));
   } else {
     replies_.hold(std::move(reply));
   }
+}
+
+void DiskFile::read(DiskRequest request, ByteRange range) {
+  range = clipped(range);
+  if (range.length == 0) {
+    fuse_reply_buf(request.id, nullptr, 0);
+    return;
+  }
+  ReadBuffer buffer = replies_.take_buffer(range.length);
+  const std::span<std::byte> data(buffer.data(), range.length);
+  serve(request, {.kind = Reply::Kind::data, .bytes = range.length, .data = std::move(buffer)},
+        [&](Instant now) { return device_.read(now, range, data); });
+}
+
+void DiskFile::write(DiskRequest request, ByteOffset offset, std::span<const std::byte> data) {
+  const ByteRange range = clipped({offset, data.size()});
+  if (range.length == 0) {
+    fuse_reply_err(request.id, ENOSPC);
+    return;
+  }
+  serve(request, {.kind = Reply::Kind::count, .bytes = range.length},
+        [&](Instant now) { return device_.write(now, range, data.first(range.length)); });
+}
+
+void DiskFile::trim(DiskRequest request, ByteRange range) {
+  serve(request, {}, [&](Instant now) { return device_.trim(now, clipped(range)); });
+}
+
+void DiskFile::flush(DiskRequest request) {
+  serve(request, {}, [&](Instant now) { return device_.flush(now); });
 }
 
 int DiskFile::error_number(IoStatus status) {

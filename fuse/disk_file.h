@@ -12,8 +12,16 @@
 
 namespace flashfuse {
 
-// An open of the disk. It is the number of times that openers had been cut off before it.
-enum class DiskHandle : std::uint64_t {};
+// One open of the disk. It fits in a FUSE file handle.
+struct DiskHandle {
+  std::uint32_t cut_offs = 0;  // before it was opened
+  FailureForm failures = FailureForm::error;
+};
+
+struct DiskRequest {
+  fuse_req_t id = nullptr;
+  DiskHandle handle;
+};
 
 class DiskFile {
  public:
@@ -22,18 +30,17 @@ class DiskFile {
 
   std::uint64_t size() const { return size_; }
 
-  DiskHandle open();
+  DiskHandle open(FailureForm failures);
   void release() { --open_count_; }
   int open_count() const { return open_count_; }
 
   // Everyone who has the disk open gets EIO until they open it again.
-  void cut_off_openers() { current_ = DiskHandle{raw(current_) + 1}; }
-  bool is_cut_off(DiskHandle handle) const { return handle != current_; }
+  void cut_off_openers() { ++cut_offs_; }
 
-  void read(fuse_req_t request, ByteRange range);
-  void write(fuse_req_t request, ByteOffset offset, std::span<const std::byte> data);
-  void trim(fuse_req_t request, ByteRange range);
-  void flush(fuse_req_t request);
+  void read(DiskRequest request, ByteRange range);
+  void write(DiskRequest request, ByteOffset offset, std::span<const std::byte> data);
+  void trim(DiskRequest request, ByteRange range);
+  void flush(DiskRequest request);
 
   Replies& replies() { return replies_; }
 
@@ -45,7 +52,8 @@ class DiskFile {
 
  private:
   ByteRange clipped(ByteRange range) const;
-  void answer(Reply reply, Completion completion, WallTime arrival);
+  template <class Work>
+  void serve(DiskRequest request, Reply reply, const Work& work);
   int error_number(IoStatus status);
   std::uint64_t work_done() const;
 
@@ -54,7 +62,7 @@ class DiskFile {
   std::uint64_t size_;
   Replies replies_;
   FaultLog store_faults_;
-  DiskHandle current_{};
+  std::uint32_t cut_offs_ = 0;
   std::atomic<int> open_count_ = 0;
 
   WallTime next_look_;

@@ -5,6 +5,8 @@
 #include <unistd.h>
 
 #include <array>
+#include <bit>
+#include <fstream>
 
 #include "base/units.h"
 
@@ -36,14 +38,16 @@ ByteRange range_of(off_t offset, std::uint64_t length) {
   return {ByteOffset{static_cast<std::uint64_t>(offset)}, length};
 }
 
-// The disk, or null after refusing the request of an opener that has been cut off.
-DiskFile* disk_for(fuse_req_t request, const fuse_file_info* file) {
-  DiskFile& disk = files_of(request).disk;
-  if (disk.is_cut_off(DiskHandle{file->fh})) {
-    fuse_reply_err(request, EIO);
-    return nullptr;
-  }
-  return &disk;
+DiskRequest disk_request(fuse_req_t request, const fuse_file_info* file) {
+  return {request, std::bit_cast<DiskHandle>(file->fh)};
+}
+
+// fuse2fs 1.47.0 passes an error number on as a byte count, so that EIO reaches the application as five bytes
+// of rubbish. A transfer that falls short, it reports properly, as EIO.
+FailureForm failure_form_for(pid_t opener) {
+  std::string program;
+  std::ifstream(fmt::format("/proc/{}/comm", opener)) >> program;
+  return program == "fuse2fs" ? FailureForm::no_bytes : FailureForm::error;
 }
 
 struct stat attributes_of(const MountFiles& files, fuse_ino_t inode) {
@@ -130,7 +134,7 @@ void on_open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
   // Without direct I/O, the page cache would hide reads from the flash.
   fuse_open_out opened{.open_flags = FOPEN_DIRECT_IO};
   if (inode == disk_inode) {
-    opened.fh = raw(files.disk.open());
+    opened.fh = std::bit_cast<std::uint64_t>(files.disk.open(failure_form_for(fuse_req_ctx(request)->pid)));
     opened.open_flags |= kParallelDirectWrites;
   } else if (inode == control_inode) {
     opened.fh = raw(files.texts.open_control());
@@ -157,8 +161,8 @@ void on_read(fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offse
     const std::string_view text = inode == control_inode ? texts.read_control(handle, size)
                                                          : texts.read_status(handle, range_of(offset, size));
     fuse_reply_buf(request, text.data(), text.size());
-  } else if (DiskFile* disk = disk_for(request, file)) {
-    disk->read(request, range_of(offset, size));
+  } else {
+    files_of(request).disk.read(disk_request(request, file), range_of(offset, size));
   }
 }
 
@@ -167,16 +171,17 @@ void on_write(fuse_req_t request, fuse_ino_t inode, const char* data, std::size_
   if (inode != disk_inode) {
     const int error = files_of(request).texts.write_control(TextHandle{file->fh}, {data, size});
     error == 0 ? fuse_reply_write(request, size) : fuse_reply_err(request, error);
-  } else if (DiskFile* disk = disk_for(request, file)) {
-    disk->write(request, range_of(offset, size).offset, std::as_bytes(std::span(data, size)));
+  } else {
+    files_of(request).disk.write(disk_request(request, file), range_of(offset, size).offset,
+                                 std::as_bytes(std::span(data, size)));
   }
 }
 
 void on_fsync(fuse_req_t request, fuse_ino_t inode, int /*data_only*/, fuse_file_info* file) {
   if (inode != disk_inode) {
     fuse_reply_err(request, 0);
-  } else if (DiskFile* disk = disk_for(request, file)) {
-    disk->flush(request);
+  } else {
+    files_of(request).disk.flush(disk_request(request, file));
   }
 }
 
@@ -190,8 +195,8 @@ void on_fallocate(fuse_req_t request, fuse_ino_t inode, int mode, off_t offset, 
     fuse_reply_err(request, ENOSPC);
   } else if ((mode & (FALLOC_FL_PUNCH_HOLE | FALLOC_FL_ZERO_RANGE)) == 0) {
     fuse_reply_err(request, 0);
-  } else if (DiskFile* disk = disk_for(request, file)) {
-    disk->trim(request, range);
+  } else {
+    files_of(request).disk.trim(disk_request(request, file), range);
   }
 }
 

@@ -18,12 +18,14 @@ ReadBuffer Replies::take_buffer(std::size_t bytes) {
 }
 
 void Replies::send(Reply reply) {
-  if (reply.error != 0 || reply.kind == Reply::Kind::status) {
+  const bool failed = reply.error != 0;
+  const std::size_t bytes = failed ? 0 : reply.bytes;
+  if (reply.kind == Reply::Kind::status || (failed && reply.failure_form == FailureForm::error)) {
     fuse_reply_err(reply.request, reply.error);
   } else if (reply.kind == Reply::Kind::data) {
-    fuse_reply_buf(reply.request, reinterpret_cast<const char*>(reply.data.data()), reply.bytes);
+    fuse_reply_buf(reply.request, reinterpret_cast<const char*>(reply.data.data()), bytes);
   } else {
-    fuse_reply_write(reply.request, reply.bytes);
+    fuse_reply_write(reply.request, bytes);
   }
   if (!reply.data.empty()) {
     spare_buffers_.push_back(std::move(reply.data));

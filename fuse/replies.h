@@ -12,6 +12,9 @@ namespace flashfuse {
 
 using ReadBuffer = std::vector<std::byte>;
 
+// How a read or a write that failed is answered.
+enum class FailureForm : std::uint32_t { error, no_bytes };
+
 struct Reply {
   enum class Kind : std::uint8_t { status, data, count };
 
@@ -20,6 +23,7 @@ struct Reply {
   std::size_t bytes = 0;  // read or written
   ReadBuffer data;        // may be longer than `bytes`
   int error = 0;
+  FailureForm failure_form = FailureForm::error;
   WallTime due;
 };
 
