@@ -7,6 +7,7 @@ option(FLASHFUSE_FUZZ "Build the libFuzzer targets, with clang" OFF)
 option(FLASHFUSE_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/compiler.cmake)
+include(cmake/embed.cmake)
 include(cmake/layer.cmake)
 
 find_package(PkgConfig REQUIRED)
@@ -18,6 +19,8 @@ find_package(nlohmann_json REQUIRED)
 foreach(folder src/base src/nand src/ftl src/drive src/array src/trace src/analysis policies store fuse tools)
   add_subdirectory(${folder})
 endforeach()
+
+include(cmake/install.cmake)
 
 if(FLASHFUSE_TESTS)
   enable_testing()

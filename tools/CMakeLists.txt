@@ -11,6 +11,17 @@ set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O1)
 file(GLOB shaping_json replay/*.cc sweep/*.cc replay_command.cc compare_command.cc)
 set_source_files_properties(${shaping_json} PROPERTIES COMPILE_OPTIONS -O0)
 
+include(report/page/page.cmake)
+flashfuse_embed(flashfuse_tools report_page "${report_page}")
+set_source_files_properties(report/html_page.cc PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+flashfuse_read(completion ${CMAKE_CURRENT_SOURCE_DIR}/manual/completion.bash)
+flashfuse_embed(flashfuse_tools completion "${completion}")
+
 add_executable(flashfuse main.cc)
 target_link_libraries(flashfuse PRIVATE flashfuse_tools spdlog::spdlog)
-target_compile_definitions(flashfuse PRIVATE FLASHFUSE_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(main.cc manual_command.cc PROPERTIES COMPILE_DEFINITIONS FLASHFUSE_VERSION="${PROJECT_VERSION}")
+
+add_custom_command(TARGET flashfuse POST_BUILD WORKING_DIRECTORY ${PROJECT_BINARY_DIR} VERBATIM
+                   COMMAND flashfuse manual > flashfuse.1
+                   COMMAND gzip -9 --no-name --force flashfuse.1
+                   COMMAND flashfuse manual --bash-completion > flashfuse.bash)

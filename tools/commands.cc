@@ -23,6 +23,8 @@ Command flashfuse_command() {
               compare_command(),
               generate_command(),
               uber_command(),
+              settings_command(),
+              manual_command(),
           },
   };
 }

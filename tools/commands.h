@@ -19,5 +19,7 @@ Command replay_command();
 Command compare_command();
 Command generate_command();
 Command uber_command();
+Command settings_command();
+Command manual_command();
 
 }  // namespace flashfuse

@@ -4,6 +4,7 @@
 
 #include "tools/commands.h"
 #include "tools/replay/replay_json.h"
+#include "tools/report/html_page.h"
 #include "tools/sweep/figures.h"
 #include "tools/sweep/sweep_run.h"
 
@@ -17,6 +18,7 @@ struct CompareCommand {
   bool merge = false;
   bool json = false;
   bool csv = false;
+  std::optional<HtmlPage> html;
 };
 
 std::uint64_t parse_jobs(std::string_view text) {
@@ -46,8 +48,8 @@ int run_compare(const CompareCommand& command) {
     throw InputError("say what to compare with --vary KEY=A,B,C, such as --vary policy.gc=greedy,fifo");
   }
   const SweepOptions sweep = command.merge ? SweepOptions{} : with_shard(command);
-  if (sweep.shard && command.csv) {
-    throw InputError("a shard's partial result is JSON; give --csv to 'compare --merge'");
+  if (sweep.shard && (command.csv || command.html)) {
+    throw InputError("a shard's partial result is JSON; give --csv or --html to 'compare --merge'");
   }
   const Json comparison =
       command.merge ? merged_comparison(command.request.traces) : run_sweep(command.request, sweep);
@@ -55,6 +57,9 @@ int run_compare(const CompareCommand& command) {
     fmt::print("{}", json_text(comparison));
   } else if (!sweep.shard) {
     fmt::print("{}", command.csv ? comparison_csv(comparison) : comparison_text(comparison));
+  }
+  if (command.html) {
+    command.html->write_comparison(comparison, comparison_text(comparison));
   }
   return kExitDone;
 }
@@ -95,7 +100,7 @@ Command compare_command() {
                                   command->request.traces),
                          flag("--merge", "Join the shards' results, or name what is missing", command->merge),
                          flag("--json", "Print JSON, with each run's whole result", command->json),
-                         flag("--csv", "Print CSV", command->csv)} +
+                         flag("--csv", "Print CSV", command->csv), html_option(command->html)} +
                  of_runs,
       .exclusive = exclusive,
       .examples =

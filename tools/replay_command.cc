@@ -9,6 +9,7 @@
 #include "tools/replay/replay_text.h"
 #include "tools/replay/target_replay.h"
 #include "tools/replay/virtual_replay.h"
+#include "tools/report/html_page.h"
 
 namespace flashfuse {
 namespace {
@@ -20,6 +21,7 @@ struct ReplayCommand {
   std::optional<trace::Speed> speed;
   bool force = false;
   bool json = false;
+  std::optional<HtmlPage> html;
 };
 
 trace::Speed parse_speed(std::string_view text) {
@@ -50,9 +52,16 @@ Json replay_result(const ReplayCommand& command) {
                        : replay_on_new_drive(trace, request, bar.progress());
 }
 
-int run_replay(const ReplayCommand& command) {
-  const Json result = replay_result(command);
+int run_replay(ReplayCommand& command) {
+  command.request.lists_superblocks = command.html.has_value();
+  Json result = replay_result(command);
+  const Json superblocks = std::move(result["superblocks"]);
+  result.erase("superblocks");
   fmt::print("{}", command.json ? json_text(result) : replay_text(result));
+  if (command.html) {
+    command.html->write_drive(result.at("flashfuse").at("trace").at("files").at(0), result, superblocks,
+                              replay_text(result));
+  }
   const Json wrong_at =
       result.at("flashfuse").at("replay").value("/target/first_wrong_offset"_json_pointer, Json());
   if (!wrong_at.is_null()) {
@@ -90,6 +99,7 @@ Command replay_command() {
           flag("--force", "Let --drive or --target overwrite data, and --target any file or device",
                command->force),
           flag("--json", "Print JSON", command->json),
+          html_option(command->html),
       } +
       replay_arguments(command->request);
   return {

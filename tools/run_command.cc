@@ -9,7 +9,7 @@
 #include "tools/mounting/process.h"
 #include "tools/mounting/server.h"
 #include "tools/mounting/unmount.h"
-#include "tools/status_text.h"
+#include "tools/report/status_text.h"
 
 namespace flashfuse {
 namespace {

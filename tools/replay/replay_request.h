@@ -17,6 +17,7 @@ struct ReplayRequest {
   trace::PlaybackOptions playback;
   trace::HostOptions host;
   DriveOptions drive;
+  bool lists_superblocks = false;  // under `superblocks` in the result, for a heat map
 };
 
 // The trace and drive options, without the TRACE argument.

@@ -78,6 +78,9 @@ Json ReplayTarget::replay(const trace::Trace& trace, const ReplayRequest& reques
   if (mount_) {
     keep_counts_since(result, before);
   }
+  if (mount_ && request.lists_superblocks) {
+    result["superblocks"] = Json::parse(ask_mount(*mount_, AskBlocks{}));
+  }
   result["user_capacity"]["bytes"] = capacity;
   put_latencies(result, outcome.read_latency, outcome.write_latency);
   put_trace(result, trace.facts, outcome.totals, map, request);

@@ -62,6 +62,9 @@ Json outcome_json(BlockDevice& device, const trace::Outcome& outcome, const trac
         {{"mean", requests == 0 ? Json() : Json(Microseconds(outcome.waits.total).count() / requests)},
          {"max", Microseconds(outcome.waits.longest).count()}}},
        {"refused", outcome.refused}});
+  if (request.lists_superblocks) {
+    result["superblocks"] = to_json(device.superblocks());
+  }
   return result;
 }
 

@@ -1,0 +1,18 @@
+# Text files that become part of the program. CMake runs again when one of them changes.
+
+# flashfuse_read(VARIABLE FILE...): the files' text, one after another.
+function(flashfuse_read variable)
+  set(whole "")
+  foreach(path ${ARGN})
+    file(READ ${path} text)
+    string(APPEND whole "${text}")
+  endforeach()
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+  set(${variable} "${whole}" PARENT_SCOPE)
+endfunction()
+
+# flashfuse_embed(TARGET NAME TEXT): lets the target's sources include NAME.inc, which is TEXT as a string literal.
+function(flashfuse_embed target name text)
+  file(CONFIGURE OUTPUT generated/${name}.inc CONTENT "R\"embedded(@text@)embedded\"" @ONLY)
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+endfunction()

@@ -1,0 +1,80 @@
+// The page of one drive, for `status` and `replay`. `own` is what its JSON has under `flashfuse`.
+
+/** @type {(status: object) => HTMLElement} */
+function driveTiles({ flashfuse: own, nvme_smart_health_information_log: smart }) {
+  const { host, errors, maintenance } = own;
+  return element("div.row.narrow",
+    tile("Life used", `${smart.percentage_used}%`, `${smart.available_spare}% of spares left`),
+    tile("Read", asSize(host.bytes_read), `${asCount(host.reads)} requests`),
+    tile("Written", asSize(host.bytes_written), `amplification ${orDash(own.write_amplification, asCount)}`),
+    tile("Raw bit error rate", orDash(errors.raw_bit_error_rate, asRate), `${asCount(errors.retries)} retries`),
+    tile("Uncorrectable reads", asCount(errors.uncorrectable_reads), `${asCount(errors.lost_pages)} pages lost in moves`),
+    tile("Refreshes", asCount(maintenance.refreshes), `${asCount(maintenance.checks)} checks`));
+}
+
+/** @type {(own: object) => HTMLElement} */
+function latencyRow(own) {
+  const kinds = ["read", "write"];
+  const lines = (pointsOf) => kinds.map((label) => ({ label, data: pointsOf(own.latency_distribution[label]) }));
+  const figures = Object.entries({ mean: "mean", p50: "median", p99: "99%", p999: "99.9%", max: "longest" })
+    .map(([key, name]) => [name, ...kinds.map((kind) => orDash(own.latency_us[kind][key], asMicroseconds))]);
+  return row(
+    card("Latency distribution", "Share of requests that took this long", latencySharesChart(lines(latencyShares))),
+    card("Latency tail", "Share of requests that took this long or longer", latencyTailChart(lines(latencyTail))),
+    card("Latency", own.replay?.target ? "By the wall clock" : "As modelled", table(["", ...kinds], figures)));
+}
+
+/** @type {(flash: object) => HTMLElement} */
+function costRow(flash) {
+  const bars = (counts) => {
+    const parts = Object.entries(counts).filter(([name]) => name !== "total");
+    return barChart(parts.map(([name]) => name.replace("_", " ")), parts.map(([, count]) => count), asCount);
+  };
+  return row(
+    card("Pages programmed", "By cause", bars(flash.pages_programmed)),
+    card("Reads by cost", "Host pages, by no retry, one, or more", bars(flash.reads_by_cost)),
+    card("Writes by cost", "Host pages, by program step; fine is the slowest", bars(flash.writes_by_cost)));
+}
+
+/** @type {(own: object) => HTMLElement} */
+function riskRow({ at_risk: atRisk, events }) {
+  const risks = atRisk.map((block) => [
+    `${block.superblock}${block.member === null ? "" : ` of member ${block.member}`}`, block.kind,
+    asCount(block.erase_count), asCount(block.reads), asRate(block.error_rate), asCount(block.reads_left)]);
+  const happenings = events.map((event) => [asTime(event.age_seconds), event.text]).reverse();
+  return row(
+    card("Most at risk", "Reads left until data is expected to be lost, if nothing moves it", risks.length === 0
+      ? nothing("The drive holds no data.")
+      : table(["Superblock", "Kind", "Erases", "Reads", "Error rate", "Reads left"], risks)),
+    card("Recent events", "The latest first", happenings.length === 0 ? nothing("None.") : table(["At age", "Event"], happenings)));
+}
+
+/** @type {(array: object) => HTMLElement} */
+function arrayCard(array) {
+  const members = array.members.map((member) => [
+    String(member.member), element(member.smart_status.passed ? "span" : "span.bad", member.state),
+    member.age.toFixed(1), asPercent(member.parity_share), asSize(member.host.bytes_written),
+    asCount(member.errors.uncorrectable_reads)]);
+  const task = array.background ? `; ${array.background.task} ${asPercent(array.background.progress)} done` : "";
+  return card("Array", `${array.layout}; ${asCount(array.repaired_pages)} pages repaired from parity${task}`,
+    table(["Member", "State", "Mean erases", "Parity", "Written", "Uncorrectable reads"], members));
+}
+
+/** A replay on some other disk has only latencies.
+ * @type {(report: object) => HTMLElement[]} */
+function drivePage({ status, verdict, superblocks }) {
+  const own = status.flashfuse;
+  if (!verdict) return [latencyRow(own)];
+  const policies = Object.entries(own.policy).map((pair) => pair.join(" ").replace("_", "-")).join(" · ");
+  return [
+    element("p.note", `${asSize(status.user_capacity.bytes)} ${own.profile} at ${status.temperature.current} °C · ${policies}`),
+    element(`p.verdict.${verdict.level}`, element("strong", `${verdict.headline}: `), element("span", `${verdict.reason}.`)),
+    driveTiles(status),
+    own.array && arrayCard(own.array),
+    superblocks && heatMapRow(superblocks),
+    historyRow([{ label: "drive", history: own.history }]),
+    latencyRow(own),
+    riskRow(own),
+    costRow(own.flash),
+  ].filter(Boolean);
+}
