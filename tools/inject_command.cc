@@ -102,9 +102,9 @@ Command power_cut_injection(const SharedInjectArguments& it) {
 }
 
 template <class MemberInjection>
-Command member_injection(const SharedInjectArguments& it, const std::string& name, std::string summary) {
+Command member_injection(const SharedInjectArguments& it, const std::string& name, const char* summary) {
   return {.name = name,
-          .summary = std::move(summary),
+          .summary = summary,
           .options = {required(option("N", "", "The member, counting from 0", it->member, parse_member))},
           .examples = {{fmt::format("flashfuse inject mnt {} 2", name), "The third member"}},
           .run = [it] { return it->inject(MemberInjection{it->member}); }};

@@ -77,11 +77,7 @@ void unmount_patiently(const std::filesystem::path& folder) {
   std::optional<std::string> reason;
   // A loop device or fuse2fs lets go of the disk a moment after its own unmount.
   if (!wait_until(std::chrono::seconds(10),
-                  [&] {
-                    reason = try_unmount(folder, WhenBusy::fail);
-                    return !reason || reason->find("busy") == std::string::npos;
-                  }) ||
-      reason) {
+                  [&] { return !(reason = try_unmount(folder, WhenBusy::fail)); })) {
     throw Failure("cannot unmount {}: {}", folder.string(), *reason);
   }
 }
