@@ -49,7 +49,8 @@ class ChunkTable {
   // The default value for a chunk that is not there.
   const Value& at(ChunkKey key) const { return slots_[place_of(key)].value; }
 
-  void prefetch(ChunkKey key) const { __builtin_prefetch(&slots_[home_of(key)]); }
+  // Unless it is inlined first, g++ takes this for a function with no effect and drops the call.
+  [[gnu::always_inline]] void prefetch(ChunkKey key) const { __builtin_prefetch(&slots_[home_of(key)]); }
 
   void reserve(std::size_t chunks) {
     const std::size_t needed = chunks + chunks / 2;

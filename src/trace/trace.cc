@@ -36,7 +36,7 @@ class Collector {
   }
 
  private:
-  static constexpr std::size_t kBatch = 4096;
+  static constexpr std::size_t kBatch = 4000;
 
   void keep_batch() {
     timeline_.settle(batch_);

@@ -89,6 +89,7 @@ class BlktraceReader : public Reader {
 
  private:
   static constexpr std::size_t kLongestRecord = kVersion8.size + 0xffff;
+  static_assert(kLongestRecord <= InputBuffer::kCapacity);
 
   bool read_record(Entry& entry) {
     const std::string_view bytes = input_.peek(kLongestRecord);

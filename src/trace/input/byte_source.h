@@ -30,7 +30,7 @@ std::unique_ptr<ByteSource> open_memory(std::string bytes);
 // A window on a source, for parsers that look ahead.
 class InputBuffer {
  public:
-  static constexpr std::size_t kCapacity = 128 << 10;
+  static constexpr std::size_t kCapacity = 96 << 10;
 
   InputBuffer(std::string name, std::unique_ptr<ByteSource> source);
 

@@ -47,7 +47,7 @@ class AddressMap {
     return {room.place(raw(request.range.offset) % kChunkBytes), request.range.length};
   }
 
-  void prefetch(const Request& request) const {
+  [[gnu::always_inline]] void prefetch(const Request& request) const {
     rooms_.prefetch(chunk_at(request.device, request.range.offset));
   }
 
