@@ -6,6 +6,7 @@
 #include "base/units.h"
 #include "store/commit_queue.h"
 #include "store/liveness.h"
+#include "store/second_thread.h"
 #include "store/staging.h"
 #include "store/verification.h"
 
@@ -14,6 +15,7 @@ namespace {
 
 // Below this, a commit is quicker through the log, although its payloads are then written twice.
 constexpr std::uint64_t kSmallestTableBytes = 2 * kMiB;
+constexpr std::size_t kSpansWorthSharing = 32;  // fewer are read before a second thread has woken
 constexpr std::size_t kMostStagedRecords = 16384;
 constexpr std::chrono::milliseconds kRestAfterFailedRecovery{250};
 
@@ -85,6 +87,16 @@ class FolderStore final : public RocksStore {
     for (WriteSequence sequence = in_tables.end; sequence < range.end; sequence = sequence + 1) {
       std::memcpy(target, staging_.stored(sequence).data(), head_.payload_bytes);
       target += head_.payload_bytes;
+    }
+  }
+
+  // Each span costs a system call, and the host is waiting, so its core is probably free.
+  void get_scattered(std::span<const PayloadSpan> spans) override {
+    if (spans.size() < kSpansWorthSharing || !state_) {
+      Store::get_scattered(spans);
+    } else {
+      second_thread_.share(spans.size(),
+                           [&](std::size_t index) { Store::get_scattered(spans.subspan(index, 1)); });
     }
   }
 
@@ -236,6 +248,7 @@ class FolderStore final : public RocksStore {
   Staging staging_{head_.next};
   std::atomic<WriteSequence> tables_end_{};  // staging need not keep what comes before this
   std::map<std::uint32_t, StagedRecords> records_;
+  SecondThread second_thread_;
   CommitQueue queue_{[this](const Commit& commit) { apply(commit); }};
 };
 

@@ -49,8 +49,7 @@ void TableReader::read(SequenceRange range, std::span<std::byte> pages) {
 
 std::uint64_t TableReader::read_in_place(SequenceRange range, std::span<std::byte> pages) {
   const std::size_t page_bytes = pages.size() / range.size();
-  const std::scoped_lock lock(mutex_);
-  const OpenTable* const table = open_table(range.first);
+  const std::shared_ptr<const OpenTable> table = open_table(range.first);
   const auto rank = table != nullptr ? table->sequences.rank(range.first) : std::nullopt;
   if (!rank || table->block_bytes - page_bytes > sizeof(PageGap)) {
     return 0;
@@ -82,10 +81,11 @@ std::uint64_t TableReader::read_in_place(SequenceRange range, std::span<std::byt
   return intact;
 }
 
-const TableReader::OpenTable* TableReader::open_table(WriteSequence sequence) {
+std::shared_ptr<const TableReader::OpenTable> TableReader::open_table(WriteSequence sequence) {
+  const std::scoped_lock lock(mutex_);
   const auto known = tables_.upper_bound(sequence);
-  if (known != tables_.end() && known->second.first <= sequence) {
-    return &known->second;
+  if (known != tables_.end() && known->second->first <= sequence) {
+    return known->second;
   }
   std::optional<TableLayout> layout = database_.find_table(sequence);
   if (!layout || layout->sequences.size() == 0) {
@@ -101,12 +101,13 @@ const TableReader::OpenTable* TableReader::open_table(WriteSequence sequence) {
   }
   const SequenceRange span = layout->sequences.span();
   const std::uint64_t block_bytes = layout->data_bytes / layout->sequences.size();
-  return &(tables_[span.end] = {span.first, std::move(file), std::move(layout->sequences), block_bytes});
+  return tables_[span.end] = std::make_shared<const OpenTable>(
+             OpenTable{span.first, std::move(file), std::move(layout->sequences), block_bytes});
 }
 
 void TableReader::forget(SequenceRange range) {
   // Closed after the lock is released: the last close of a deleted file is slow.
-  std::vector<OpenTable> forgotten;
+  std::vector<std::shared_ptr<const OpenTable>> forgotten;
   const std::scoped_lock lock(mutex_);
   auto table = tables_.upper_bound(range.first);
   while (table != tables_.end() && table->first <= range.end) {

@@ -7,6 +7,7 @@
 
 #include <cstddef>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <span>
 
@@ -35,12 +36,12 @@ class TableReader {
 
   // How many payloads from the start of `range` the short cut found intact.
   std::uint64_t read_in_place(SequenceRange range, std::span<std::byte> pages);
-  const OpenTable* open_table(WriteSequence sequence);
+  std::shared_ptr<const OpenTable> open_table(WriteSequence sequence);
 
   const Database& database_;
   const std::size_t table_limit_;
   std::mutex mutex_;
-  std::map<WriteSequence, OpenTable> tables_;  // by the end of their range
+  std::map<WriteSequence, std::shared_ptr<const OpenTable>> tables_;  // by the end of their range
 };
 
 }  // namespace flashfuse

@@ -41,32 +41,31 @@ class Payloads final : public DamageKeeper {
   std::uint64_t count_ = 0;
 };
 
-// Gathers pages whose payloads follow one another, so that the store can fetch them in one go.
+// Gathers a request's pages, joining those whose payloads follow one another, so that the store can fetch
+// them in one go.
 class PayloadRun {
  public:
   explicit PayloadRun(Store& store) : store_(store) {}
 
   void add(WriteSequence sequence, std::span<std::byte> page) {
-    if (raw(sequence) != raw(first_) + count_ || page.data() != pages_.data() + pages_.size()) {
-      fetch();
-      first_ = sequence;
-      pages_ = page.first(0);
+    if (spans_.empty() || raw(sequence) != raw(spans_.back().first) + spans_.back().count ||
+        page.data() != std::to_address(spans_.back().pages.end())) {
+      spans_.push_back({sequence, 0, page.first(0)});
     }
-    ++count_;
-    pages_ = {pages_.data(), pages_.size() + page.size()};
+    PayloadSpan& last = spans_.back();
+    ++last.count;
+    last.pages = {last.pages.data(), last.pages.size() + page.size()};
   }
 
   void fetch() {
-    if (count_ > 0) {
-      store_.get_payloads(first_, std::exchange(count_, 0), pages_);
+    if (!spans_.empty()) {
+      store_.get_scattered(spans_);
     }
   }
 
  private:
   Store& store_;
-  WriteSequence first_{};
-  std::uint32_t count_ = 0;
-  std::span<std::byte> pages_;
+  std::vector<PayloadSpan> spans_;
 };
 
 }  // namespace flashfuse

@@ -18,6 +18,13 @@ enum class Durability : std::uint8_t {
   durable,  // returns once it would survive the host losing power
 };
 
+// Where the payloads of `first` and the sequences after it are wanted.
+struct PayloadSpan {
+  WriteSequence first{};
+  std::uint32_t count = 0;
+  std::span<std::byte> pages;
+};
+
 class Store {
  public:
   virtual ~Store() = default;
@@ -36,6 +43,13 @@ class Store {
   // Fills `pages` with the payloads of `first` and the sequences after it, staged or committed.
   // A payload that is missing or damaged is a StoreError, never other data.
   virtual void get_payloads(WriteSequence first, std::uint32_t count, std::span<std::byte> pages) = 0;
+
+  // The same for each span, in any order.
+  virtual void get_scattered(std::span<const PayloadSpan> spans) {
+    for (const PayloadSpan& span : spans) {
+      get_payloads(span.first, span.count, span.pages);
+    }
+  }
 
   // The payload is no longer needed, from the next commit on.
   virtual void release_payload(WriteSequence sequence) = 0;

@@ -145,6 +145,33 @@ TEST_F(Commits, ServeRunsOfEveryPageSizeFromTablesAndJournal) {
   }
 }
 
+TEST_F(Commits, ServeScatteredPagesAndReportAnyThatIsMissing) {
+  constexpr std::size_t kWanted = 256;
+  StoreModel model(2000);
+  auto store = RocksStore::create(folder);
+  for (std::size_t slot = 0; slot < 2000; ++slot) {
+    model.overwrite(*store, slot);
+  }
+  model.commit(*store, Durability::durable);
+  model.overwrite(*store, 0);
+
+  Random random(12);
+  std::vector<std::byte> pages(kWanted * kModelPageBytes);
+  for (int round = 0; round < 20; ++round) {
+    std::vector<PayloadSpan> spans;
+    for (std::size_t index = 0; index < kWanted; ++index) {
+      spans.push_back({WriteSequence{2 + random.below(2000)}, 1,
+                       std::span(pages).subspan(index * kModelPageBytes, kModelPageBytes)});
+    }
+    store->get_scattered(spans);
+    for (const PayloadSpan& span : spans) {
+      ASSERT_EQ(std::memcmp(span.pages.data(), page_of(span.first).data(), kModelPageBytes), 0);
+    }
+    spans[random.below(kWanted)].first = WriteSequence{5000};
+    EXPECT_THROW(store->get_scattered(spans), StoreError);
+  }
+}
+
 TEST_F(Commits, MatchAModelThroughReopenings) {
   StoreModel model(2048);
   Random random(2);
