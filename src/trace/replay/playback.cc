@@ -41,6 +41,7 @@ Totals Playback::run(const Issue& issue, const std::function<void()>& measure,
                      const Progress& progress) const {
   // Large enough to be worth a system call, and small enough to leave the cache to the drive.
   constexpr std::size_t kBatch = 1024;
+  constexpr std::size_t kLookAhead = 24;
   std::vector<Request> buffer(kBatch);
   std::vector<PlacedRequest> placed(kBatch);
   Totals totals;
@@ -52,6 +53,7 @@ Totals Playback::run(const Issue& issue, const std::function<void()>& measure,
     }
     const std::span<Request> requests = total_ == 0 ? std::span<Request>() : read(done, buffer);
     for (std::size_t i = 0; i < requests.size(); ++i) {
+      map_.prefetch(requests[std::min(i + kLookAhead, requests.size() - 1)]);
       placed[i] = {requests[i], map_.place(requests[i])};
       totals.add(requests[i]);
     }
@@ -72,7 +74,6 @@ std::span<Request> Playback::read(std::uint64_t first, std::span<Request> batch)
   const Duration loop_start = period_ * static_cast<Duration::rep>(first / trace_.facts.requests);
   for (Request& request : batch) {
     request.time += loop_start;
-    map_.prefetch(request);
   }
   return batch;
 }
