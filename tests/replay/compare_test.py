@@ -68,7 +68,8 @@ class Shards(Scenario):
         self.assertIn("2 of 6 runs are missing", complaint)
         self.assertIn("run 4, of shard 1/3: policy.gc=fifo wear=1000..2000", complaint)
         for other in (("--seed", 9), ("--warmup", 1)):
-            self.assertIn("another sweep", compare("--merge", parts[0], self.part("x", "--shard", "1/3", *other), status=2).stderr)
+            foreign = self.part("x", "--shard", "1/3", *other)
+            self.assertIn("another sweep", compare("--merge", parts[0], foreign, status=2).stderr)
         parts[2].write_text(parts[2].read_text()[:500])
         self.assertIn(str(parts[2]), compare("--merge", parts[2], status=2).stderr)
 

@@ -53,7 +53,8 @@ class Target(MountScenario):
 
         def target(name, on_failure, status):
             drive = self.another_drive(name)
-            drive.mount("--size", "16M", "--unprotected", "--accelerate", "10k", "--set", f"ecc.on_failure={on_failure}")
+            exposed = ("--unprotected", "--accelerate", "10k", "--set", f"ecc.on_failure={on_failure}")
+            drive.mount("--size", "16M", *exposed)
             result = flashfuse("replay", hammer, "--target", drive.disk, "--json", status=status)
             return json.loads(result.stdout)["flashfuse"]["replay"]["target"]
 

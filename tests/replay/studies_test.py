@@ -14,14 +14,16 @@ def study(name, *words):
 class Studies(Scenario):
     def test_placement_loops_a_trace_until_reclaim(self):
         trace = generated(self.scratch, "hammer", "--requests", "20k").rename(self.scratch / "a|<b>")
-        effects, moves = (row for row in study("placement", trace, "--requests", 2000) if row[0] == "a&#124;&#60;b&#62;")
+        rows = study("placement", trace, "--requests", 2000)
+        effects, moves = (row for row in rows if row[0] == "a&#124;&#60;b&#62;")
         self.assertGreater(int(effects[1]), 1)
         self.assertGreaterEqual(int(moves[1].split("/")[0]), 10)
 
     def test_program_cost_reports_what_replay_does(self):
         rows = study("program-cost", SAMPLE.parent, "--size", "1G")
         alone = replayed(SAMPLE, "--profile", "agcr", "--size", "1G", "--set", "policy.program=agcr")
-        self.assertEqual([row[2] for row in rows if row[1:2] == ["agcr"]], [f"{alone['latency_us']['read']['mean']:,.0f}"])
+        expected = f"{alone['latency_us']['read']['mean']:,.0f}"
+        self.assertEqual([row[2] for row in rows if row[1:2] == ["agcr"]], [expected])
 
 
 if __name__ == "__main__":
