@@ -77,19 +77,19 @@ void Drive::read_pages(ByteRange range, std::span<std::byte> data, Completion& r
     const Piece piece = piece_at(range, position);
     position += piece.length;
     const std::span<std::byte> into = part_of(data, piece.position, piece.length);
-    const std::optional<LogicalRead> found = ftl_.read_for_host(piece.page);
-    if (!found) {
+    const LogicalRead found = ftl_.read_for_host(piece.page);
+    if (!found.mapped) {
       std::ranges::fill(into, std::byte{0});
       continue;
     }
-    result.at = std::max(result.at, found->read.done);
+    result.at = std::max(result.at, found.read.done);
     counters_.errors.bits_read += std::uint64_t{page_bytes()} * 8;
-    counters_.errors.raw_bit_errors += found->read.raw_errors;
-    counters_.errors.retries += found->read.report.retries;
-    lost = lost || (lost_sectors(*found) != 0 &&
-                    (lost_sectors(*found) & sectors_touched(piece.start, piece.length)) != 0);
+    counters_.errors.raw_bit_errors += found.read.raw_errors;
+    counters_.errors.retries += found.read.report.retries;
+    lost = lost || (lost_sectors(found) != 0 &&
+                    (lost_sectors(found) & sectors_touched(piece.start, piece.length)) != 0);
     if (!into.empty()) {
-      deliver(*found, piece, into, run);
+      deliver(found, piece, into, run);
     }
   }
   run.fetch();
@@ -101,7 +101,7 @@ void Drive::read_pages(ByteRange range, std::span<std::byte> data, Completion& r
 
 Completion Drive::read_for_array(Instant now, LogicalPage page, std::span<std::byte> data) {
   return serve(now, {}, [&](Completion& result) {
-    const LogicalRead found = ftl_.read_for_merge(page).value_or(LogicalRead{});
+    const LogicalRead found = ftl_.read_for_merge(page);
     result.at = std::max(now, found.read.done);
     if (lost_sectors(found) != 0 && settings_.on_failure == OnFailure::eio) {
       result.status = IoStatus::uncorrectable;
@@ -174,7 +174,7 @@ void Drive::write_piece(const Piece& piece, std::span<const std::byte> bytes, bo
 
 // Read-modify-write. What the read could not correct stays lost, except in sectors that are replaced whole.
 PageContent Drive::merge(const Piece& piece, std::span<const std::byte> bytes, Instant& ready) {
-  const LogicalRead old = ftl_.read_for_merge(piece.page).value_or(LogicalRead{});
+  const LogicalRead old = ftl_.read_for_merge(piece.page);
   ready = std::max(ready, old.read.done);
   const SectorMask lost =
       lost_sectors(old) & sectors_covered(0, page_bytes()) & ~sectors_covered(piece.start, piece.length);

@@ -48,20 +48,15 @@ Ftl::Ftl(const FirmwareConfig& config, const Layout& layout, const PolicyTable& 
   set_temperature(flash.temperature());
 }
 
-std::optional<LogicalRead> Ftl::read_for_host(LogicalPage page) {
-  const PhysicalPage home = media_.locate(page);
-  if (home == kUnmapped) {
-    return std::nullopt;
-  }
-  std::optional<LogicalRead> result =
-      LogicalRead{media_.read(home, calendar_.now(), calendar_.acceleration()), media_.spare(home)};
-  const EccReport& report = result->read.report;
+LogicalRead Ftl::read_mapped(LogicalPage page, PhysicalPage home) {
+  LogicalRead result{media_.read(home, calendar_.now(), calendar_.acceleration()), media_.spare(home), true};
+  const EccReport& report = result.read.report;
   ++media_.counters().reads_by_cost[std::min(report.retries, 2U)];
-  if (policies_.program->on_read(page, result->spare.step)) {
+  if (policies_.program->on_read(page, result.spare.step)) {
     rewrites_.offer(page);
   }
-  if (!result->read.damaged) {
-    Rereader again(media_, home, result->read.done);
+  if (!result.read.damaged) {
+    Rereader again(media_, home, result.read.done);
     if (policies_.write_back->wants_write_back(report, again)) {
       write_backs_.emplace_back(page, again.done());
     }
@@ -69,12 +64,12 @@ std::optional<LogicalRead> Ftl::read_for_host(LogicalPage page) {
   return result;
 }
 
-std::optional<LogicalRead> Ftl::read_for_merge(LogicalPage page) {
+LogicalRead Ftl::read_for_merge(LogicalPage page) {
   const PhysicalPage home = media_.locate(page);
   if (home == kUnmapped) {
-    return std::nullopt;
+    return {};
   }
-  return LogicalRead{media_.read(home, calendar_.now(), 1), media_.spare(home)};
+  return {media_.read(home, calendar_.now(), 1), media_.spare(home), true};
 }
 
 std::optional<LogicalWrite> Ftl::write(LogicalPage page, PageContent content, Instant ready, bool waiting) {

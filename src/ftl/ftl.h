@@ -20,6 +20,7 @@ inline constexpr std::uint64_t kFirmwareRecords = 4;  // of RecordKind::firmware
 struct LogicalRead {
   PageRead read;
   Spare spare;
+  bool mapped = false;
 };
 
 struct LogicalWrite {
@@ -46,9 +47,12 @@ class Ftl {
 
   void note_host_read(LogicalPage first, std::uint32_t pages) { hot_.note_read(first, pages); }
 
-  // None when the page is unwritten or trimmed.
-  std::optional<LogicalRead> read_for_host(LogicalPage page);
-  std::optional<LogicalRead> read_for_merge(LogicalPage page);
+  // An unwritten or trimmed page reads as zeros, at once.
+  LogicalRead read_for_host(LogicalPage page) {
+    const PhysicalPage home = media_.locate(page);
+    return home == kUnmapped ? LogicalRead{} : read_mapped(page, home);
+  }
+  LogicalRead read_for_merge(LogicalPage page);
 
   // None when the drive is read-only. Programming starts no earlier than `ready`.
   std::optional<LogicalWrite> write(LogicalPage page, PageContent content, Instant ready, bool waiting);
@@ -79,6 +83,7 @@ class Ftl {
   Collector& host_collector() { return collectors_[raw(DataKind::host)]; }
   std::optional<LogicalWrite> program(const Spare& spare, Cause cause, Instant ready);
   LogicalWrite place(const Spare& spare, Cause cause, Instant ready);
+  LogicalRead read_mapped(LogicalPage page, PhysicalPage home);
   std::optional<PageContent> content_of(LogicalPage page) const;
   Instant write_again(LogicalPage page, Instant ready);
   Instant rewrite_finer(LogicalPage page);

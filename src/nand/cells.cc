@@ -12,13 +12,14 @@ void Cells::program(const Spare& spare, PriorStress prior) {
     pages_.reserve(capacity_);
   }
   const std::uint64_t sequence = raw(spare.content.sequence);
-  pages_.push_back({.owner = spare.owner,
-                    .prior_reads = prior.reads,
-                    .prior_days = prior.days,
-                    .sequence_low = static_cast<std::uint32_t>(sequence),
-                    .sequence_high = static_cast<std::uint16_t>(sequence >> 32 & 0x1fffU),
-                    .step = static_cast<std::uint16_t>(raw(spare.step) & 3U),
-                    .lost = spare.content.lost != 0});
+  Page& page = pages_.emplace_back();
+  page.owner = spare.owner;
+  page.prior_reads = prior.reads;
+  page.prior_days = prior.days;
+  page.sequence_low = static_cast<std::uint32_t>(sequence);
+  page.sequence_high = sequence >> 32 & 0x1fffU;
+  page.step = raw(spare.step) & 3U;
+  page.lost = spare.content.lost != 0 ? 1 : 0;
 }
 
 void Cells::erase() {

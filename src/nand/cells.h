@@ -2,6 +2,7 @@
 // 18 bytes for each programmed page, and a read count for each wordline.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <vector>
@@ -45,7 +46,9 @@ class Cells {
   }
 
   void prefetch(std::uint32_t offset, std::uint32_t wordline) const {
+    // Requests often span a few pages, whose records then reach into the next cache line.
     __builtin_prefetch(pages_.data() + offset);
+    __builtin_prefetch(pages_.data() + std::min(offset + 4, programmed()));
     wordline_reads_.prefetch(wordline);
   }
 

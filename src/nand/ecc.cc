@@ -9,8 +9,9 @@ Ecc::Ecc(const FlashConfig& config, std::uint32_t page_bytes)
       false_read_rate_(config.errors.false_read),
       codewords_(page_bytes / kCodewordBytes) {}
 
-Decoded Ecc::decode(const ErrorPattern& cells, Random& noise) const {
-  Decoded read{.cells = cells};
+void Ecc::decode(const ErrorPattern& cells, Random& noise, Decoded& read) const {
+  read.cells.seed = cells.seed;
+  read.cells.rate = cells.rate;
   ErrorTally errors = tally_errors(cells, codewords_);
   for (std::uint32_t level = 0;; ++level) {
     if (false_read_rate_ > 0) {
@@ -20,17 +21,17 @@ Decoded Ecc::decode(const ErrorPattern& cells, Random& noise) const {
     read.raw_errors = errors.total;
     if (!config_.enabled) {
       read.damaged = errors.total > 0;
-      return read;
+      return;
     }
     read.added_time += config_.times[level];
     if (errors.worst <= config_.bits[level]) {
       read.report = {.error_bits = errors.worst, .retries = level};
-      return read;
+      return;
     }
     if (level + 1 == config_.bits.size()) {
       read.report = {.error_bits = config_.limit() + 1, .retries = level, .uncorrectable = true};
       read.damaged = true;
-      return read;
+      return;
     }
   }
 }

@@ -35,7 +35,7 @@ class Ecc {
   Ecc(const FlashConfig& config, std::uint32_t page_bytes);
 
   // Climbs until the page decodes. Each attempt draws its false reads afresh from `noise`.
-  Decoded decode(const ErrorPattern& cells, Random& noise) const;
+  void decode(const ErrorPattern& cells, Random& noise, Decoded& read) const;
 
   // Turns the clean page into what a damaged read delivered.
   void apply_damage(const Decoded& read, std::span<std::byte> page) const;

@@ -18,6 +18,12 @@ float rounded_up(double value) {
   return rounded >= value ? rounded : std::bit_cast<float>(std::bit_cast<std::uint32_t>(rounded) + 1);
 }
 
+// Rounds down, so that an age stays the same from one request to the next and its power can be remembered.
+double to_five_digits(double value) {
+  constexpr std::uint64_t kDroppedBits = (std::uint64_t{1} << 36) - 1;
+  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(value) & ~kDroppedBits);
+}
+
 Duration time_for_type(const std::vector<Duration>& times, std::uint32_t type) {
   return times.size() == 1 ? times.front() : times[type];
 }
@@ -124,7 +130,8 @@ PageRead Flash::read(PhysicalPage page, Instant start, std::uint32_t weight) {
   Block& block = block_at(id, place.lane);
   Cells& cells = cells_[raw(id)];
 
-  PageRead read{ecc_.decode(errors_of(block, cells, place, offset), noise_)};
+  PageRead read;
+  ecc_.decode(errors_of(block, cells, place, offset), noise_, read);
   read.done = timeline_.read(block.die, start, read_times_[place.time_index] + read.added_time);
   read.lane = place.lane;
 
@@ -170,7 +177,7 @@ void Flash::set_temperature(double celsius) {
 }
 
 // The block's reads since its erase, each weighted by how near it was to this wordline.
-double Flash::weighted_reads(const Block& block, const Cells& cells, const Place& place) const {
+inline double Flash::weighted_reads(const Block& block, const Cells& cells, const Place& place) const {
   const ErrorConfig& errors = datasheet_.config().errors;
   const CompactCounters& reads = cells.wordline_reads();
   const std::uint64_t own = reads[place.wordline];
@@ -186,10 +193,10 @@ double Flash::weighted_reads(const Block& block, const Cells& cells, const Place
   return weighted;
 }
 
-ErrorPattern Flash::errors_of(const Block& block, const Cells& cells, const Place& place,
-                              std::uint32_t offset) const {
+inline ErrorPattern Flash::errors_of(const Block& block, const Cells& cells, const Place& place,
+                                     std::uint32_t offset) const {
   const PriorStress prior = cells.prior(offset);
-  const double age = std::max(0.0, days_at_30c_ - prior.days);
+  const double age = to_five_digits(std::max(0.0, days_at_30c_ - prior.days));
   if (age != last_age_) {
     last_age_ = age;
     last_retention_term_ = retention_term(Days{age});
@@ -226,7 +233,6 @@ void Flash::prefetch(PhysicalPage page) const {
   const std::uint32_t offset = geometry_.offset_of(page);
   const Place& place = place_of(id, offset);
   cells_[raw(id)].prefetch(offset, place.wordline);
-  __builtin_prefetch(&blocks_[raw(geometry_.block_at(id, place.lane))]);
 }
 
 }  // namespace flashfuse

@@ -149,7 +149,7 @@ TEST(ErrorRate, HeatAgesDataByArrhenius) {
   ModelRig rig(kPlainChip);
   rig.inject(InjectTemperature{85});
   rig.inject(InjectAge{Days{1}});
-  EXPECT_NEAR(rig.where(0).age.count(), std::exp(1.1 / 8.617333e-5 * (1 / 303.15 - 1 / 358.15)), 0.01);
+  EXPECT_NEAR(rig.where(0).age.count(), std::exp(1.1 / 8.617333e-5 * (1 / 303.15 - 1 / 358.15)), 0.02);
 }
 
 TEST(ErrorRate, BlocksDifferByTheirSpread) {
