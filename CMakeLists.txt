@@ -6,6 +6,8 @@ option(FLASHFUSE_TESTS "Build the tests" OFF)
 option(FLASHFUSE_FUZZ "Build the libFuzzer targets, with clang" OFF)
 option(FLASHFUSE_WERROR "Treat warnings as errors" OFF)
 
+set(FLASHFUSE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
 include(cmake/compiler.cmake)
 include(cmake/embed.cmake)
 include(cmake/layer.cmake)

@@ -5,6 +5,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+# Most compile time goes into library headers, so each target is compiled as a few large units. That also lets the
+# compiler inline across a layer. The price: names in anonymous namespaces must be unique within a target.
+set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile several source files as one")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 20 CACHE STRING "Source files in one unit; 0 is all of a target")
+
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
@@ -20,6 +25,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
 endif()
 if(FLASHFUSE_WERROR)
   add_compile_options(-Werror)
+endif()
+if(FLASHFUSE_SANITIZE)
+  add_compile_options(-O1 -g1 -fsanitize=${FLASHFUSE_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${FLASHFUSE_SANITIZE})
 endif()
 if(FLASHFUSE_FUZZ)
   add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
