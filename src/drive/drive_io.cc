@@ -229,8 +229,11 @@ Completion Drive::flush(Instant now) {
   return serve(now, {}, [&](Completion& result) {
     ++counters_.host.flushes;
     result.at = std::max(now, buffer_.drained_at());
-    if (!is_member() && needs_durable_commit_) {
-      unflushed_.settle();
+    if (is_member()) {
+      return;
+    }
+    unflushed_.settle();
+    if (needs_durable_commit_) {
       commit(Durability::durable);
     }
   });

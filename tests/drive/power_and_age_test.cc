@@ -83,6 +83,16 @@ TEST(PowerCut, DropsASeededShareOfUnflushedPages) {
       100);
 }
 
+TEST(PowerCut, SparesAFlushThatHadNothingLeftToCommit) {
+  Rig rig({"power_cut.loss=1"});
+  const Bytes data = random_bytes(4096, 1);
+  rig.write(rig.range(0), data);
+  rig.drive().checkpoint(Durability::durable);
+  rig.flush();
+  rig.inject(InjectPowerCut{});
+  EXPECT_EQ(rig.contents(rig.range(0)), data);
+}
+
 TEST(Crash, InterruptedRefreshesNeverUseUpTheFreeBlocks) {
   Rig rig({"fill=100", "policy.gc=fifo", "policy.reclaim=threshold", "scan.after_power_loss=false"});
   churn(rig, 2000, 3);
