@@ -6,6 +6,8 @@
 #include <cstring>
 #include <vector>
 
+#include "base/prefetch.h"
+
 namespace flashfuse {
 
 class CompactCounters {
@@ -37,9 +39,7 @@ class CompactCounters {
 
   void clear() { *this = CompactCounters(size_); }
 
-  void prefetch(std::uint32_t index) const {
-    __builtin_prefetch(bytes_.data() + std::size_t{index} * width_);
-  }
+  void prefetch(std::uint32_t index) const { prefetch_memory(bytes_.data() + std::size_t{index} * width_); }
 
  private:
   template <class T>

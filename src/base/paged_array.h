@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/address.h"
+#include "base/prefetch.h"
 
 namespace flashfuse {
 
@@ -43,7 +44,7 @@ class PagedArray {
 
   void prefetch(LogicalPage page) const {
     if (const auto& stretch = stretches_[raw(page) / kStretch]) {
-      __builtin_prefetch(&(*stretch)[raw(page) % kStretch]);
+      prefetch_memory(&(*stretch)[raw(page) % kStretch]);
     }
   }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/compact_counters.h"
+#include "base/prefetch.h"
 #include "base/record.h"
 #include "nand/spare.h"
 
@@ -47,8 +48,8 @@ class Cells {
 
   void prefetch(std::uint32_t offset, std::uint32_t wordline) const {
     // Requests often span a few pages, whose records then reach into the next cache line.
-    __builtin_prefetch(pages_.data() + offset);
-    __builtin_prefetch(pages_.data() + std::min(offset + 4, programmed()));
+    prefetch_memory(pages_.data() + offset);
+    prefetch_memory(pages_.data() + std::min(offset + 4, programmed()));
     wordline_reads_.prefetch(wordline);
   }
 

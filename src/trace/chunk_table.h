@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/prefetch.h"
 #include "base/random.h"
 #include "trace/request.h"
 
@@ -49,8 +50,7 @@ class ChunkTable {
   // The default value for a chunk that is not there.
   const Value& at(ChunkKey key) const { return slots_[place_of(key)].value; }
 
-  // Unless it is inlined first, g++ takes this for a function with no effect and drops the call.
-  [[gnu::always_inline]] void prefetch(ChunkKey key) const { __builtin_prefetch(&slots_[home_of(key)]); }
+  void prefetch(ChunkKey key) const { prefetch_memory(&slots_[home_of(key)]); }
 
   void reserve(std::size_t chunks) {
     const std::size_t needed = chunks + chunks / 2;
