@@ -55,29 +55,28 @@ void Array::change_rows(ByteRange range, bool payloads, Completion& result, cons
       return;
     }
     editor_.open(logbook_.calendar.now(), walk.row(), Requester::array, payloads);
-    end_row(edit(striping_.map_of(walk.row()), walk.pieces()), result);
+    end_row(edit(walk.row(), walk.pieces()), result);
   }
 }
 
 Completion Array::write(Instant now, ByteRange range, std::span<const std::byte> data) {
   return serve(now, range, [&](Completion& result) {
-    change_rows(range, !data.empty() || has_payloads(), result,
-                [&](const StripeMap& map, std::span<const Piece> pieces) {
-                  return editor_.write(map, pieces, data);
-                });
+    change_rows(range, !data.empty() || has_payloads(), result, [&](Row row, std::span<const Piece> pieces) {
+      upkeep_.note_write(row, pieces);
+      return editor_.write(striping_.map_of(row), pieces, data);
+    });
     if (result.status == IoStatus::ok) {
       ++logbook_.host.writes;
       logbook_.host.bytes_written += range.length;
       logbook_.write_latency.add(result.at - now);
     }
-    upkeep_.note_write(range.length);
   });
 }
 
 Completion Array::trim(Instant now, ByteRange range) {
   return serve(now, range, [&](Completion& result) {
-    change_rows(range, has_payloads(), result, [&](const StripeMap& map, std::span<const Piece> pieces) {
-      return editor_.trim(map, pieces);
+    change_rows(range, has_payloads(), result, [&](Row row, std::span<const Piece> pieces) {
+      return editor_.trim(striping_.map_of(row), pieces);
     });
     if (result.status == IoStatus::ok) {
       ++logbook_.host.trims;

@@ -29,19 +29,29 @@ struct StripeMap {
   friend bool operator==(const StripeMap&, const StripeMap&) = default;
 };
 
+// In one stripe of the region, parity trades places with the data chunk that `taker` holds.
+struct Swap {
+  std::uint16_t stripe = 0;
+  MemberId taker{};
+};
+
+struct SwapPlan {
+  std::uint32_t region = 0;
+  std::vector<Swap> swaps;
+};
+
 class ParityLayout {
  public:
   // The basic layout: each member in turn holds parity for as many stripes as its share, and data fills the
   // others in order. Equal shares give RAID-5, and a single share gives RAID-4.
   explicit ParityLayout(const Shares& shares);
 
-  // The improved layout: this one, with parity and data swapped in the fewest stripes that give `shares`.
-  // The region grows to the least common multiple of itself and the shares' sum. Where that would pass
-  // `region_limit`, the shares are rounded to the largest multiple of the region that does not.
-  // Stored arrays are laid out by this function, so its results are part of the store format.
-  ParityLayout redistributed(const Shares& shares) const;
+  // The improved layout: this one, continued over the plan's region, with the plan's swaps.
+  ParityLayout after(const SwapPlan& plan) const;
+  void apply(Swap swap);
 
-  static std::uint32_t region_limit(std::uint32_t members) { return 32 * members; }
+  // Of the improved layout. A multiple of every sum of shares in the paper's example.
+  static std::uint32_t largest_region(std::uint32_t members) { return 24 * members; }
 
   const StripeMap& at(Stripe stripe) const { return region_[raw(stripe) % region_.size()]; }
 
@@ -51,13 +61,8 @@ class ParityLayout {
   const Shares& parity_stripes() const { return parity_stripes_; }
 
  private:
-  void repeat(std::uint32_t times);
-  void hand_parity_to(MemberId taker, StripeMap& stripe);
-
   std::vector<StripeMap> region_;
   Shares parity_stripes_;
-  std::uint32_t next_to_swap_ =
-      0;  // each redistribution goes on where the last stopped, so all stripes get a turn
 };
 
 }  // namespace flashfuse::raid

@@ -40,10 +40,10 @@ Striping::Striping(const ArrayShape& shape, const ArrayRecords& records, const S
       throw StoreError("the store is damaged: the array's history of parity shares has a gap");
     }
     const Change change = parse_change(bytes);
-    redistribute(change.shares, change.method);
+    redistribute(change.shares, change.plan);
   }
   if (history_.empty()) {
-    redistribute(first_shares, Redistribution::basic);
+    redistribute(first_shares, std::nullopt);
     set_cursor(Row{shape.rows});
   } else {
     set_cursor(RecordReader(records.only(ArrayPart::cursor)).take<Row>());
@@ -52,18 +52,27 @@ Striping::Striping(const ArrayShape& shape, const ArrayRecords& records, const S
 
 Striping::Change Striping::parse_change(std::string_view bytes) const {
   RecordReader record(bytes);
-  Change change{record.take<Redistribution>(), Shares(shape_.members)};
+  Change change{Shares(shape_.members)};
   std::ranges::generate(change.shares, [&] { return record.take<std::uint8_t>(); });
-  if (std::ranges::max(change.shares) == 0) {
-    throw StoreError("the store is damaged: no member of the array has a share of parity");
+  bool sound = std::ranges::max(change.shares) > 0;
+  if (!record.done()) {
+    SwapPlan& plan = change.plan.emplace(SwapPlan{record.take<std::uint16_t>()});
+    sound = sound && plan.region > 0;
+    while (!record.done()) {
+      const Swap swap = plan.swaps.emplace_back(Swap{record.take<std::uint16_t>(), record.take<MemberId>()});
+      sound = sound && swap.stripe < plan.region && raw(swap.taker) < shape_.members;
+    }
+  }
+  if (!sound) {
+    throw StoreError("the store is damaged: the array's history holds an impossible layout");
   }
   return change;
 }
 
-void Striping::redistribute(const Shares& shares, Redistribution method) {
-  history_.push_back({method, shares});
+void Striping::redistribute(const Shares& shares, std::optional<SwapPlan> plan) {
   previous_ = layout_;
-  layout_ = method == Redistribution::basic ? ParityLayout(shares) : layout_.redistributed(shares);
+  layout_ = plan ? layout_.after(*plan) : ParityLayout(shares);
+  history_.push_back({shares, std::move(plan)});
   cursor_ = {};
 }
 
@@ -77,9 +86,15 @@ void Striping::set_cursor(Row row) {
 void Striping::save(ArrayRecords& records) {
   for (; saved_changes_ < history_.size(); ++saved_changes_) {
     RecordWriter record;
-    record.put(history_[saved_changes_].method);
-    for (const std::uint32_t share : history_[saved_changes_].shares) {
+    const Change& change = history_[saved_changes_];
+    for (const std::uint32_t share : change.shares) {
       record.put(static_cast<std::uint8_t>(share));
+    }
+    if (change.plan) {
+      record.put(static_cast<std::uint16_t>(change.plan->region));
+      for (const Swap swap : change.plan->swaps) {
+        record.put(swap.stripe, swap.taker);
+      }
     }
     records.put(ArrayPart::history, record, static_cast<std::uint32_t>(saved_changes_));
   }

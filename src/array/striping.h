@@ -1,5 +1,6 @@
 // From the host's addresses to rows and members, also while parity is being redistributed.
-// What is saved is the history of shares and how far the last change has come; there is no table of stripes.
+// What is saved is the history of shares and swaps, and how far the last change has come; there is no table
+// of stripes.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +11,6 @@
 
 #include "array/array_records.h"
 #include "array/parity_layout.h"
-#include "drive/array_settings.h"
 
 namespace flashfuse::raid {
 
@@ -79,7 +79,7 @@ class Striping {
   const ParityLayout& layout() const { return layout_; }
 
   // Only when not moving. The caller then moves the row at the cursor and calls `pass_row`, until it is done.
-  void redistribute(const Shares& shares, Redistribution method);
+  void redistribute(const Shares& shares, std::optional<SwapPlan> plan);  // without a plan: the basic layout
   bool moving() const { return previous_.has_value(); }
   Row cursor() const { return cursor_; }
   void pass_row() { set_cursor(cursor_ + 1); }
@@ -88,8 +88,8 @@ class Striping {
 
  private:
   struct Change {
-    Redistribution method{};
     Shares shares;
+    std::optional<SwapPlan> plan;
   };
 
   Change parse_change(std::string_view bytes) const;

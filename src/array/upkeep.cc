@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::array<std::string_view, 3> kTaskNames = {"rebuild", "migration", "redistribution"};
 
-constexpr std::uint64_t kPagesPerReview = 64;
+constexpr std::uint32_t kRowsWrittenPerReview = 64;
 constexpr std::uint32_t kRowsMovedPerStep = 8;
 constexpr std::uint32_t kRowsVisitedPerStep = 4096;  // most need no work in an array that is nearly empty
 constexpr Duration kShortestStep = std::chrono::microseconds{100};
@@ -37,7 +37,8 @@ Upkeep::Upkeep(const ArraySettings& settings, const ArrayShape& shape, const Arr
       members_(members),
       striping_(striping),
       editor_(editor),
-      logbook_(logbook) {
+      logbook_(logbook),
+      planner_(shape.members) {
   if (const std::string stored = records.only(ArrayPart::upkeep); !stored.empty()) {
     RecordReader(stored).take_into(replacements_seen_, next_choice_at_);
   }
@@ -53,10 +54,13 @@ void Upkeep::power_on() {
   review();
 }
 
-void Upkeep::note_write(std::uint64_t bytes) {
-  unreviewed_bytes_ += std::max<std::uint64_t>(bytes, shape_.page_bytes);
-  if (unreviewed_bytes_ >= kPagesPerReview * shape_.page_bytes) {
-    unreviewed_bytes_ = 0;
+void Upkeep::note_write(Row row, std::span<const Piece> pieces) {
+  const Stripe stripe = shape_.stripe_of(row);
+  planner_.note_parity_write(stripe);
+  for (const Piece& piece : pieces) {
+    planner_.note_data_write(stripe, piece.chunk);
+  }
+  if (++rows_written_ % kRowsWrittenPerReview == 0) {
     review();
   }
 }
@@ -70,7 +74,14 @@ void Upkeep::review() {
     return;
   }
   if (const std::optional<Shares> shares = wanted_shares(ages); shares && *shares != striping_.shares()) {
-    striping_.redistribute(*shares, settings_.redistribution);
+    // Only `wele` wants even ages; with no cycles ahead, the planner has no preference.
+    const double cycles_ahead =
+        settings_.layout == ArrayLayout::wele ? std::max(1.0, settings_.review_cycles) : 0;
+    striping_.redistribute(
+        *shares, settings_.redistribution == Redistribution::basic
+                     ? std::nullopt
+                     : std::optional(planner_.plan(striping_.layout(), *shares, ages, cycles_ahead)));
+    planner_.fade();
     ++logbook_.counters.redistributions;
     logbook_.events.note("redistribution started: ages {:.1f} call for parity shares {}",
                          fmt::join(ages, ", "), fmt::join(*shares, ", "));

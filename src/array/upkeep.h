@@ -7,6 +7,7 @@
 
 #include "array/logbook.h"
 #include "array/row_editor.h"
+#include "array/swap_planner.h"
 #include "ftl/pacer.h"
 
 namespace flashfuse::raid {
@@ -25,7 +26,7 @@ class Upkeep {
 
   void power_on();
   void note_request(Instant done) { pacer_.note_request(done); }
-  void note_write(std::uint64_t bytes);
+  void note_write(Row row, std::span<const Piece> pieces);  // it may start a task, but moves nothing
 
   Instant next_step() const;  // kNever when there is nothing to do
 
@@ -55,9 +56,10 @@ class Upkeep {
   RowEditor& editor_;
   Logbook& logbook_;
 
+  SwapPlanner planner_;
   Pacer pacer_;
   Instant resume_at_;
-  std::uint64_t unreviewed_bytes_ = 0;
+  std::uint32_t rows_written_ = 0;
 
   // As they were when the shares were last chosen.
   std::uint32_t replacements_seen_ = 0;

@@ -1,1 +1,2 @@
 flashfuse_tests(array USES array policies)
+flashfuse_scenarios(array)

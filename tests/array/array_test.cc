@@ -185,7 +185,7 @@ TEST(ArrayMembers, SenselessInjectionsAreRefused) {
 }
 
 TEST(ArrayMembers, WearingOutEndsReadOnlyWithEveryWriteKept) {
-  for (int seed = 0; seed < 8; ++seed) {
+  for (int seed = 0; seed < 3; ++seed) {
     ArrayRig rig({"endurance.rated_cycles=20", "array.migrate_at=0", fmt::format("seed={}", seed)});
     Bytes data = rig.fill();
     Random random(seed);

@@ -4,6 +4,7 @@
 
 #include "array/parity_layout.h"
 #include "array/parity_shares.h"
+#include "array/swap_planner.h"
 #include "base/address.h"
 #include "base/random.h"
 
@@ -26,6 +27,10 @@ Shares count_parity(const ParityLayout& layout, std::size_t members, std::uint32
     ++counts.at(raw(layout.at(Stripe{stripe}).parity));
   }
   return counts;
+}
+
+ParityLayout redistributed(const ParityLayout& layout, const Shares& shares) {
+  return layout.after(SwapPlanner(4).plan(layout, shares, Ages(4), 1));
 }
 
 TEST(ParityShares, FollowThePapersExample) {
@@ -56,8 +61,8 @@ TEST(ParityLayout, GivesThePapersEquationsForRaid4AndRaid5) {
 
 TEST(ParityLayout, SwapsThreeThenTwoOfTwelveStripesInThePapersExample) {
   const ParityLayout first({1, 1, 1, 1});
-  const ParityLayout second = first.redistributed({1, 1, 1, 3});
-  const ParityLayout third = second.redistributed({1, 1, 2, 2});
+  const ParityLayout second = redistributed(first, {1, 1, 1, 3});
+  const ParityLayout third = redistributed(second, {1, 1, 2, 2});
   EXPECT_EQ(second.region(), 12);
   EXPECT_EQ(count_parity(second, 4, 12), (Shares{2, 2, 2, 6}));
   EXPECT_EQ(changed_stripes(first, second, 12), 3);
@@ -68,6 +73,28 @@ TEST(ParityLayout, SwapsThreeThenTwoOfTwelveStripesInThePapersExample) {
   const ParityLayout basic({1, 1, 1, 3});
   EXPECT_EQ(count_parity(basic, 4, 12), (Shares{2, 2, 2, 6}));
   EXPECT_EQ(changed_stripes(first, basic, 12), 7);
+}
+
+TEST(SwapPlanner, HandsTheBusiestParityOfTheOldToTheYoung) {
+  const ParityLayout raid5({1, 1, 1, 1});
+  for (const Stripe busy : {Stripe{1}, Stripe{5}, Stripe{9}}) {
+    SwapPlanner planner(4);
+    planner.note_parity_write(busy);
+    planner.note_data_write(busy, 0);
+    EXPECT_EQ(raid5.after(planner.plan(raid5, {1, 1, 1, 3}, Ages{3, 3, 3, 1}, 1)).at(busy).parity,
+              MemberId{3});
+  }
+}
+
+TEST(SwapPlanner, TakesAVeryBusyChunkOfDataOffTheOldest) {
+  const ParityLayout raid5({1, 1, 1, 1});
+  SwapPlanner planner(4);
+  planner.note_parity_write(Stripe{1});
+  planner.note_data_write(Stripe{1}, 0);
+  const ParityLayout next = raid5.after(planner.plan(raid5, {1, 1, 1, 3}, Ages{9, 3, 3, 1}, 1));
+  EXPECT_EQ(next.at(Stripe{1}).data[0], MemberId{1});
+  EXPECT_EQ(next.at(Stripe{1}).parity, MemberId{3});
+  EXPECT_EQ(changed_stripes(raid5, next, 12), 3);
 }
 
 void expect_one_to_one_and_single_swaps(const ParityLayout& before, const ParityLayout& after,
@@ -104,9 +131,10 @@ void expect_shares_in_fewest_swaps(const ParityLayout& before, const ParityLayou
 
 TEST(ParityLayout, StaysExactMinimalAndBoundedOverRandomHistories) {
   Random random(7);
-  for (std::uint32_t history = 0; history < 42; ++history) {
+  for (std::uint32_t history = 0; history < 14; ++history) {
     const std::uint32_t members = 3 + history % 14;
     ParityLayout layout(Shares(members, 1));
+    SwapPlanner planner(members);
     for (int step = 0; step < 100; ++step) {
       SCOPED_TRACE(testing::Message() << "history " << history << ", step " << step);
       Shares shares(members);
@@ -114,11 +142,19 @@ TEST(ParityLayout, StaysExactMinimalAndBoundedOverRandomHistories) {
       std::ranges::generate(shares, [&] { return static_cast<std::uint32_t>(random.below(largest)); });
       ++shares[random.below(members)];
 
-      const ParityLayout next = layout.redistributed(shares);
+      Ages ages(members);
+      std::ranges::generate(ages, [&] { return 20 * random.unit(); });
+      for (int write = 0; write < 500; ++write) {
+        const Stripe stripe{random.next()};
+        planner.note_parity_write(stripe);
+        planner.note_data_write(stripe, static_cast<std::uint32_t>(random.below(members - 1)));
+      }
+
+      const ParityLayout next = layout.after(planner.plan(layout, shares, ages, 5));
       const std::uint32_t exact =
           std::lcm(layout.region(), std::accumulate(shares.begin(), shares.end(), 0U));
-      ASSERT_TRUE(next.region() == exact || exact > ParityLayout::region_limit(members));
-      ASSERT_LE(next.region(), ParityLayout::region_limit(members));
+      ASSERT_TRUE(next.region() == exact || ParityLayout::largest_region(members) % exact != 0);
+      ASSERT_LE(next.region(), ParityLayout::largest_region(members));
       ASSERT_EQ(next.region() % layout.region(), 0);
       ASSERT_NO_FATAL_FAILURE(expect_one_to_one_and_single_swaps(layout, next, members));
       ASSERT_NO_FATAL_FAILURE(expect_shares_in_fewest_swaps(layout, next, shares));

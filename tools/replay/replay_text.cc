@@ -5,12 +5,15 @@
 #include <nlohmann/json.hpp>
 
 #include "base/units.h"
+#include "tools/report/array_text.h"
 
 namespace flashfuse {
 namespace {
 
+constexpr std::size_t kSummaryLabelWidth = 11;
+
 std::string labelled(std::string_view label, std::string_view text) {
-  return fmt::format("{:<11}{}\n", label, text);
+  return fmt::format("{:<{}}{}\n", label, kSummaryLabelWidth, text);
 }
 
 // "1 read", "2 reads"
@@ -159,7 +162,8 @@ std::string replay_text(const Json& result) {
   const Json& replay = own.at("replay");
   return trace_text(result) +
          (replay.contains("target") ? target_lines(replay) : labelled("Queue", queue_text(replay))) + "\n" +
-         latency_lines(own.at("latency_us")) + (own.contains("flash") ? "\n" + drive_lines(result) : "");
+         latency_lines(own.at("latency_us")) + (own.contains("flash") ? "\n" + drive_lines(result) : "") +
+         array_text(own, kSummaryLabelWidth);
 }
 
 }  // namespace flashfuse

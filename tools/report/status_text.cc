@@ -4,6 +4,7 @@
 
 #include "base/units.h"
 #include "tools/replay/replay_text.h"
+#include "tools/report/array_text.h"
 #include "tools/report/verdict.h"
 
 namespace flashfuse {
@@ -146,7 +147,7 @@ std::string status_text(const Json& status, const std::string& rates) {
                     latency_line(latency.at("read")) + cost_line(flash.at("reads_by_cost"), "cost")) +
          status_row("Writes",
                     latency_line(latency.at("write")) + cost_line(flash.at("writes_by_cost"), "step")) +
-         event_rows(own);
+         array_text(own, kStatusLabelWidth) + event_rows(own);
 }
 
 std::string superblocks_text(const Json& superblocks) {
