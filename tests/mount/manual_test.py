@@ -1,4 +1,4 @@
-"""The quickstart and the tutorial do what they say."""
+"""The quickstart, the README and the tutorial do what they say."""
 
 import os
 import re
@@ -36,11 +36,16 @@ class Manual(MountScenario):
         self.assertEqual(process.wait(60), 130)
         self.assert_cleaned_up()
 
+    def test_readme(self):
+        self.follow("README.md", fewest_commands=8)
+
     def test_tutorial(self):
-        # Each line under a command must be in its output, with `...` for anything.
-        page = (SOURCE / "docs/tutorial.md").read_text()
-        steps = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", page, re.MULTILINE)
-        self.assertGreater(len(steps), 20)
+        self.follow("docs/tutorial.md", fewest_commands=20)
+
+    def follow(self, page, fewest_commands):
+        """Each line under a command must be in its output, with `...` for anything."""
+        steps = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", (SOURCE / page).read_text(), re.MULTILINE)
+        self.assertGreaterEqual(len(steps), fewest_commands)
         for command, shown in steps:
             result = run("bash", "-c", f"exec 2>&1; {command}", status=None, cwd=self.scratch, env=self.environment)
             self.assertTrue(shown or result.returncode == 0, f"{command}: {result.stdout}")
