@@ -50,7 +50,7 @@ void DiskFile::read(DiskRequest request, ByteRange range) {
   ReadBuffer buffer = replies_.take_buffer(range.length);
   const std::span<std::byte> data(buffer.data(), range.length);
   serve(request, {.kind = Reply::Kind::data, .bytes = range.length, .data = std::move(buffer)},
-        [&](Instant now) { return device_.read(now, range, data); });
+        [&](Instant now) { return sectors_.read(now, range, data); });
 }
 
 void DiskFile::write(DiskRequest request, ByteOffset offset, std::span<const std::byte> data) {
@@ -60,15 +60,26 @@ void DiskFile::write(DiskRequest request, ByteOffset offset, std::span<const std
     return;
   }
   serve(request, {.kind = Reply::Kind::count, .bytes = range.length},
-        [&](Instant now) { return device_.write(now, range, data.first(range.length)); });
+        [&](Instant now) { return sectors_.write(now, range, data.first(range.length)); });
 }
 
 void DiskFile::trim(DiskRequest request, ByteRange range) {
-  serve(request, {}, [&](Instant now) { return device_.trim(now, clipped(range)); });
+  serve(request, {}, [&](Instant now) { return sectors_.trim(now, clipped(range)); });
 }
 
 void DiskFile::flush(DiskRequest request) {
-  serve(request, {}, [&](Instant now) { return device_.flush(now); });
+  serve(request, {}, [&](Instant now) { return sectors_.flush(now); });
+}
+
+void DiskFile::lose_power() {
+  sectors_.drop_waiting();
+  replies_.fail_held(EIO);
+}
+
+void DiskFile::power_off() {
+  const Instant now = clock_.now();
+  sectors_.write_all_waiting(now);
+  device_.power_off(now);
 }
 
 int DiskFile::error_number(IoStatus status) {

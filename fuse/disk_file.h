@@ -9,6 +9,7 @@
 #include "fuse/fault_log.h"
 #include "fuse/mount_clock.h"
 #include "fuse/replies.h"
+#include "fuse/whole_sectors.h"
 
 namespace flashfuse {
 
@@ -26,7 +27,7 @@ struct DiskRequest {
 class DiskFile {
  public:
   DiskFile(BlockDevice& device, MountClock& clock)
-      : device_(device), clock_(clock), size_(device.capacity()) {}
+      : device_(device), sectors_(device), clock_(clock), size_(device.capacity()) {}
 
   std::uint64_t size() const { return size_; }
 
@@ -41,6 +42,10 @@ class DiskFile {
   void write(DiskRequest request, ByteOffset offset, std::span<const std::byte> data);
   void trim(DiskRequest request, ByteRange range);
   void flush(DiskRequest request);
+
+  // The mount's part of a power cut: what is in flight fails.
+  void lose_power();
+  void power_off();
 
   Replies& replies() { return replies_; }
 
@@ -58,6 +63,7 @@ class DiskFile {
   std::uint64_t work_done() const;
 
   BlockDevice& device_;
+  WholeSectors sectors_;
   MountClock& clock_;
   std::uint64_t size_;
   Replies replies_;

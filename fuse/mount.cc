@@ -91,7 +91,7 @@ void Mount::finish() {
   parts_->serving.wait();
   parts_->session.unmount();
   parts_->serving.get();  // after a fault the device may be inconsistent, so it is not saved
-  parts_->device.power_off(parts_->clock.now());
+  parts_->disk.power_off();
 }
 
 }  // namespace flashfuse

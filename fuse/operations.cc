@@ -8,8 +8,6 @@
 #include <bit>
 #include <fstream>
 
-#include "base/units.h"
-
 namespace flashfuse {
 namespace {
 
@@ -68,7 +66,7 @@ struct stat attributes_of(const MountFiles& files, fuse_ino_t inode) {
 void on_init(void* /*context*/, fuse_conn_info* connection) {
   // Without ATOMIC_O_TRUNC the kernel asks before it believes that O_TRUNC has emptied the disk.
   connection->want = connection->capable & (FUSE_CAP_ASYNC_READ | FUSE_CAP_ASYNC_DIO);
-  connection->max_write = kMiB;
+  connection->max_write = kLargestWriteRequest;
   connection->max_background = 256;
   connection->congestion_threshold = connection->max_background;
 }

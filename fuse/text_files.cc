@@ -40,7 +40,7 @@ int TextFiles::write_control(TextHandle handle, std::string_view line) {
 std::string TextFiles::carry_out(const ControlRequest& request) {
   const auto* injection = std::get_if<Injection>(&request);
   if (injection != nullptr && std::holds_alternative<InjectPowerCut>(*injection)) {
-    disk_.replies().fail_held(EIO);
+    disk_.lose_power();
     if (options_.file_system) {
       // Left running, it would build on writes that the cut has dropped, and the damage would be ours.
       disk_.cut_off_openers();

@@ -41,6 +41,7 @@ class Manual(MountScenario):
 
     def test_tutorial(self):
         self.follow("docs/tutorial.md", fewest_commands=20)
+        self.assert_cleaned_up()
 
     def follow(self, page, fewest_commands):
         """Each line under a command must be in its output, with `...` for anything."""
@@ -51,7 +52,7 @@ class Manual(MountScenario):
             self.assertTrue(shown or result.returncode == 0, f"{command}: {result.stdout}")
             for line in shown.splitlines():
                 self.assertRegex(result.stdout, ".*".join(map(re.escape, line.split("..."))), command)
-        self.assert_cleaned_up()
+        self.assert_nothing_mounted()
 
 
 if __name__ == "__main__":

@@ -27,7 +27,8 @@ class OrdinaryUser(MountScenario):
         self.require_programs("fuse2fs")
         for part in ("tests/support", "tests/mount", "tools", "docs", "samples"):
             shutil.copytree(SOURCE / part, self.scratch / part)
-        shutil.copy(PROGRAM, self.scratch)
+        for file in (PROGRAM, SOURCE / "README.md"):
+            shutil.copy(file, self.scratch)
         (self.scratch / "devices").mkdir()
         run("chown", "-R", "nobody", self.scratch)
         environment = {"PATH": "/usr/bin:/bin", "CI": "true", "PYTHONPATH": f"{self.scratch}/tests",
