@@ -88,7 +88,7 @@ class MountedArray(MountScenario):
         self.assertTrue(self.drive.read(len(data)) == data)
 
     def test_the_contract_holds_through_kills_during_each_kind_of_background_work(self):
-        for task, settings in (("redistribution", ["array.member_wear=0,9,9,9"]),
+        for task, settings in (("redistribution", ["array.member_wear=0,9,9,9", "array.review_cycles=0"]),
                                ("migration", ["wear=2900", "array.idle=0"])):
             options = [word for setting in settings for word in ("--set", setting)]
             output = run(SOURCE / "tools/soak", "--program", PROGRAM, "--scratch", self.scratch, "--runs", 9,
