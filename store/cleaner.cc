@@ -27,14 +27,14 @@ Cleaner::~Cleaner() {
   thread_.join();
 }
 
-void Cleaner::note_commit(std::span<const WriteSequence> released, const SequenceSet& new_table) {
+void Cleaner::note_commit(std::span<const WriteSequence> released, std::span<const SequenceSet> new_tables) {
   const std::scoped_lock lock(mutex_);
-  bool worth_a_look = new_table.size() > 0;
+  bool worth_a_look = !new_tables.empty();
   for (const WriteSequence sequence : released) {
     worth_a_look |= ledger_.release(sequence, payload_bytes_);
   }
-  if (new_table.size() > 0) {
-    ledger_.add(new_table.span(), new_table.size() * payload_bytes_, new_table.size() * payload_bytes_);
+  for (const SequenceSet& table : new_tables) {
+    ledger_.add(table.span(), table.size() * payload_bytes_, table.size() * payload_bytes_);
   }
   if (worth_a_look || ledger_.is_wasteful()) {
     has_work_ = true;

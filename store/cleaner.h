@@ -19,8 +19,8 @@ class Cleaner {
   Cleaner(Database& database, TableReader& reader, std::uint64_t payload_bytes);
   ~Cleaner();
 
-  // Tells of a commit that is durable: what it released, and the table that it added, if any.
-  void note_commit(std::span<const WriteSequence> released, const SequenceSet& new_table);
+  // Tells of a commit that is durable: what it released, and the tables that it added.
+  void note_commit(std::span<const WriteSequence> released, std::span<const SequenceSet> new_tables);
 
   // While the tables are overgrown, waits until as many payloads have been cleaned away.
   void make_room(std::uint64_t payloads);

@@ -5,8 +5,8 @@
 namespace flashfuse {
 namespace {
 
-// Room for one table being written, and for small commits behind it.
-constexpr std::uint64_t kMostWaitingBytes = 48 * kMiB;
+// Room for one large commit being written, and for small commits behind it.
+constexpr std::uint64_t kMostWaitingBytes = 80 * kMiB;
 constexpr std::size_t kMostWaitingCommits = 4;
 
 std::uint64_t payload_bytes_of(const Commit& commit) {

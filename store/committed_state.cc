@@ -1,13 +1,28 @@
 #include "store/committed_state.h"
 
 #include <limits>
+#include <numeric>
 
+#include "base/units.h"
 #include "store/liveness.h"
 
 namespace flashfuse {
 namespace {
 
 constexpr std::chrono::seconds kPatienceAtClose{5};
+// One thread cannot keep a fast disk busy, so this much is written as two tables at once.
+constexpr std::uint64_t kBytesWorthHalving = 16 * kMiB;
+
+// The live payloads of `range`, as no, one or two tables.
+std::vector<SequenceSet> plan_tables(LivenessEdit& liveness, SequenceRange range,
+                                     std::uint64_t payload_bytes) {
+  const bool halved = range.size() * payload_bytes >= kBytesWorthHalving;
+  const WriteSequence middle = halved ? range.first + range.size() / 2 : range.end;
+  std::vector<SequenceSet> tables{liveness.within({range.first, middle}),
+                                  liveness.within({middle, range.end})};
+  std::erase_if(tables, [](const SequenceSet& table) { return table.size() == 0; });
+  return tables;
+}
 
 StoreHead read_head(const Database& database, const StoreFolder& folder) {
   const std::optional<std::string> stored = database.get(kHeadKey);
@@ -55,7 +70,7 @@ void CommittedState::apply(const Commit& commit) {
   std::erase_if(released, [&](WriteSequence sequence) { return !liveness.remove(sequence); });
 
   Changes changes = commit.records;
-  SequenceSet table;
+  std::vector<SequenceSet> tables;
   if (commit.head.journal_first == head_.journal_first) {
     for (WriteSequence sequence = head_.next; sequence < commit.head.next; sequence = sequence + 1) {
       changes.emplace(journal_key(sequence), commit.payload(sequence));
@@ -64,20 +79,21 @@ void CommittedState::apply(const Commit& commit) {
     for (WriteSequence sequence = head_.journal_first; sequence < head_.next; sequence = sequence + 1) {
       changes.emplace(journal_key(sequence), "");
     }
-    table = liveness.within({head_.journal_first, commit.head.next});
+    tables = plan_tables(liveness, {head_.journal_first, commit.head.next}, commit.head.payload_bytes);
   }
   liveness.save(changes);
   changes.emplace(kHeadKey, RecordWriter().put(commit.head).bytes());
 
-  if (table.size() > 0) {
-    cleaner_->make_room(table.size());
-    database_.add_table(table, [&](WriteSequence sequence) { return commit.payload(sequence); });
+  if (!tables.empty()) {
+    cleaner_->make_room(std::transform_reduce(tables.begin(), tables.end(), std::uint64_t{0}, std::plus{},
+                                              std::mem_fn(&SequenceSet::size)));
+    database_.add_tables(tables, [&](WriteSequence sequence) { return commit.payload(sequence); });
   }
   database_.write(changes);
   head_ = commit.head;
   folder_.witness_commit(head_.commit);
   if (cleaner_) {
-    cleaner_->note_commit(released, table);
+    cleaner_->note_commit(released, tables);
   }
 }
 

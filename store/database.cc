@@ -5,6 +5,8 @@
 #include <rocksdb/sst_file_writer.h>
 
 #include <algorithm>
+#include <array>
+#include <future>
 
 #include "base/units.h"
 #include "store/manifest_guard.h"
@@ -14,7 +16,7 @@ namespace flashfuse {
 namespace {
 
 constexpr const char* kPayloadFamily = "payloads";
-constexpr const char* kIncomingTable = "incoming-table";
+constexpr std::array kIncomingTables = {"incoming-table-1", "incoming-table-2"};
 constexpr std::uint64_t kQuickCompactionBytes = 32 * kMiB;
 
 void require_ok(const rocksdb::Status& status) {
@@ -30,9 +32,11 @@ void require_ok(const rocksdb::Status& status) {
   throw StoreError("the store is damaged ({})", status.ToString());
 }
 
-void remove_if_present(rocksdb::Env& env, const std::string& path) {
-  if (env.FileExists(path).ok()) {
-    require_ok(env.DeleteFile(path));
+void remove_incoming_tables(rocksdb::Env& env, const std::filesystem::path& folder) {
+  for (const char* name : kIncomingTables) {
+    if (env.FileExists(folder / name).ok()) {
+      require_ok(env.DeleteFile(folder / name));
+    }
   }
 }
 
@@ -69,8 +73,8 @@ Database::Database(const std::filesystem::path& folder, StoreAccess access, rock
   if (access == StoreAccess::read_only) {
     require_ok(rocksdb::DB::OpenForReadOnly(options, folder, families, &handles, &db));
   } else {
-    // Left by a crash, this may be a second name of a table in use: it must not be written over.
-    remove_if_present(*env_, folder / kIncomingTable);
+    // Left by a crash, one may be a second name of a table in use: it must not be written over.
+    remove_incoming_tables(*env_, folder);
     require_ok(rocksdb::DB::Open(options, folder, families, &handles, &db));
   }
   db_.reset(db);
@@ -173,19 +177,32 @@ std::optional<TableLayout> Database::find_table(WriteSequence sequence) const {
   return std::nullopt;
 }
 
-void Database::add_table(const SequenceSet& sequences, const PayloadSource& stored) {
-  const std::string path = folder_ / kIncomingTable;
+void Database::add_tables(std::span<const SequenceSet> tables, const PayloadSource& stored) {
+  const rocksdb::Options options = db_->GetOptions(payloads_.get());
+  std::vector<std::string> paths;
+  std::vector<std::future<rocksdb::Status>> writers;
+  for (const SequenceSet& table : tables) {
+    const std::string path = folder_ / kIncomingTables.at(paths.size());
+    paths.push_back(path);
+    writers.push_back(std::async(&table == tables.data() ? std::launch::deferred : std::launch::async,
+                                 [&, path] { return write_table_file(options, path, table, stored); }));
+  }
+  rocksdb::Status status;
+  for (std::future<rocksdb::Status>& writer : writers) {
+    const rocksdb::Status written = writer.get();
+    status = status.ok() ? written : status;
+  }
+
   rocksdb::IngestExternalFileOptions ingestion;
   ingestion.move_files = true;
   ingestion.write_global_seqno = false;
   ingestion.snapshot_consistency = false;
   ingestion.fail_if_not_bottommost_level = true;
-  rocksdb::Status status = write_table_file(db_->GetOptions(payloads_.get()), path, sequences, stored);
   if (status.ok()) {
-    status = db_->IngestExternalFile(payloads_.get(), {path}, ingestion);
+    status = db_->IngestExternalFile(payloads_.get(), paths, ingestion);
   }
-  // Ingestion links the file under its lasting name, and does not say when it fails to remove this one.
-  remove_if_present(*env_, path);
+  // Ingestion links a file under its lasting name, and does not say when it fails to remove this one.
+  remove_incoming_tables(*env_, folder_);
   require_ok(status);
 }
 

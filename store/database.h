@@ -66,8 +66,9 @@ class Database {
   std::vector<TableSummary> tables() const;
   std::optional<TableLayout> find_table(WriteSequence sequence) const;
 
-  // `sequences` must come after those of every table. Durable on return. One call at a time.
-  void add_table(const SequenceSet& sequences, const PayloadSource& stored);
+  // Their sequences must come after those of every table. Durable on return. One call at a time.
+  // Takes one or two, and writes them at the same time.
+  void add_tables(std::span<const SequenceSet> tables, const PayloadSource& stored);
   // Replaces the whole tables in `range` by one that holds only `kept`, or by none. One call at a time.
   void rewrite_tables(SequenceRange range, const SequenceSet& kept);
 

@@ -80,7 +80,7 @@ class FaultyDisk::System : public rocksdb::FileSystemWrapper {
   IOStatus NewWritableFile(const std::string& path, const FileOptions& options,
                            std::unique_ptr<FSWritableFile>* file, IODebugContext* context) override {
     const auto lock = disk_.begin_change();
-    const IOStatus status = target()->NewWritableFile(path, options, file, context);
+    IOStatus status = target()->NewWritableFile(path, options, file, context);
     if (status.ok()) {
       const auto account = disk_.change_names()[name(path)] = std::make_shared<File>();
       *file = std::make_unique<Writer>(disk_, account, std::move(*file));
@@ -91,7 +91,7 @@ class FaultyDisk::System : public rocksdb::FileSystemWrapper {
   IOStatus ReopenWritableFile(const std::string& path, const FileOptions& options,
                               std::unique_ptr<FSWritableFile>* file, IODebugContext* context) override {
     const auto lock = disk_.begin_change();
-    const IOStatus status = target()->ReopenWritableFile(path, options, file, context);
+    IOStatus status = target()->ReopenWritableFile(path, options, file, context);
     if (status.ok()) {
       *file = std::make_unique<Writer>(disk_, disk_.history_.back().at(name(path)), std::move(*file));
     }
@@ -164,7 +164,7 @@ std::unique_lock<std::recursive_mutex> FaultyDisk::begin_change() {
   return lock;
 }
 
-FaultyDisk::Names& FaultyDisk::change_names() { return history_.emplace_back(Names(history_.back())); }
+FaultyDisk::Names& FaultyDisk::change_names() { return history_.emplace_back(history_.back()); }
 
 void FaultyDisk::copy_after_power_loss(const fs::path& copy, Random& random) {
   const std::scoped_lock lock(mutex_);

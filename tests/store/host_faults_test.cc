@@ -66,6 +66,36 @@ TEST_F(HostPowerLoss, LeavesOneWholeCommitNoOlderThanTheLastDurableOne) {
   }
 }
 
+TEST_F(HostPowerLoss, ACommitOfTwoTablesIsWholeOrAbsent) {
+  constexpr std::size_t kPages = 18 * kMiB / kModelPageBytes;
+  StoreModel model(kPages);
+  model.commit(*RocksStore::create(folder), Durability::durable);
+
+  std::vector<fs::path> copies;
+  Random fate(9);
+  FaultyDisk disk(folder);
+  const auto store = RocksStore::open(folder, disk.env());
+  disk.before_each_change([&] {
+    if (fate.chance(0.08)) {
+      disk.copy_after_power_loss(copies.emplace_back(scratch / std::to_string(copies.size())), fate);
+    }
+  });
+  for (std::size_t slot = 0; slot < kPages; ++slot) {
+    model.overwrite(*store, slot);
+  }
+  model.commit(*store, Durability::durable);
+  disk.before_each_change([] {});
+  disk.copy_after_power_loss(copies.emplace_back(scratch / "last"), fate);
+
+  EXPECT_GT(copies.size(), 3);
+  for (const fs::path& copy : copies) {
+    SCOPED_TRACE(copy);
+    const auto recovered = RocksStore::open(copy);
+    model.expect_commit_since(*recovered, copy == copies.back() ? 1 : 0);
+    EXPECT_THAT(recovered->verify(), IsEmpty());
+  }
+}
+
 TEST_F(HostDiskFailure, AFullDiskLosesNothingAndIsRecoveredFrom) {
   StoreModel model(1024);
   Random random(6);
