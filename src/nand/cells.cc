@@ -23,7 +23,7 @@ void Cells::program(const Spare& spare, PriorStress prior) {
 }
 
 void Cells::erase() {
-  pages_ = std::vector<Page>();
+  pages_ = std::pmr::vector<Page>(pages_.get_allocator());
   partly_lost_.clear();
   wordline_reads_.clear();
   changed_read_chunks_ = stored_read_chunks_;

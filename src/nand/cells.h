@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <map>
+#include <memory_resource>
 #include <vector>
 
 #include "base/compact_counters.h"
@@ -23,7 +24,8 @@ struct PriorStress {
 
 class Cells {
  public:
-  Cells(std::uint32_t capacity, std::uint32_t wordlines) : wordline_reads_(wordlines), capacity_(capacity) {}
+  Cells(std::uint32_t capacity, std::uint32_t wordlines, std::pmr::memory_resource& memory)
+      : pages_(&memory), wordline_reads_(wordlines), capacity_(capacity) {}
 
   std::uint32_t programmed() const { return static_cast<std::uint32_t>(pages_.size()); }
   void program(const Spare& spare, PriorStress prior);
@@ -79,7 +81,7 @@ class Cells {
   void save_pages(Records& records, std::uint64_t base);
   void save_reads(Records& records, std::uint64_t base);
 
-  std::vector<Page> pages_;
+  std::pmr::vector<Page> pages_;
   CompactCounters wordline_reads_;
   std::uint64_t changed_read_chunks_ = 0;  // a bit stands for every 64th chunk
   std::uint64_t stored_read_chunks_ = 0;

@@ -54,7 +54,7 @@ Flash::Flash(const Geometry& geometry, const FlashConfig& config, std::uint64_t 
   cells_.reserve(geometry.superblocks);
   for (std::uint32_t number = 0; number < geometry.superblocks; ++number) {
     const SuperblockId id{number};
-    cells_.emplace_back(geometry.pages_in(id), geometry.wordlines() * geometry.width);
+    cells_.emplace_back(geometry.pages_in(id), geometry.wordlines() * geometry.width, cell_memory_);
     const std::uint32_t wear = starting_wear(id);
     for (std::uint32_t lane = 0; lane < geometry.width; ++lane) {
       const BlockId block = geometry.block_at(id, lane);

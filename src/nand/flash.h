@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/change_list.h"
+#include "base/huge_page_pool.h"
 #include "nand/cells.h"
 #include "nand/datasheet.h"
 #include "nand/ecc.h"
@@ -127,6 +128,7 @@ class Flash {
   std::vector<Duration> read_times_;                    // by time_index
   std::vector<std::array<Duration, 3>> program_times_;  // by time_index and step
   std::vector<Block> blocks_;
+  HugePagePool cell_memory_;
   std::vector<Cells> cells_;
   ChangeList<SuperblockId> changed_cells_;
   ChangeList<SuperblockId> changed_blocks_;
