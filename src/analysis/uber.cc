@@ -16,7 +16,7 @@ constexpr std::uint32_t kMostCodeBits = 1 << 20;
 constexpr std::uint32_t kMostCorrectable = 1000;
 
 void require_chance(std::string_view name, double chance) {
-  if (!(chance >= 0 && chance <= 1)) {
+  if (std::isnan(chance) || chance < 0 || chance > 1) {
     throw InputError("the {} must be a probability from 0 to 1, not {}", name, chance);
   }
 }
@@ -34,7 +34,7 @@ void require_possible(const Codeword& code) {
   require_chance("false-read rate", code.false_read);
   require_chance("write-fault rate", code.write_fault);
   require_chance("read share", code.read_share);
-  if (!(code.write_energy > 0 && std::isfinite(code.write_energy))) {
+  if (!std::isfinite(code.write_energy) || code.write_energy <= 0) {
     throw InputError("the energy of a write must be above 0, not {}", code.write_energy);
   }
   if (code.data_bits == 0 || code.code_bits < code.data_bits) {

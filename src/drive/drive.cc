@@ -143,7 +143,7 @@ void Drive::inject_now(const InjectAge& age) {
 }
 
 void Drive::inject_now(const InjectTemperature& temperature) {
-  if (!(temperature.celsius >= kColdest && temperature.celsius <= kHottest)) {
+  if (std::isnan(temperature.celsius) || temperature.celsius < kColdest || temperature.celsius > kHottest) {
     throw InputError("{} C is outside {} to {}", temperature.celsius, kColdest, kHottest);
   }
   injected_celsius_ = temperature.celsius;

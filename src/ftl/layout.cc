@@ -87,7 +87,7 @@ InputError too_large(std::uint64_t size) {
 
 PoolLayout internal_pool(DataKind kind, const PoolLayout& before, std::uint64_t pages,
                          std::uint64_t capacity) {
-  const std::uint64_t usable = 2 * kCopies * pages + capacity;
+  const std::uint64_t usable = 2 * pages * kCopies + capacity;
   return {
       .kind = kind,
       .first = SuperblockId{raw(before.first) + before.superblocks},

@@ -106,7 +106,7 @@ TEST(ByteArray, HoldsAtEverySizeAndFill) {
   std::uint64_t seed = 0;
   for (const std::string size : {"16MiB", "17000KiB", "64MiB"}) {
     for (const std::string fill : {"0", "50", "90", "100"}) {
-      SCOPED_TRACE(size + " filled to " + fill);
+      SCOPED_TRACE(fmt::format("{} filled to {}", size, fill));
       Mirror(kEagerFirmware + Assignments{"size=" + size, "fill=" + fill}, "tlc", ++seed)
           .run(3000, fill != "100");
     }

@@ -153,10 +153,10 @@ TEST(TextFormats, DamageIsNamedByFileLineAndCause) {
   };
   const std::string good = "0,8,512,R,0.1\n";
   for (const auto& [row, cause] : damaged) {
-    EXPECT_THAT(refusal(good + row + "\n" + good), AllOf(HasSubstr("t.txt: line 2: "), HasSubstr(cause)));
-    EXPECT_THAT(refusal(row + "\n" + good), HasSubstr("line 1: "))
-        << "a damaged first row is no title: " << row;
-    const Trace trace = loaded(good + row + "\n" + good, {.skip_bad = true});
+    const std::string from_row = fmt::format("{}\n{}", row, good);
+    EXPECT_THAT(refusal(good + from_row), AllOf(HasSubstr("t.txt: line 2: "), HasSubstr(cause)));
+    EXPECT_THAT(refusal(from_row), HasSubstr("line 1: ")) << "a damaged first row is no title: " << row;
+    const Trace trace = loaded(good + from_row, {.skip_bad = true});
     EXPECT_EQ(trace.facts.requests, 2);
     EXPECT_EQ(trace.facts.skipped, 1);
   }
@@ -240,7 +240,8 @@ TEST(Devices, OneCanBeChosen) {
   EXPECT_THAT(refusal(text, {.device = "7"}), HasSubstr("it has hm_0 hm_1"));
 }
 
-std::vector<std::int64_t> times_of(const std::vector<std::uint64_t>& stamps_ms, ReadOptions options = {}) {
+std::vector<std::int64_t> times_of(const std::vector<std::uint64_t>& stamps_ms,
+                                   const ReadOptions& options = {}) {
   std::string text;
   for (const std::uint64_t stamp : stamps_ms) {
     text += fmt::format("{}.0 0 8 8 1\n", stamp);

@@ -56,7 +56,7 @@ Json verdict_json(const Json& status) {
     return nullptr;
   }
   constexpr std::array<std::string_view, 3> kLevels = {"good", "caution", "bad"};
-  const Verdict verdict = verdict_of(status);
+  const HealthVerdict verdict = verdict_of(status);
   return {{"level", kLevels[raw(verdict.level)]}, {"headline", verdict.headline}, {"reason", verdict.reason}};
 }
 

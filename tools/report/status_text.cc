@@ -131,7 +131,7 @@ std::string status_text(const Json& status, const std::string& rates) {
   const Json& maintenance = own.at("maintenance");
   const Json& latency = own.at("latency_us");
   const Json& flash = own.at("flash");
-  const Verdict verdict = verdict_of(status);
+  const HealthVerdict verdict = verdict_of(status);
   return fmt::format("{}: {}.\n\n", verdict.headline, verdict.reason) + risk_rows(own.at("at_risk")) +
          (rates.empty() ? "" : status_row("Each second", rates)) +
          status_row("Drive",

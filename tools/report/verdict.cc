@@ -10,7 +10,7 @@
 namespace flashfuse {
 namespace {
 
-using enum Verdict::Level;
+using enum HealthVerdict::Level;
 
 // Assumed: a busy host gets through this many in seconds.
 constexpr std::uint64_t kFewReadsLeft = 100'000;
@@ -21,47 +21,47 @@ std::string amount_of(std::uint64_t count, std::string_view thing) {
   return fmt::format("{} {}{}", format_count(count), thing, count == 1 ? "" : "s");
 }
 
-std::optional<Verdict> failure_of(const Json& status) {
+std::optional<HealthVerdict> failure_of(const Json& status) {
   if (status.at("smart_status").at("passed")) {
     return std::nullopt;
   }
   const Json& smart = smart_log_of(status);
   const auto warning = smart.at("critical_warning").get<std::uint8_t>();
-  return Verdict{bad, "Failing",
-                 (warning & kReadOnly) != 0 ? "the drive is read-only; copy off what you need"
-                 : (warning & kSparesLow) != 0
-                     ? fmt::format("{}% of the spare blocks are left, and with none it turns read-only",
-                                   smart.at("available_spare").dump())
-                     : "the array has lost a member, so parity no longer protects the data"};
+  return HealthVerdict{bad, "Failing",
+                       (warning & kReadOnly) != 0 ? "the drive is read-only; copy off what you need"
+                       : (warning & kSparesLow) != 0
+                           ? fmt::format("{}% of the spare blocks are left, and with none it turns read-only",
+                                         smart.at("available_spare").dump())
+                           : "the array has lost a member, so parity no longer protects the data"};
 }
 
 // An array's parity mends what its members lose.
-std::optional<Verdict> loss_of(const Json& own) {
+std::optional<HealthVerdict> loss_of(const Json& own) {
   const Json& errors = own.at("errors");
   if (errors.at("store_errors") != 0) {
-    return Verdict{bad, "Host fault",
-                   fmt::format("the disk that holds the drive's folder gave {}; run 'flashfuse check'",
-                               amount_of(errors.at("store_errors"), "error"))};
+    return HealthVerdict{bad, "Host fault",
+                         fmt::format("the disk that holds the drive's folder gave {}; run 'flashfuse check'",
+                                     amount_of(errors.at("store_errors"), "error"))};
   }
   if (own.contains("array")) {
     const Json& failed = own.at("array").at("failed_requests");
     return failed == 0
-               ? std::optional<Verdict>()
-               : Verdict{bad, "Data was lost", amount_of(failed, "request") + " failed despite parity"};
+               ? std::optional<HealthVerdict>()
+               : HealthVerdict{bad, "Data was lost", amount_of(failed, "request") + " failed despite parity"};
   }
   const Json& reads = errors.at("uncorrectable_reads");
   const Json& pages = errors.at("lost_pages");
   if (reads == 0 && pages == 0) {
     return std::nullopt;
   }
-  return Verdict{
+  return HealthVerdict{
       bad, "Data was lost",
       fmt::format("{}{}{}", reads == 0 ? "" : amount_of(reads, "read") + " could not be corrected",
                   reads == 0 || pages == 0 ? "" : ", and ",
                   pages == 0 ? "" : "the firmware found " + amount_of(pages, "page") + " unreadable")};
 }
 
-Verdict outlook_of(const Json& status) {
+HealthVerdict outlook_of(const Json& status) {
   const Json& own = status.at("flashfuse");
   const Json& at_risk = own.at("at_risk");
   const std::string weakest = at_risk.empty() ? "" : superblock_name(at_risk.front());
@@ -88,9 +88,9 @@ Verdict outlook_of(const Json& status) {
 
 }  // namespace
 
-Verdict verdict_of(const Json& status) {
-  const std::optional<Verdict> failure = failure_of(status);
-  const std::optional<Verdict> loss = loss_of(status.at("flashfuse"));
+HealthVerdict verdict_of(const Json& status) {
+  const std::optional<HealthVerdict> failure = failure_of(status);
+  const std::optional<HealthVerdict> loss = loss_of(status.at("flashfuse"));
   return failure ? *failure : loss ? *loss : outlook_of(status);
 }
 

@@ -9,7 +9,7 @@
 
 namespace flashfuse {
 
-struct Verdict {
+struct HealthVerdict {
   enum class Level : std::uint8_t { good, caution, bad };
 
   Level level;
@@ -19,7 +19,7 @@ struct Verdict {
 
 // The gravest thing that the status shows. This is stricter than SMART, which passes a drive that has lost
 // data.
-Verdict verdict_of(const Json& status);
+HealthVerdict verdict_of(const Json& status);
 
 // "superblock 12", or "superblock 12 of member 1", for an entry of `at_risk`.
 std::string superblock_name(const Json& superblock);

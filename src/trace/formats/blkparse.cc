@@ -48,8 +48,11 @@ bool read_rwbs(const Field& field, Request& request) {
     const auto letter = static_cast<char>(std::toupper(typed));
     if (letter == 'F') {
       (operation == std::string_view::npos ? request.flush_before : request.fua) = true;
-    } else if (operation == std::string_view::npos && (operation = kOperations.find(letter)) > 3) {
-      throw BadRecord("{} does not say whether it is a read, write, discard or flush", excerpt(field.text));
+    } else if (operation == std::string_view::npos) {
+      operation = kOperations.find(letter);
+      if (operation == std::string_view::npos) {
+        throw BadRecord("{} does not say whether it is a read, write, discard or flush", excerpt(field.text));
+      }
     }
   }
   const bool has_operation = operation < kOperations.find('N');
