@@ -91,8 +91,9 @@ class MountedArray(MountScenario):
         for task, settings in (("redistribution", ["array.member_wear=0,9,9,9", "array.review_cycles=0"]),
                                ("migration", ["wear=2900", "array.idle=0"])):
             options = [word for setting in settings for word in ("--set", setting)]
+            # An empty array would have finished the task before the first kill.
             output = run(SOURCE / "tools/soak", "--program", PROGRAM, "--scratch", self.scratch, "--runs", 9,
-                         "--size", "12MiB", "--", *ARRAY, *CRAWLING, *options).stdout
+                         "--size", "12MiB", "--", "--fill", 100, *ARRAY, *CRAWLING, *options).stdout
             self.assertIn(f"kills during a {task}", output)
             self.assertIn("kills during a rebuild", output)
 

@@ -1,7 +1,6 @@
 # flashfuse_fuzzer(NAME USES layer...)
 #
-# Builds NAME_fuzz.cc into the libFuzzer program NAME_fuzz:
-#   cmake --preset fuzz && cmake --build build/fuzz --target NAME_fuzz
+# Builds NAME_fuzz.cc into the libFuzzer program NAME_fuzz, which `tools/fuzz NAME` runs.
 # Without FLASHFUSE_FUZZ it is only compiled, so that it keeps up with the code.
 function(flashfuse_fuzzer name)
   cmake_parse_arguments(PARSE_ARGV 1 fuzzer "" "" "USES")
