@@ -8,8 +8,9 @@ import signal
 import struct
 import subprocess
 import termios
+from pathlib import Path
 
-from support.scenario import MIB, PAGE, PROGRAM, SOURCE, MountScenario, Scenario, flashfuse, main, run
+from support.scenario import MIB, PAGE, PROGRAM, SOURCE, MountScenario, Scenario, flashfuse, main, run, wait_until
 
 
 def summary(drive, status=0):
@@ -111,6 +112,7 @@ class Mounted(MountScenario):
         shown = b""
         while shown.count(b"\x1b[J") < 2:
             shown += os.read(screen, 4096)
+        wait_until(lambda: ") S " in Path(f"/proc/{watch.pid}/stat").read_text(), "it sleeps until the next frame")
         watch.send_signal(signal.SIGINT)
         self.assertEqual(watch.wait(60), 0)
         frame = re.sub(r"\x1b\[.", "", shown.split(b"\x1b[H")[2].decode())
