@@ -37,7 +37,11 @@ Json merged_comparison(const std::vector<std::string>& parts) {
 
 SweepOptions with_shard(const CompareCommand& command) {
   SweepOptions options = command.sweep;
-  if (!command.shard_is_stated && (options.shard = slurm_shard())) {
+  if (command.shard_is_stated) {
+    return options;
+  }
+  options.shard = slurm_shard();
+  if (options.shard) {
     spdlog::info("in a Slurm job array: this is shard {}/{}", options.shard->number, options.shard->count);
   }
   return options;

@@ -18,19 +18,26 @@ bool is_slow(const ControlRequest& request) {
   return age != nullptr && age->powered && age->days > Days{3};
 }
 
-void carry_out(std::string_view line, BlockDevice& device, Instant now) {
-  const ControlRequest request = parse_control(line);
-  if (const std::string spelled = format_control(request);
-      format_control(parse_control(spelled)) != spelled) {
-    std::abort();
+std::vector<ControlRequest> requests_in(std::string_view lines) {
+  constexpr std::size_t kMostRequests = 8;
+  std::vector<ControlRequest> requests;
+  for (const std::string_view line : split(lines, '\n')) {
+    try {
+      requests.push_back(parse_control(line));
+    } catch (const InputError&) {
+      continue;
+    }
+    if (const std::string spelled = format_control(requests.back());
+        format_control(parse_control(spelled)) != spelled) {
+      std::abort();
+    }
   }
-  if (!is_slow(request)) {
-    answer_control(request, device, now, nullptr);
-  }
+  std::erase_if(requests, is_slow);
+  requests.resize(std::min(requests.size(), kMostRequests));
+  return requests;
 }
 
-void converse(std::string_view lines, bool array) {
-  constexpr std::size_t kMostLines = 8;
+void converse(const std::vector<ControlRequest>& requests, bool array) {
   static const Settings kSingle = new_settings({.size = "16M", .fill = "10"}, policy_table());
   static const Settings kArray =
       new_settings({.size = "32M", .assignments = {"array.members=3"}, .fill = "10"}, policy_table());
@@ -38,11 +45,9 @@ void converse(std::string_view lines, bool array) {
   const std::unique_ptr<BlockDevice> device = make_device(array ? kArray : kSingle, store);
   Instant now{};
   device->power_on(now, 1);
-  std::vector<std::string_view> requests = split(lines, '\n');
-  requests.resize(std::min(requests.size(), kMostLines));
-  for (const std::string_view line : requests) {
+  for (const ControlRequest& request : requests) {
     try {
-      carry_out(line, *device, now);
+      answer_control(request, *device, now, nullptr);
     } catch (const InputError&) {
       continue;
     }
@@ -60,6 +65,9 @@ void converse(std::string_view lines, bool array) {
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string_view lines(reinterpret_cast<const char*>(data), size);
-  flashfuse::converse(lines, lines.find("member") != std::string_view::npos);
+  // Making a drive costs far more than parsing, so lines that ask nothing get none.
+  if (const auto requests = flashfuse::requests_in(lines); !requests.empty()) {
+    flashfuse::converse(requests, lines.find("member") != std::string_view::npos);
+  }
   return 0;
 }

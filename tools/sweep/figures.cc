@@ -161,7 +161,10 @@ std::string comparison_csv(const Json& comparison) {
         row += "," + (value.is_null() ? "" : value.dump());
       }
     }
-    text += (text.empty() ? header + "\n" : "") + row + "\n";
+    if (text.empty()) {
+      text = header + "\n";
+    }
+    text += row + "\n";
   }
   return text;
 }

@@ -41,7 +41,7 @@ class SweepResults {
   Sweep sweep() const;
   void require_all() const;
 
-  Json heading_;
+  Json heading_ = Json::value_t::null;  // until the sweep is known
   std::map<std::size_t, Json> runs_;
   std::size_t shards_ = 1;
 };
