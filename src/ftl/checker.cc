@@ -98,8 +98,8 @@ Finding Checker::read_part(const Superblock& superblock, std::uint32_t part, boo
     for (std::uint32_t sample = 0; sample < samples; ++sample) {
       const auto shift = static_cast<std::uint32_t>(media_.counters().checks % (rows / samples));
       const std::uint32_t row = sample == 0 && samples > 1 ? 0 : sample * rows / samples + shift;
-      const PageRead read =
-          media_.read_for_upkeep(context_.geometry.page_at(superblock.id, row * width + lane), now);
+      const PageRead read = media_.read_for_upkeep(
+          context_.geometry.page_at(superblock.id, row * width + lane), now, Tally::always);
       finding.error_bits = std::max(finding.error_bits, read.report.error_bits);
       finding.uncorrectable = finding.uncorrectable || read.report.uncorrectable;
       done = std::max(done, read.done);

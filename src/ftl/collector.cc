@@ -134,8 +134,9 @@ Instant Collector::move_batch(Instant now) {
 
 Collector::Carried Collector::pick_up(const Move& move, Instant now) {
   const PhysicalPage page = context_.geometry.page_at(job_->victim, move.offset);
-  const PageRead read = media_.read_for_upkeep(page, now);
   Spare spare = media_.spare(page);
+  media_.prefetch(spare.owner);  // its place in the map changes once the batch is programmed
+  const PageRead read = media_.read_for_upkeep(page, now, Tally::when_it_matters);
   if (kind_ != DataKind::host) {
     const Instant ready =
         read.report.uncorrectable ? recover_from_twin(media_, spare.owner, read.done) : read.done;

@@ -23,7 +23,7 @@ inline Instant recover_from_twin(Media& media, LogicalPage lost, Instant start) 
   const LogicalPage twin{copy_number(media.layout(), lost) == 0 ? raw(lost) + 1 : raw(lost) - 1};
   const PhysicalPage home = media.locate(twin);
   if (home != kUnmapped) {
-    const PageRead read = media.read_for_upkeep(home, start);
+    const PageRead read = media.read_for_upkeep(home, start, Tally::when_it_matters);
     if (!read.report.uncorrectable) {
       ++media.counters().metadata_repairs;
       return read.done;

@@ -34,15 +34,15 @@ class Media {
 
   // Counts as `weight` reads, and may put the superblock on the watchlist.
   PageRead read(PhysicalPage page, Instant start, std::uint32_t weight) {
-    PageRead result = flash_.read(page, start, weight);
+    PageRead result = flash_.read(page, start, weight, Tally::always);
     Superblock& superblock = count_read(page, result, weight);
     watchlist_.on_read(superblock, watchlist_.part_of(result.lane), result.report);
     return result;
   }
 
   // For checks and moves, which act on the result themselves.
-  PageRead read_for_upkeep(PhysicalPage page, Instant start) {
-    PageRead result = flash_.read(page, start, 1);
+  PageRead read_for_upkeep(PhysicalPage page, Instant start, Tally tally) {
+    PageRead result = flash_.read(page, start, 1, tally);
     count_read(page, result, 1);
     return result;
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bitset>
 #include <cmath>
+#include <limits>
+#include <numbers>
 
 #include "base/random.h"
 
@@ -104,6 +106,12 @@ ErrorTally tally_errors(const ErrorPattern& pattern, std::uint32_t codewords) {
     tally.worst = std::max(tally.worst, walk.count());
   }
   return tally;
+}
+
+// By the Chernoff bound: k errors or more have a chance of at most (e * mean / k)^k.
+double rate_surely_within(std::uint32_t bits) {
+  const double k = bits + 1;
+  return k / std::numbers::e * std::exp2(-std::numeric_limits<double>::digits / k) / kCodewordBits;
 }
 
 void flip_bits(std::uint64_t seed, std::uint32_t index, std::uint32_t count, std::span<std::byte> page) {

@@ -31,6 +31,9 @@ CodewordErrors count_errors(const ErrorPattern& pattern, std::uint32_t codewords
 // The sum and maximum of count_errors, found faster.
 ErrorTally tally_errors(const ErrorPattern& pattern, std::uint32_t codewords);
 
+// Up to this rate, more than `bits` errors in a codeword are rarer than the finest step of a quantile.
+double rate_surely_within(std::uint32_t bits);
+
 // Flips the first `count` bits of the order that the seed gives codeword `index`.
 void flip_bits(std::uint64_t seed, std::uint32_t index, std::uint32_t count, std::span<std::byte> page);
 

@@ -30,12 +30,15 @@ struct Decoded {
   std::uint64_t false_read_seed = 0;
 };
 
+// A move needs to know only how its read ended, which is much quicker to tell while errors are few.
+enum class Tally : std::uint8_t { always, when_it_matters };
+
 class Ecc {
  public:
   Ecc(const FlashConfig& config, std::uint32_t page_bytes);
 
   // Climbs until the page decodes. Each attempt draws its false reads afresh from `noise`.
-  void decode(const ErrorPattern& cells, Random& noise, Decoded& read) const;
+  void decode(const ErrorPattern& cells, Random& noise, Tally tally, Decoded& read) const;
 
   // Turns the clean page into what a damaged read delivered.
   void apply_damage(const Decoded& read, std::span<std::byte> page) const;
@@ -45,6 +48,7 @@ class Ecc {
 
   EccConfig config_;
   double false_read_rate_;
+  double harmless_rate_;  // below it, the first attempt decodes
   std::uint32_t codewords_;
 };
 

@@ -123,7 +123,7 @@ PageProgram Flash::program(SuperblockId id, const Spare& spare, Instant start) {
   return {geometry_.page_at(id, offset), timeline_.program(block.die, start, time), failed};
 }
 
-PageRead Flash::read(PhysicalPage page, Instant start, std::uint32_t weight) {
+PageRead Flash::read(PhysicalPage page, Instant start, std::uint32_t weight, Tally tally) {
   const SuperblockId id = geometry_.superblock_of(page);
   const std::uint32_t offset = geometry_.offset_of(page);
   const Place& place = place_of(id, offset);
@@ -131,7 +131,7 @@ PageRead Flash::read(PhysicalPage page, Instant start, std::uint32_t weight) {
   Cells& cells = cells_[raw(id)];
 
   PageRead read;
-  ecc_.decode(errors_of(block, cells, place, offset), noise_, read);
+  ecc_.decode(errors_of(block, cells, place, offset), noise_, tally, read);
   read.done = timeline_.read(block.die, start, read_times_[place.time_index] + read.added_time);
   read.lane = place.lane;
 

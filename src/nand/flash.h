@@ -52,7 +52,7 @@ class Flash {
   PageProgram program(SuperblockId id, const Spare& spare, Instant start);
 
   // Reads a programmed page through ECC, then disturbs its block `weight` times for each attempt.
-  PageRead read(PhysicalPage page, Instant start, std::uint32_t weight);
+  PageRead read(PhysicalPage page, Instant start, std::uint32_t weight, Tally tally);
 
   // Erases every block of the superblock. A spare takes the place of each that has gone bad; the caller keeps
   // count of the spares.

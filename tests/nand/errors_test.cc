@@ -183,6 +183,19 @@ TEST(Ecc, EachRetryTakesItsTimeAndDisturbsAgain) {
   EXPECT_EQ(levels.size(), 3);
 }
 
+// Against the binomial's tail, summed term by term.
+TEST(Ecc, ARateThatMovesDoNotTallyCannotNeedARetry) {
+  for (const std::uint32_t bits : {0U, 4U, 40U, 200U}) {
+    const double rate = rate_surely_within(bits);
+    double tail = 0;
+    for (std::uint32_t errors = bits + 1; errors <= kCodewordBits; ++errors) {
+      tail += binomial(rate, errors);
+    }
+    EXPECT_GT(tail, 0) << bits;
+    EXPECT_LT(tail, 0x1p-53) << bits;
+  }
+}
+
 TEST(Ecc, FalseReadsAreDrawnAfreshAndLeaveNoTrace) {
   Rig rig(kPlainChip + Assignments{"errors.scale=0", "errors.false_read=1e-3", "ecc.enabled=false"});
   EXPECT_NE(rig.contents(rig.range(0)), rig.contents(rig.range(0)));
