@@ -45,8 +45,8 @@ DriveFolder DriveFolder::open_or_create(const std::filesystem::path& folder, con
   return format(folder, kept, reopened_settings(kept, options, policy_table()));
 }
 
-DriveFolder DriveFolder::open_read_only(const std::filesystem::path& folder) {
-  return load(RocksStore::open_read_only(folder), {});
+DriveFolder DriveFolder::open_read_only(const std::filesystem::path& folder, const DriveOptions& options) {
+  return load(RocksStore::open_read_only(folder), options);
 }
 
 }  // namespace flashfuse

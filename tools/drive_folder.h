@@ -25,7 +25,7 @@ class DriveFolder {
   static DriveFolder open_or_create(const std::filesystem::path& folder, const DriveOptions& options);
 
   // For inspection. Any number of these may be open together.
-  static DriveFolder open_read_only(const std::filesystem::path& folder);
+  static DriveFolder open_read_only(const std::filesystem::path& folder, const DriveOptions& options = {});
 
   BlockDevice& device() { return *device_; }
   RocksStore& store() { return *store_; }

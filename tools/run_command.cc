@@ -4,8 +4,9 @@
 #include <nlohmann/json.hpp>
 
 #include "base/descriptor.h"
+#include "fuse/control.h"
 #include "tools/commands.h"
-#include "tools/drive_access.h"
+#include "tools/drive_folder.h"
 #include "tools/mounting/process.h"
 #include "tools/mounting/server.h"
 #include "tools/mounting/unmount.h"
@@ -99,14 +100,16 @@ int run_in_file_system(const std::filesystem::path& program, const RunArguments&
 }
 
 // False if the drive did not end cleanly.
-bool stop_and_report(pid_t server, const MountOptions& mount) {
+bool stop_and_report(pid_t server, const MountRequest& request) {
   ::kill(server, SIGTERM);
   const int status = wait_for_child(server);
   try {
-    if (const auto left = find_mounted_drive(mount.mount_point)) {
+    if (const auto left = find_mounted_drive(request.mount.mount_point)) {
       unmount_drive(*left);
     }
-    const std::string report = DriveAccess(mount.drive, DriveAccess::Purpose::inspect).ask(AskStatus{});
+    // With this run's settings, which the drive does not keep.
+    DriveFolder drive = DriveFolder::open_read_only(request.mount.drive, request.drive);
+    const std::string report = answer_control(AskStatus{}, drive.device(), Instant{}, nullptr);
     fmt::print(stderr, "\n{}", status_text(Json::parse(report)));
   } catch (const Failure& error) {
     spdlog::error("{}", error.what());
@@ -139,7 +142,7 @@ int run_on_drive(RunArguments& arguments) {
 
   const pid_t server = serve_in_background(arguments.request, Lifetime::ends_with_caller);
   const int status = run_in_file_system(*program, arguments, signals);
-  return stop_and_report(server, mount) || status != kExitDone ? status : kExitFailed;
+  return stop_and_report(server, arguments.request) || status != kExitDone ? status : kExitFailed;
 }
 
 }  // namespace

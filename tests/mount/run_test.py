@@ -32,6 +32,10 @@ class Run(MountScenario):
         self.assertEqual(result.stdout, "42\n")
         self.assertIn("32 MiB", result.stderr)
 
+    def test_the_report_names_the_policies_of_the_run(self):
+        report = self.run_command("--unprotected", "--set", "policy.gc=fifo", "--", "true").stderr
+        self.assertRegex(report, "reclaim off, scan off, .*gc fifo")
+
     def test_a_relative_command_gets_its_words_untouched_and_its_status_is_passed_on(self):
         script = self.scratch / "my tests"
         script.write_text('#!/bin/sh\n[ "$(pwd)" = "$FLASHFUSE_DIR" ] && mountpoint -q . && printf "<%s>" "$@"; exit 7\n')

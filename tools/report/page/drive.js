@@ -65,7 +65,9 @@ function arrayCard(array) {
 function drivePage({ status, verdict, superblocks }) {
   const own = status.flashfuse;
   if (!verdict) return [latencyRow(own)];
-  const policies = Object.entries(own.policy).map((pair) => pair.join(" ").replace("_", "-")).join(" · ");
+  const policies = Object.entries({ ...own.policy, scan: own.policy.scan ? "on" : "off" })
+    .map((pair) => pair.join(" ").replace("_", "-"))
+    .join(" · ");
   return [
     element("p.note", `${asSize(status.user_capacity.bytes)} ${own.profile} at ${status.temperature.current} °C · ${policies}`),
     element(`p.verdict.${verdict.level}`, element("strong", `${verdict.headline}: `), element("span", `${verdict.reason}.`)),
