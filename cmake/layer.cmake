@@ -1,6 +1,6 @@
 # flashfuse_layer(NAME [USES layer...] [LIBRARIES private-library...])
 #
-# Makes the current folder the library flashfuse_NAME. Its headers are reached as "NAME/header.h" through an
+# Makes the current folder the library flashfuse_NAME. Its headers are reached as "FOLDER/header.h" through an
 # include folder of its own, so including a layer that is not in USES fails to compile.
 function(flashfuse_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;LIBRARIES")
@@ -10,7 +10,8 @@ function(flashfuse_layer name)
 
   set(include_root ${PROJECT_BINARY_DIR}/include/${name})
   file(MAKE_DIRECTORY ${include_root})
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_root}/${name} SYMBOLIC)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_root}/${folder} SYMBOLIC)
   target_include_directories(flashfuse_${name} PUBLIC ${include_root})
 
   list(TRANSFORM layer_USES PREPEND flashfuse_)

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <variant>
 
-#include "drive/block_device.h"
+#include "drive/device.h"
 #include "fuse/mount_options.h"
 
 namespace flashfuse {
@@ -32,7 +32,7 @@ std::string format_control(const ControlRequest& request);
 
 // Carries the request out, and saves what it changed. `mount` is null when the drive is not mounted.
 // Throws InputError, with nothing changed, or StoreError.
-std::string answer_control(const ControlRequest& request, BlockDevice& device, Instant now,
+std::string answer_control(const ControlRequest& request, Device& device, Instant now,
                            const MountOptions* mount);
 
 }  // namespace flashfuse

@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "base/overloaded.h"
-#include "drive/health_json.h"
 #include "fuse/control.h"
+#include "health/health_json.h"
 
 namespace flashfuse {
 namespace {
@@ -23,7 +23,7 @@ Json describe_mount(const MountOptions* mount) {
 
 }  // namespace
 
-std::string answer_control(const ControlRequest& request, BlockDevice& device, Instant now,
+std::string answer_control(const ControlRequest& request, Device& device, Instant now,
                            const MountOptions* mount) {
   const auto save = [&] {
     device.checkpoint(Durability::durable);

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <span>
 
-#include "drive/block_device.h"
+#include "drive/device.h"
 #include "fuse/fault_log.h"
 #include "fuse/mount_clock.h"
 #include "fuse/replies.h"
@@ -26,7 +26,7 @@ struct DiskRequest {
 
 class DiskFile {
  public:
-  DiskFile(BlockDevice& device, MountClock& clock)
+  DiskFile(Device& device, MountClock& clock)
       : device_(device), sectors_(device), clock_(clock), size_(device.capacity()) {}
 
   std::uint64_t size() const { return size_; }
@@ -62,7 +62,7 @@ class DiskFile {
   int error_number(IoStatus status);
   std::uint64_t work_done() const;
 
-  BlockDevice& device_;
+  Device& device_;
   WholeSectors sectors_;
   MountClock& clock_;
   std::uint64_t size_;

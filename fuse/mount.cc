@@ -28,7 +28,7 @@ bool users_may_allow_others() {
 }  // namespace
 
 struct Mount::Parts {
-  Parts(BlockDevice& served, MountOptions how)
+  Parts(Device& served, MountOptions how)
       : device(served),
         options(std::move(how)),
         clock(options.timing),
@@ -37,7 +37,7 @@ struct Mount::Parts {
         session(options, operations(), &files),
         loop(session, disk) {}
 
-  BlockDevice& device;
+  Device& device;
   MountOptions options;
   MountClock clock;
   DiskFile disk;
@@ -59,7 +59,7 @@ void Mount::require_fuse(const MountOptions& options) {
   }
 }
 
-Mount::Mount(BlockDevice& device, MountOptions options, std::function<void()> on_end)
+Mount::Mount(Device& device, MountOptions options, std::function<void()> on_end)
     : parts_(std::make_unique<Parts>(device, std::move(options))) {
   device.power_on(parts_->clock.now(), parts_->options.acceleration);
   parts_->serving = std::async(std::launch::async, [this, on_end = std::move(on_end)] {

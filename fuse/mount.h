@@ -8,7 +8,7 @@
 #include <functional>
 #include <memory>
 
-#include "drive/block_device.h"
+#include "drive/device.h"
 #include "fuse/mount_options.h"
 
 namespace flashfuse {
@@ -20,7 +20,7 @@ class Mount {
 
   // Mounts, powers the device on and starts serving. `on_end` is called, on the serving thread, when it
   // stops for any reason, such as an unmount from outside.
-  Mount(BlockDevice& device, MountOptions options, std::function<void()> on_end);
+  Mount(Device& device, MountOptions options, std::function<void()> on_end);
   ~Mount();
 
   // How many times `disk` is open.

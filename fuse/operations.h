@@ -11,7 +11,7 @@
 namespace flashfuse {
 
 struct MountFiles {
-  MountFiles(BlockDevice& device, const MountOptions& options, const MountClock& clock, DiskFile& disk_file)
+  MountFiles(Device& device, const MountOptions& options, const MountClock& clock, DiskFile& disk_file)
       : disk(disk_file), texts(device, options, clock, disk_file), shared(options.allow_other) {}
 
   DiskFile& disk;

@@ -15,7 +15,7 @@ enum class TextHandle : std::uint64_t {};
 
 class TextFiles {
  public:
-  TextFiles(BlockDevice& device, const MountOptions& options, const MountClock& clock, DiskFile& disk)
+  TextFiles(Device& device, const MountOptions& options, const MountClock& clock, DiskFile& disk)
       : device_(device), options_(options), clock_(clock), disk_(disk) {}
 
   TextHandle open_status();
@@ -39,7 +39,7 @@ class TextFiles {
   TextHandle open(std::string bytes);
   std::string carry_out(const ControlRequest& request);
 
-  BlockDevice& device_;
+  Device& device_;
   const MountOptions& options_;
   const MountClock& clock_;
   DiskFile& disk_;

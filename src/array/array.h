@@ -8,11 +8,11 @@
 #include <vector>
 
 #include "array/upkeep.h"
-#include "drive/block_device.h"
+#include "drive/device.h"
 
 namespace flashfuse::raid {
 
-class Array final : public BlockDevice {
+class Array final : public Device {
  public:
   // Loads the array from the store, or makes one if the store has none. The policies and the store must
   // outlive it.

@@ -5,9 +5,9 @@
 #include <string>
 
 #include "array/array_records.h"
-#include "drive/array_health.h"
-#include "drive/history.h"
 #include "ftl/event_log.h"
+#include "health/array_health.h"
+#include "health/history.h"
 
 namespace flashfuse::raid {
 

@@ -9,15 +9,15 @@
 #include <string>
 #include <vector>
 
-#include "drive/block_device.h"
-#include "drive/settings.h"
-#include "drive/statistics.h"
+#include "drive/device.h"
 #include "drive/unflushed.h"
 #include "drive/write_buffer.h"
+#include "health/statistics.h"
+#include "settings/settings.h"
 
 namespace flashfuse {
 
-class Drive final : public BlockDevice {
+class Drive final : public Device {
  public:
   // Loads the drive from the store, or formats one if the store has none. The store must outlive it.
   Drive(Settings settings, const PolicyTable& policies, Store& store, std::uint32_t owner = 0);

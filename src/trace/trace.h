@@ -7,14 +7,12 @@
 #include <string>
 #include <vector>
 
+#include "base/progress.h"
 #include "trace/footprint.h"
 #include "trace/formats/reader.h"
 #include "trace/spool.h"
 
 namespace flashfuse::trace {
-
-// Called often. `total` is 0 when it is not known.
-using Progress = std::function<void(std::uint64_t done, std::uint64_t total)>;
 
 // What was found, and what had to be assumed.
 struct TraceFacts {

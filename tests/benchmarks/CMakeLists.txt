@@ -5,3 +5,8 @@ target_include_directories(reclaim_benchmark PRIVATE ${PROJECT_SOURCE_DIR}/tests
 # It counts pages rather than seconds, so its claims can be a test.
 add_test(NAME ReclaimBenchmark.AdaptiveLosesNothingAndMovesLeast COMMAND reclaim_benchmark)
 set_tests_properties(ReclaimBenchmark.AdaptiveLosesNothingAndMovesLeast PROPERTIES LABELS policies PROCESSORS 2 TIMEOUT 1200)
+
+# The limit that tools/bench compares the mount with.
+add_executable(bare-fuse bare_fuse.cc)
+target_link_libraries(bare-fuse PRIVATE flashfuse_base PkgConfig::FUSE3)
+target_compile_definitions(bare-fuse PRIVATE FUSE_USE_VERSION=35)

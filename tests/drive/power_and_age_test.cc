@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "drive/health_json.h"
+#include "health/health_json.h"
 #include "support/rig.h"
 
 namespace flashfuse {

@@ -2,7 +2,7 @@
 // workload.
 #include <gtest/gtest.h>
 
-#include "drive/settings_table.h"
+#include "settings/settings_table.h"
 #include "support/rig.h"
 
 namespace flashfuse {

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <fstream>
 
-#include "drive/profile.h"
-#include "drive/settings_table.h"
+#include "settings/profile.h"
+#include "settings/settings_table.h"
 #include "support/rig.h"
 
 namespace flashfuse {

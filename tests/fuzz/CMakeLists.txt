@@ -14,6 +14,6 @@ function(flashfuse_fuzzer name)
   target_link_libraries(${name}_fuzz PRIVATE ${fuzzer_USES})
 endfunction()
 
-flashfuse_fuzzer(control USES tools)
+flashfuse_fuzzer(control USES assembly fuse)
 flashfuse_fuzzer(trace USES trace)
 flashfuse_fuzzer(settings USES drive policies)

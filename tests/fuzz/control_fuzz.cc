@@ -2,12 +2,12 @@
 // sound.
 #include <cstdlib>
 
+#include "assembly/assembly.h"
 #include "base/text.h"
-#include "drive/drive_options.h"
 #include "drive/null_store.h"
 #include "fuse/control.h"
 #include "policies/table.h"
-#include "tools/assembly.h"
+#include "settings/drive_options.h"
 
 namespace flashfuse {
 namespace {
@@ -42,7 +42,7 @@ void converse(const std::vector<ControlRequest>& requests, bool array) {
   static const Settings kArray =
       new_settings({.size = "32M", .assignments = {"array.members=3"}, .fill = "10"}, policy_table());
   NullStore store;
-  const std::unique_ptr<BlockDevice> device = make_device(array ? kArray : kSingle, store);
+  const std::unique_ptr<Device> device = make_device(array ? kArray : kSingle, store);
   Instant now{};
   device->power_on(now, 1);
   for (const ControlRequest& request : requests) {

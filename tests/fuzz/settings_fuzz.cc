@@ -3,9 +3,9 @@
 
 #include "base/units.h"
 #include "drive/drive.h"
-#include "drive/drive_options.h"
 #include "drive/null_store.h"
 #include "policies/table.h"
+#include "settings/drive_options.h"
 
 namespace flashfuse {
 namespace {

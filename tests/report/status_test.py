@@ -67,7 +67,7 @@ class Stored(Scenario):
         self.drive.inject("fail-member", "2")
         self.drive.inject("replace-member", "2")
         metrics = self.metrics("drive", status=8)
-        named = re.findall(r'^    {"(\w+)", "', (SOURCE / "tools/report/prometheus.cc").read_text(), re.MULTILINE)
+        named = re.findall(r'^    {"(\w+)", "', (SOURCE / "src/report/prometheus.cc").read_text(), re.MULTILINE)
         self.assertGreater(len(named), 40)
         self.assertEqual(set(named) - {name.split("{")[0] for name in metrics}, set())
         self.assertEqual(metrics['array_degraded{drive="drive"}'], 1)

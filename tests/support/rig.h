@@ -9,9 +9,9 @@
 #include "base/random.h"
 #include "base/units.h"
 #include "drive/drive.h"
-#include "drive/drive_options.h"
 #include "drive/null_store.h"
 #include "policies/table.h"
+#include "settings/drive_options.h"
 #include "support/memory_store.h"
 
 namespace flashfuse {

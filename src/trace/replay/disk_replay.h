@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/descriptor.h"
-#include "drive/latency_histogram.h"
+#include "health/latency_histogram.h"
 #include "trace/replay/playback.h"
 
 namespace flashfuse::trace {

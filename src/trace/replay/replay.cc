@@ -8,7 +8,7 @@ namespace {
 
 class VirtualHost {
  public:
-  VirtualHost(const Playback& playback, BlockDevice& device, std::uint32_t queue_depth)
+  VirtualHost(const Playback& playback, Device& device, std::uint32_t queue_depth)
       : playback_(playback), device_(device), queue_(queue_depth) {}
 
   void issue(std::span<const PlacedRequest> batch) {
@@ -73,7 +73,7 @@ class VirtualHost {
   }
 
   const Playback& playback_;
-  BlockDevice& device_;
+  Device& device_;
   HostQueue queue_;
   std::array<ByteOffset, 16> upcoming_{};
   Instant now_{};
@@ -84,7 +84,7 @@ class VirtualHost {
 
 }  // namespace
 
-Outcome replay(const Playback& playback, BlockDevice& device, const HostOptions& options,
+Outcome replay(const Playback& playback, Device& device, const HostOptions& options,
                const std::function<void()>& measure, const Progress& progress) {
   device.power_on(Instant{}, options.acceleration);
   playback.for_each_read_first([&](ByteRange range) { device.prefill(range); });

@@ -1,7 +1,7 @@
 // Replays a trace on a device in virtual time, with no payloads.
 #pragma once
 
-#include "drive/block_device.h"
+#include "drive/device.h"
 #include "trace/replay/host_queue.h"
 #include "trace/replay/playback.h"
 
@@ -25,7 +25,7 @@ struct Outcome {
 
 // Powers the device on, fills what the trace reads before writing, and calls `measure` when the warm-up is
 // over. Leaves the device powered, at the moment that the last request completes. Throws StoreError.
-Outcome replay(const Playback& playback, BlockDevice& device, const HostOptions& options,
+Outcome replay(const Playback& playback, Device& device, const HostOptions& options,
                const std::function<void()>& measure, const Progress& progress);
 
 }  // namespace flashfuse::trace

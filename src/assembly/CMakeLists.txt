@@ -1,0 +1,1 @@
+flashfuse_layer(assembly USES array policies store)

@@ -1,0 +1,56 @@
+// A whole device, which is one drive or an array of them: its I/O, its administration and its inspection.
+// Take the narrowest of the three that does the job. A device starts powered off, and then does no I/O.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "drive/block_device.h"
+#include "drive/injection.h"
+#include "drive/store.h"
+#include "health/health.h"
+
+namespace flashfuse {
+
+class DeviceAdmin {
+ public:
+  virtual ~DeviceAdmin() = default;
+
+  // Each host read then counts as `acceleration` reads, and the calendar runs that much faster.
+  // Both calls commit durably, and throw StoreError if they cannot.
+  virtual void power_on(Instant now, std::uint32_t acceleration) = 0;
+  virtual void power_off(Instant now) = 0;
+
+  // Makes the unwritten pages of `range` hold zeros, as if written long before: no time, no host counters.
+  virtual void prefill(ByteRange range) = 0;
+
+  // Saves wear, read counts and the rest, without being a flush that the model sees. Throws StoreError.
+  virtual void checkpoint(Durability durability) = 0;
+
+  // Throws InputError, with nothing changed, when the injection makes no sense for this device.
+  virtual void inject(Instant now, const Injection& injection) = 0;
+
+  // Reports counters and latencies from here on, so that a replay shows only what it measures. What is stored
+  // still covers the whole life.
+  virtual void reset_statistics() = 0;
+};
+
+// Inspection disturbs nothing.
+class DeviceInspector {
+ public:
+  virtual ~DeviceInspector() = default;
+
+  virtual const DriveCounters& counters() const = 0;  // cheap, unlike health()
+  virtual Health health() const = 0;
+  virtual std::vector<SuperblockReport> superblocks() const = 0;
+  virtual Location locate(ByteOffset offset) const = 0;  // throws InputError past the end
+  virtual bool is_blank() const = 0;                     // no page holds a payload
+  virtual const std::string& last_store_error() const = 0;
+
+  // What is inconsistent in the mapping, counters and payloads; nothing when all is well.
+  virtual std::vector<std::string> verify() = 0;
+};
+
+class Device : public BlockDevice, public DeviceAdmin, public DeviceInspector {};
+
+}  // namespace flashfuse

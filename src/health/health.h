@@ -1,0 +1,162 @@
+// What a device reports about itself. health_json.h gives each of these its public shape.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/address.h"
+#include "base/clock.h"
+#include "ftl/counters.h"
+#include "health/latency_histogram.h"
+
+namespace flashfuse {
+
+struct HostCounters {
+  std::uint64_t reads = 0;
+  std::uint64_t writes = 0;
+  std::uint64_t trims = 0;
+  std::uint64_t flushes = 0;
+  std::uint64_t bytes_read = 0;
+  std::uint64_t bytes_written = 0;
+  std::uint64_t bytes_trimmed = 0;
+};
+
+// Of host reads only.
+struct ErrorCounters {
+  std::uint64_t bits_read = 0;
+  std::uint64_t raw_bit_errors = 0;
+  std::uint64_t retries = 0;
+  std::uint64_t uncorrectable_reads = 0;  // requests
+};
+
+struct PowerCounters {
+  std::uint64_t cycles = 0;
+  std::uint64_t unsafe_shutdowns = 0;
+  CalendarSpan on_time{};
+};
+
+struct DriveCounters {
+  HostCounters host;
+  ErrorCounters errors;
+  FlashCounters flash;
+  PowerCounters power;
+  std::uint64_t store_errors = 0;
+};
+
+// Counter by counter.
+DriveCounters& operator+=(DriveCounters& sum, const DriveCounters& part);
+DriveCounters& operator-=(DriveCounters& total, const DriveCounters& part);
+
+// Running totals at one moment of the drive's powered life.
+struct HistoryPoint {
+  CalendarSpan on_time{};
+  std::uint64_t host_reads = 0;
+  std::uint64_t bits_read = 0;
+  std::uint64_t raw_bit_errors = 0;
+  std::uint64_t uncorrectable_reads = 0;
+  std::uint64_t refreshes = 0;
+};
+
+// Error rates here are the model's truth, which the firmware cannot see.
+struct SuperblockReport {
+  std::optional<std::uint32_t> member;
+  SuperblockId id{};
+  std::string_view kind;   // host, tables, system
+  std::string_view state;  // free, open, closed, collecting
+  std::uint32_t erase_count = 0;
+  std::uint32_t valid_pages = 0;
+  std::uint64_t reads = 0;
+  double error_rate = 0;  // of its worst block's oldest page
+  // Reads of its worst block until data is expected to be lost, if nothing moves it. None when it holds no
+  // data.
+  std::optional<std::uint64_t> reads_left;
+};
+
+struct Location {
+  struct Page {
+    PhysicalPage physical_page{};
+    SuperblockId superblock{};
+    BlockId block{};
+    std::uint32_t channel = 0;
+    std::uint32_t die = 0;
+    std::uint32_t wordline = 0;
+    std::uint32_t page = 0;  // in its block
+    std::uint32_t erase_count = 0;
+    std::uint64_t block_reads = 0;
+    double disturb_reads = 0;  // the model's R
+    Days age{};
+    std::string_view program_step;
+    double error_rate = 0;
+    std::uint32_t error_bits = 0;  // in its worst codeword
+    bool lost = false;
+    std::vector<ByteOffset> neighbours;  // the host's other data in this block, on other wordlines
+  };
+
+  ByteOffset offset{};
+  std::optional<std::uint32_t> member;
+  LogicalPage logical_page{};
+  std::optional<Page> page;  // none when unwritten or trimmed
+};
+
+struct GeometryReport {
+  std::uint32_t page_bytes = 0;
+  std::uint32_t pages_per_block = 0;
+  std::uint32_t superblock_width = 0;
+  std::uint32_t superblocks = 0;
+  std::uint32_t channels = 0;
+  std::uint32_t dies = 0;
+  std::uint64_t logical_pages = 0;
+  std::uint64_t usable_pages = 0;  // logical plus overprovision; the firmware's reserve comes on top
+  std::uint64_t flash_pages = 0;
+};
+
+// Over the superblocks for host data.
+struct WearReport {
+  std::uint32_t min = 0;
+  double mean = 0;
+  std::uint32_t max = 0;
+  std::uint32_t rated = 0;
+};
+
+// The bits of NVMe's critical warning.
+inline constexpr std::uint8_t kSparesLow = 1;
+inline constexpr std::uint8_t kReliabilityDegraded = 4;
+inline constexpr std::uint8_t kReadOnly = 8;
+
+struct ArrayHealth;
+
+struct Health {
+  std::string profile;
+  std::uint64_t seed = 0;
+  std::vector<std::pair<std::string, std::string>> policies;  // "gc" and "greedy", and so on
+  std::uint64_t capacity = 0;
+  GeometryReport geometry;
+
+  std::uint8_t critical_warning = 0;  // any of its bits means failing
+  double celsius = 0;
+  std::uint32_t available_spare = 100;  // percent
+  std::uint32_t available_spare_threshold = 0;
+  WearReport wear;
+  BadBlockReport bad_blocks;
+  std::uint64_t mapped_pages = 0;
+  std::uint64_t lost_pages = 0;  // found uncorrectable by a move, and not rewritten since
+  CalendarSpan age{};            // powered or not
+
+  DriveCounters counters;
+  LatencyHistogram read_latency;
+  LatencyHistogram write_latency;
+
+  QueueReport check_queue;
+  QueueReport refresh_queue;
+  std::vector<Event> events;              // the latest, oldest first
+  std::vector<SuperblockReport> at_risk;  // the few with the fewest reads left, worst first
+  std::vector<HistoryPoint> history;      // at most a few hundred, evenly spread
+
+  std::shared_ptr<const ArrayHealth> array;  // null for a single drive
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,18 @@
+// The public JSON shapes. Scripts rely on every key: add, but never rename or remove.
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <span>
+
+#include "health/health.h"
+
+namespace flashfuse {
+
+using Json = nlohmann::ordered_json;
+
+Json to_json(const Health& health);
+Json to_json(const ArrayHealth& array);
+Json to_json(const Location& location);
+Json to_json(std::span<const SuperblockReport> superblocks);
+
+}  // namespace flashfuse

@@ -1,0 +1,60 @@
+#include "health/statistics.h"
+
+namespace flashfuse {
+
+void Statistics::add_point(const DriveCounters& lifetime) {
+  measured_.history.add(since_start(lifetime));
+  if (earlier_ && earlier_->history.wants_point(lifetime.power.on_time)) {
+    earlier_->history.add(lifetime);
+  }
+}
+
+void Statistics::restart(const DriveCounters& lifetime) {
+  earlier_ = whole_life();
+  measured_ = {};
+  start_ = lifetime;
+}
+
+Statistics::Period Statistics::whole_life() const {
+  if (!earlier_) {
+    return measured_;
+  }
+  Period life = *earlier_;
+  life.reads.merge(measured_.reads);
+  life.writes.merge(measured_.writes);
+  return life;
+}
+
+DriveCounters Statistics::measured(const DriveCounters& lifetime) const {
+  DriveCounters counters = since_start(lifetime);
+  counters.power = lifetime.power;
+  return counters;
+}
+
+std::vector<HistoryPoint> Statistics::history(const DriveCounters& lifetime) const {
+  return measured_.history.points(since_start(lifetime));
+}
+
+void Statistics::save(Records& records) const {
+  const auto save_part = [&](DriveRecord record, const auto& part) {
+    RecordWriter out;
+    part.save(out);
+    records.put({RecordKind::drive, raw(record)}, out.bytes());
+  };
+  const Period life = whole_life();
+  save_part(DriveRecord::read_latency, life.reads);
+  save_part(DriveRecord::write_latency, life.writes);
+  save_part(DriveRecord::history, life.history);
+}
+
+void Statistics::load(DriveRecord record, RecordReader& in) {
+  if (record == DriveRecord::read_latency) {
+    measured_.reads.load(in);
+  } else if (record == DriveRecord::write_latency) {
+    measured_.writes.load(in);
+  } else if (record == DriveRecord::history) {
+    measured_.history.load(in);
+  }
+}
+
+}  // namespace flashfuse

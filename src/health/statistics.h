@@ -1,0 +1,53 @@
+// Latencies and history, and the point from which they and the counters are reported.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "health/history.h"
+
+namespace flashfuse {
+
+// The indexes of RecordKind::drive.
+enum class DriveRecord : std::uint8_t { state, read_latency, write_latency, history };
+
+// Each call that takes counters wants those of the device's whole life.
+class Statistics {
+ public:
+  void add_read(Duration latency) { measured_.reads.add(latency); }
+  void add_write(Duration latency) { measured_.writes.add(latency); }
+
+  bool wants_point(CalendarSpan on_time) const {
+    return measured_.history.wants_point(on_time - start_.power.on_time);
+  }
+  void add_point(const DriveCounters& lifetime);
+
+  // Reports from here on. What is saved still covers the whole life.
+  void restart(const DriveCounters& lifetime);
+
+  // Power cycles and hours are always those of the whole life.
+  DriveCounters measured(const DriveCounters& lifetime) const;
+  const LatencyHistogram& read_latency() const { return measured_.reads; }
+  const LatencyHistogram& write_latency() const { return measured_.writes; }
+  std::vector<HistoryPoint> history(const DriveCounters& lifetime) const;
+
+  void save(Records& records) const;
+  void load(DriveRecord record, RecordReader& in);
+
+ private:
+  struct Period {
+    LatencyHistogram reads;
+    LatencyHistogram writes;
+    History history;
+  };
+
+  DriveCounters since_start(DriveCounters lifetime) const { return lifetime -= start_; }
+  Period whole_life() const;
+
+  Period measured_;
+  std::optional<Period> earlier_;  // before the last restart; its history goes on
+  DriveCounters start_;
+};
+
+}  // namespace flashfuse

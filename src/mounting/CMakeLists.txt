@@ -1,0 +1,1 @@
+flashfuse_layer(mounting USES assembly fuse LIBRARIES spdlog::spdlog)

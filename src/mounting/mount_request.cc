@@ -1,0 +1,80 @@
+#include "mounting/mount_request.h"
+
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include "fuse/mount.h"
+#include "mounting/file_system.h"
+#include "mounting/process.h"
+#include "mounting/unmount.h"
+
+namespace flashfuse {
+namespace {
+
+struct NamedFolder {
+  std::string_view role;
+  std::filesystem::path path;
+};
+
+// A mount hides what is under it, and a store that was reached through its own disk would wait for itself.
+void require_apart(const std::vector<NamedFolder>& folders) {
+  for (const NamedFolder& inner : folders) {
+    for (const NamedFolder& outer : folders) {
+      if (&inner != &outer && is_within(inner.path, outer.path)) {
+        throw InputError("the {} {} is inside the {} {}; choose separate folders", inner.role,
+                         inner.path.string(), outer.role, outer.path.string());
+      }
+    }
+  }
+}
+
+void require_free(const NamedFolder& folder) {
+  const std::optional<MountedDrive> other = find_mounted_drive(folder.path);
+  if (other && other->drive == folder.path) {
+    throw InputError("the {} {} is a drive folder", folder.role, folder.path.string());
+  }
+  if (other && other->is_alive()) {
+    throw Failure("the {} {} is already in use by the drive {}", folder.role, folder.path.string(),
+                  other->drive.string());
+  }
+  if (other) {
+    spdlog::warn("clearing what a killed mount left at {}", other->mount_point.string());
+    unmount_drive(*other);
+  }
+  if (std::filesystem::exists(folder.path) && !std::filesystem::is_directory(folder.path)) {
+    throw InputError("the {} {} is not a folder", folder.role, folder.path.string());
+  }
+}
+
+}  // namespace
+
+void prepare(MountRequest& request) {
+  MountOptions& mount = request.mount;
+  mount.drive = resolve_path(mount.drive);
+  mount.mount_point = resolve_path(mount.mount_point);
+  std::vector<NamedFolder> folders{{"drive folder", mount.drive}, {"mount point", mount.mount_point}};
+  if (mount.file_system) {
+    mount.file_system = resolve_path(*mount.file_system);
+    folders.push_back({"--fs folder", *mount.file_system});
+  } else if (request.drop_cache) {
+    throw InputError("--drop-cache needs --fs; the disk itself is never cached");
+  }
+  require_apart(folders);
+
+  Mount::require_fuse(mount);
+  if (::geteuid() != 0) {
+    require_tool("fusermount3", "fuse3");
+  }
+  if (mount.file_system) {
+    require_file_system_tools();
+  }
+  for (const MountedDrive& other : mounted_drives()) {
+    if (other.drive == mount.drive && other.is_alive()) {
+      throw Failure("the drive {} is in use: it is mounted at {}", mount.drive.string(),
+                    other.mount_point.string());
+    }
+  }
+  std::for_each(folders.begin() + 1, folders.end(), require_free);
+}
+
+}  // namespace flashfuse

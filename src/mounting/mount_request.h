@@ -1,0 +1,20 @@
+// What `mount` and `run` are asked for, and the checks that come before anything is changed.
+#pragma once
+
+#include <optional>
+
+#include "fuse/mount_options.h"
+#include "settings/drive_options.h"
+
+namespace flashfuse {
+
+struct MountRequest {
+  DriveOptions drive;
+  MountOptions mount;
+  std::optional<Duration> drop_cache;
+};
+
+// Resolves the paths, and throws if they or this machine rule the mount out.
+void prepare(MountRequest& request);
+
+}  // namespace flashfuse

@@ -1,0 +1,147 @@
+#include "mounting/process.h"
+
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+
+#include <algorithm>
+
+#include "base/descriptor.h"
+#include "base/text.h"
+
+namespace flashfuse {
+namespace {
+
+class Launch {
+ public:
+  Launch() {
+    ::posix_spawn_file_actions_init(&actions_);
+    ::posix_spawnattr_init(&attributes_);
+  }
+  Launch(const Launch&) = delete;
+  Launch& operator=(const Launch&) = delete;
+  ~Launch() {
+    ::posix_spawn_file_actions_destroy(&actions_);
+    ::posix_spawnattr_destroy(&attributes_);
+  }
+
+  void redirect(int stream, const Descriptor& to) {
+    ::posix_spawn_file_actions_adddup2(&actions_, to.number(), stream);
+  }
+  void enter(const std::filesystem::path& folder) {
+    ::posix_spawn_file_actions_addchdir_np(&actions_, folder.c_str());
+  }
+
+  pid_t start(const std::filesystem::path& program, std::vector<std::string> words, short flags) {
+    sigset_t none;
+    ::sigemptyset(&none);
+    ::posix_spawnattr_setsigmask(&attributes_, &none);
+    ::posix_spawnattr_setflags(&attributes_, static_cast<short>(flags | POSIX_SPAWN_SETSIGMASK));
+    std::vector<char*> arguments(words.size() + 1);
+    std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+    pid_t child = 0;
+    if (const int error =
+            ::posix_spawn(&child, program.c_str(), &actions_, &attributes_, arguments.data(), environ)) {
+      throw std::system_error(error, std::generic_category(), "cannot run " + program.string());
+    }
+    return child;
+  }
+
+ private:
+  posix_spawn_file_actions_t actions_{};
+  posix_spawnattr_t attributes_{};
+};
+
+// Unlike a pipe, it needs no reader meanwhile, and a tool that stays in the background cannot hold it open.
+Descriptor memory_file() {
+  Descriptor file(::memfd_create("tool output", MFD_CLOEXEC));
+  if (!file.is_open()) {
+    throw system_failure("cannot make a file in memory");
+  }
+  return file;
+}
+
+std::string written_to(const Descriptor& file) {
+  ::lseek(file.number(), 0, SEEK_SET);
+  return std::string(trim(file.read_to_end()));
+}
+
+std::optional<int> reap(pid_t child, int flags) {
+  int status = 0;
+  const auto ended = TEMP_FAILURE_RETRY(::waitpid(child, &status, flags));
+  if (ended < 0) {
+    throw system_failure("cannot wait for process {}", child);
+  }
+  if (ended == 0) {
+    return std::nullopt;
+  }
+  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
+
+}  // namespace
+
+std::optional<std::filesystem::path> find_program(const std::string& name) {
+  const char* path = std::getenv("PATH");
+  const std::string folders = fmt::format("{}:/usr/sbin:/sbin", path == nullptr ? "/usr/bin:/bin" : path);
+  for (const std::string_view folder : split(folders, ':')) {
+    const std::filesystem::path program = std::filesystem::path(folder) / name;
+    std::error_code ignored;
+    if (std::filesystem::is_regular_file(program, ignored) && ::access(program.c_str(), X_OK) == 0) {
+      return std::filesystem::absolute(program);
+    }
+  }
+  return std::nullopt;
+}
+
+void require_tool(const std::string& name, std::string_view package) {
+  if (!find_program(name)) {
+    throw Failure("{} is missing; install the package {}", name, package);
+  }
+}
+
+ToolResult try_tool(const std::vector<std::string>& words) {
+  const Descriptor input = memory_file();
+  const Descriptor output = memory_file();
+  const Descriptor errors = memory_file();
+  Launch launch;
+  launch.redirect(STDIN_FILENO, input);
+  launch.redirect(STDOUT_FILENO, output);
+  launch.redirect(STDERR_FILENO, errors);
+  const std::optional<std::filesystem::path> program = find_program(words.front());
+  if (!program) {
+    throw Failure("{} is not installed", words.front());
+  }
+  const int status = wait_for_child(launch.start(*program, words, POSIX_SPAWN_SETSID));
+  return {status, written_to(output), written_to(errors)};
+}
+
+std::string run_tool(const std::vector<std::string>& words) {
+  const ToolResult result = try_tool(words);
+  if (result.status != 0) {
+    throw Failure("{} failed: {}", words.front(), result.errors.empty() ? result.output : result.errors);
+  }
+  return result.output;
+}
+
+pid_t start_program(const std::filesystem::path& program, const std::vector<std::string>& words,
+                    const std::filesystem::path& folder) {
+  Launch launch;
+  launch.enter(folder);
+  return launch.start(program, words, 0);
+}
+
+int wait_for_child(pid_t child) { return *reap(child, 0); }
+
+std::optional<int> poll_child(pid_t child) { return reap(child, WNOHANG); }
+
+sigset_t block_signals(std::initializer_list<int> signals) {
+  sigset_t set;
+  ::sigemptyset(&set);
+  for (const int signal : signals) {
+    ::sigaddset(&set, signal);
+  }
+  ::pthread_sigmask(SIG_BLOCK, &set, nullptr);
+  return set;
+}
+
+}  // namespace flashfuse

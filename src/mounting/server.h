@@ -1,0 +1,24 @@
+// The life of a mount: open the drive, mount it and its file system, wait, and undo all that in order.
+// It ends on an unmount, SIGTERM, SIGINT or SIGHUP. A start that fails leaves nothing behind.
+#pragma once
+
+#include <sys/types.h>
+
+#include <functional>
+
+#include "mounting/mount_request.h"
+
+namespace flashfuse {
+
+// Both take a prepared request, and need a process that has no other thread yet.
+
+// Calls `on_ready` once the disk and its file system are usable. Returns when the store is closed.
+void serve(const MountRequest& request, const std::function<void()>& on_ready);
+
+enum class Lifetime : std::uint8_t { until_unmounted, ends_with_caller };
+
+// Serves in a child process, which logs to a file in the drive folder. Returns once it is ready, or throws
+// what stopped it.
+pid_t serve_in_background(const MountRequest& request, Lifetime lifetime);
+
+}  // namespace flashfuse

@@ -1,0 +1,149 @@
+#include "mounting/unmount.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "health/health_json.h"
+#include "mounting/cache_dropper.h"
+#include "mounting/drive_access.h"
+#include "mounting/file_system.h"
+#include "mounting/patience.h"
+#include "mounting/process.h"
+#include "store/rocks_store.h"
+
+namespace flashfuse {
+namespace {
+
+using Folders = std::vector<std::filesystem::path>;
+
+std::string first_line_of(const std::filesystem::path& file) {
+  std::string line;
+  std::getline(std::ifstream(file), line);
+  return line;
+}
+
+// A file or working folder of this process that lies within one of `folders`.
+std::optional<std::filesystem::path> path_in_use(const std::filesystem::path& process,
+                                                 const Folders& folders) {
+  std::error_code error;  // processes come and go, and other users' are closed to us
+  Folders links{process / "cwd"};
+  for (std::filesystem::directory_iterator file(process / "fd", error), end; !error && file != end;
+       file.increment(error)) {
+    links.push_back(*file);
+  }
+  for (const std::filesystem::path& link : links) {
+    const std::filesystem::path target = std::filesystem::read_symlink(link, error);
+    if (std::ranges::any_of(folders, [&](const auto& folder) { return is_within(target, folder); })) {
+      return target;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> find_process_using(const Folders& folders) {
+  for (const auto& process : std::filesystem::directory_iterator("/proc")) {
+    const std::string id = process.path().filename();
+    if (std::isdigit(id.front()) == 0) {
+      continue;
+    }
+    if (const auto path = path_in_use(process, folders)) {
+      const std::string name = first_line_of(process.path() / "comm");
+      if (name != "fuse2fs" && name != CacheDropper::kProcessName) {
+        return fmt::format("process {} ({}) is using {}", id, name, path->string());
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+// `own` is the file system of --fs, or nothing.
+std::optional<std::string> find_user(const MountedDrive& mount, Folders own) {
+  for (const std::filesystem::path& folder : mount.file_systems()) {
+    if (std::ranges::count(own, folder) == 0) {
+      return fmt::format("a file system on its disk is mounted at {}", folder.string());
+    }
+  }
+  if (const Folders loops = mount.loop_devices(); loops.size() > own.size()) {
+    return fmt::format("its disk is attached to {}", loops.back().string());
+  }
+  own.push_back(mount.mount_point);
+  return find_process_using(own);
+}
+
+void unmount_patiently(const std::filesystem::path& folder) {
+  std::optional<std::string> reason;
+  // A loop device or fuse2fs lets go of the disk a moment after its own unmount.
+  if (!wait_until(std::chrono::seconds(10),
+                  [&] { return !(reason = try_unmount(folder, WhenBusy::fail)); })) {
+    throw Failure("cannot unmount {}: {}", folder.string(), *reason);
+  }
+}
+
+void unmount_live(const MountedDrive& mount) {
+  // Root may unmount another user's drive, but FUSE does not let it talk to it.
+  const bool can_ask = ::geteuid() != 0 || ::access(mount.mount_point.c_str(), R_OK) == 0;
+  Folders own = mount.file_systems();
+  if (can_ask) {
+    const Json folder = Json::parse(ask_mount(mount, AskMount{})).at("fs");
+    std::erase_if(own, [&](const std::filesystem::path& other) { return folder != other.string(); });
+  }
+  std::optional<std::string> user;
+  if (!wait_until(std::chrono::seconds(1), [&] { return !(user = find_user(mount, own)); })) {
+    throw Failure("{} is busy: {}", mount.mount_point.string(), *user);
+  }
+  std::ranges::for_each(own, unmount_patiently);
+
+  // Saving now is the last chance to hear that the host's disk refuses.
+  std::optional<std::string> unsaved;
+  try {
+    if (can_ask) {
+      ask_mount(mount, AskSave{});
+    }
+  } catch (const Failure& error) {
+    unsaved = error.what();
+  }
+  unmount_patiently(mount.mount_point);
+  if (unsaved) {
+    wait_until(std::chrono::seconds(10), [&] { return !RocksStore::is_in_use(mount.drive); });
+    throw Failure("unmounted, but writes since the last flush may be lost: {}", *unsaved);
+  }
+}
+
+void detach_now(const std::filesystem::path& folder) {
+  if (const auto reason = try_unmount(folder, WhenBusy::detach)) {
+    throw Failure("cannot unmount {}: {}", folder.string(), *reason);
+  }
+}
+
+void clear_dead(const MountedDrive& mount) {
+  std::ranges::for_each(mount.file_systems(), detach_now);
+  for (const std::filesystem::path& loop : mount.loop_devices()) {
+    // One that clears itself may be someone else's by the time that we get to it.
+    if (first_line_of("/sys/block" / loop.filename() / "loop/autoclear") == "0") {
+      run_tool({"losetup", "--detach", loop});
+    }
+  }
+  detach_now(mount.mount_point);
+}
+
+}  // namespace
+
+void unmount_drive(const MountedDrive& mount) {
+  if (mount.is_alive()) {
+    unmount_live(mount);
+  } else {
+    clear_dead(mount);
+  }
+  const auto is_closed = [&] {
+    const std::optional<MountedDrive> again = find_mounted_drive(mount.drive);
+    return !RocksStore::is_in_use(mount.drive) || (again && again->is_alive());
+  };
+  if (!wait_until(std::chrono::minutes(2), is_closed)) {
+    throw Failure("unmounted, but {} is still open; is it mounted in a container too?", mount.drive.string());
+  }
+}
+
+}  // namespace flashfuse

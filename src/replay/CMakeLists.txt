@@ -1,0 +1,1 @@
+flashfuse_layer(replay USES mounting report trace LIBRARIES spdlog::spdlog)

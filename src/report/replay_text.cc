@@ -1,0 +1,169 @@
+#include "report/replay_text.h"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "base/units.h"
+#include "report/array_text.h"
+
+namespace flashfuse {
+namespace {
+
+constexpr std::size_t kSummaryLabelWidth = 11;
+
+std::string labelled(std::string_view label, std::string_view text) {
+  return fmt::format("{:<{}}{}\n", label, kSummaryLabelWidth, text);
+}
+
+// "1 read", "2 reads"
+std::string counted(const Json& count, std::string_view thing) {
+  return fmt::format("{} {}{}", count.get<std::uint64_t>(), thing, count == 1 ? "" : "s");
+}
+
+std::string if_any(const Json& count, std::string_view thing, std::string_view fate) {
+  return count == 0 ? "" : fmt::format("; {} {}", counted(count, thing), fate);
+}
+
+std::string seconds_text(const Json& figure) { return microseconds_text(figure.get<double>() * 1e6); }
+
+std::string source_text(const Json& trace) {
+  const Json& files = trace.at("files");
+  std::string text = files.at(0).get<std::string>();
+  text += files.size() > 1 ? fmt::format(" and {}", counted(files.size() - 1, "more file")) : "";
+  if (trace.at("format").is_null()) {
+    return text + ": empty";
+  }
+  text += fmt::format(": {} format", trace.at("format").get<std::string>());
+  text +=
+      trace.at("action").is_null() ? "" : fmt::format(", {} events", trace.at("action").get<std::string>());
+  return fmt::format("{}, {}{}", text, counted(trace.at("devices"), "device"),
+                     if_any(trace.at("skipped"), "bad record", "skipped"));
+}
+
+std::string time_text(const Json& trace) {
+  if (trace.at("seconds") == 0) {
+    return "none passes in the trace, so requests go as fast as the drive takes them";
+  }
+  return fmt::format("{}, taking the times to be in {}{}{}", seconds_text(trace.at("seconds")),
+                     trace.at("time_unit").get<std::string>(),
+                     if_any(trace.at("reordered"), "request", "put in order"),
+                     if_any(trace.at("stray_times"), "stray time", "passed over"));
+}
+
+std::string requests_text(const Json& trace, const Json& replay) {
+  const auto kind = [&](const char* count, std::string_view thing, const char* bytes) {
+    return fmt::format("{} ({})", counted(trace.at(count), thing), format_size(trace.at(bytes)));
+  };
+  return fmt::format("{}, {}, {}, {} flush{}{}{}", kind("reads", "read", "bytes_read"),
+                     kind("writes", "write", "bytes_written"), kind("trims", "trim", "bytes_trimmed"),
+                     trace.at("flushes").get<std::uint64_t>(), trace.at("flushes") == 1 ? "" : "es",
+                     replay.at("loops") == 1 ? "" : ", in " + counted(replay.at("loops"), "loop"),
+                     if_any(replay.at("warmup"), "request", "of warm-up left out"));
+}
+
+std::string addresses_text(const Json& result) {
+  const Json& own = result.at("flashfuse");
+  const std::string how = own.at("replay").at("addresses");
+  return fmt::format("{}: {} touched, {} on {}; what is read first was filled", how,
+                     format_size(own.at("trace").at("footprint_bytes")),
+                     how == "fit"     ? "packed together"
+                     : how == "exact" ? "left in place"
+                                      : "wrapped round",
+                     format_size(result.at("user_capacity").at("bytes")));
+}
+
+std::string queue_text(const Json& replay) {
+  if (replay.at("queue_depth") == 0) {
+    return "no limit, so latencies include any backlog";
+  }
+  const std::string depth = fmt::format("up to {} in flight", replay.at("queue_depth").get<std::uint64_t>());
+  if (replay.at("held_back") == 0) {
+    return depth + ", and no request had to wait";
+  }
+  return fmt::format("{}; the host held back {:.3g}% of requests, for up to {}, which latencies leave out",
+                     depth, 100 * replay.at("held_back").get<double>() / replay.at("requests").get<double>(),
+                     microseconds_text(replay.at("wait_us").at("max")));
+}
+
+std::string target_lines(const Json& replay) {
+  const Json& target = replay.at("target");
+  const Json& lag = target.at("longest_lag_us");
+  return labelled("Target",
+                  fmt::format("one request at a time, at {} speed, in {}{}; latencies are by the wall clock",
+                              target.at("speed").get<std::string>(), seconds_text(replay.at("seconds")),
+                              lag.is_null() ? "" : ", at most " + microseconds_text(lag) + " behind")) +
+         labelled("Verified",
+                  fmt::format("{} read back right, {} wrong{}{}", format_size(target.at("verified_bytes")),
+                              counted(target.at("wrong_reads"), "read"),
+                              if_any(target.at("failed_reads"), "read", "failed"),
+                              if_any(target.at("failed_writes"), "write", "failed")));
+}
+
+std::string latency_lines(const Json& latencies) {
+  constexpr std::string_view kRow = "{:<11}{:>10}{:>10}{:>10}{:>10}{:>10}\n";
+  std::string text = fmt::format(kRow, "Latency", "mean", "p50", "p99", "p99.9", "max");
+  for (const char* const kind : {"read", "write"}) {
+    const auto figure = [&](const char* key) { return microseconds_text(latencies.at(kind).at(key)); };
+    text += fmt::format(kRow, fmt::format("  {}", kind), figure("mean"), figure("p50"), figure("p99"),
+                        figure("p999"), figure("max"));
+  }
+  return text;
+}
+
+std::string drive_lines(const Json& result) {
+  const Json& own = result.at("flashfuse");
+  const Json& errors = own.at("errors");
+  const Json& programmed = own.at("flash").at("pages_programmed");
+  const Json& upkeep = own.at("maintenance");
+  const auto figure = [](const Json& value) {
+    return value.is_null() ? "-" : fmt::format("{:.3g}", value.get<double>());
+  };
+  const auto number = [](const Json& count) { return count.get<std::uint64_t>(); };
+  return labelled("Drive", fmt::format("{}, {}{}", own.at("profile").get<std::string>(),
+                                       result.at("smart_status").at("passed") == true ? "healthy" : "FAILING",
+                                       if_any(own.at("replay").value("refused", 0), "request",
+                                              "refused as read-only"))) +
+         labelled("Errors", fmt::format("raw bit error rate {}, {} retried, {} uncorrectable, {} lost",
+                                        figure(errors.at("raw_bit_error_rate")),
+                                        counted(errors.at("retries"), "page read"),
+                                        counted(errors.at("uncorrectable_reads"), "read"),
+                                        counted(errors.at("lost_pages"), "page"))) +
+         labelled(
+             "Writes",
+             fmt::format("amplification {}; pages: {} host, {} GC, {} refresh, {} wear levelling, {} rewrite",
+                         figure(own.at("write_amplification")), number(programmed.at("host")),
+                         number(programmed.at("gc")), number(programmed.at("refresh")),
+                         number(programmed.at("wear_leveling")), number(programmed.at("rewrite")))) +
+         labelled(
+             "Upkeep",
+             fmt::format("{}, {}, {} refreshed, {} erased", counted(upkeep.at("checks"), "check"),
+                         counted(upkeep.at("scans"), "scan"), counted(upkeep.at("refreshes"), "superblock"),
+                         counted(own.at("flash").at("erases"), "block")));
+}
+
+}  // namespace
+
+std::string microseconds_text(const Json& figure) {
+  using Microseconds = std::chrono::duration<double, std::micro>;
+  return figure.is_null() ? "-"
+                          : format_duration(std::chrono::round<Duration>(Microseconds(figure.get<double>())));
+}
+
+std::string trace_text(const Json& result) {
+  const Json& trace = result.at("flashfuse").at("trace");
+  return labelled("Trace", source_text(trace)) +
+         labelled("Requests", requests_text(trace, result.at("flashfuse").at("replay"))) +
+         labelled("Time", time_text(trace)) + labelled("Addresses", addresses_text(result));
+}
+
+std::string replay_text(const Json& result) {
+  const Json& own = result.at("flashfuse");
+  const Json& replay = own.at("replay");
+  return trace_text(result) +
+         (replay.contains("target") ? target_lines(replay) : labelled("Queue", queue_text(replay))) + "\n" +
+         latency_lines(own.at("latency_us")) + (own.contains("flash") ? "\n" + drive_lines(result) : "") +
+         array_text(own, kSummaryLabelWidth);
+}
+
+}  // namespace flashfuse

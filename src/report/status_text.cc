@@ -1,0 +1,170 @@
+#include "report/status_text.h"
+
+#include <nlohmann/json.hpp>
+
+#include "base/units.h"
+#include "report/array_text.h"
+#include "report/replay_text.h"
+#include "report/verdict.h"
+
+namespace flashfuse {
+namespace {
+
+constexpr std::size_t kStatusLabelWidth = 13;
+
+std::string count_at(const Json& parent, const char* key) { return format_count(parent.at(key)); }
+
+std::string health_line(const Json& status) {
+  const Json& smart = status.at("nvme_smart_health_information_log");
+  return fmt::format("SMART {}; {}% of rated life used, {}% of spares left, {} C, {} unsafe shutdowns",
+                     status.at("smart_status").at("passed") ? "passed" : "FAILING",
+                     count_at(smart, "percentage_used"), count_at(smart, "available_spare"),
+                     smart.at("temperature").dump(), count_at(smart, "unsafe_shutdowns"));
+}
+
+std::string policy_line(const Json& policies) {
+  const auto name = [&](const char* family) { return policies.at(family).get<std::string>(); };
+  return fmt::format("reclaim {}, scan {}, placement {}, gc {}", name("reclaim"),
+                     name("scan") == "true" ? "on" : "off", name("placement"), name("gc"));
+}
+
+std::string host_line(const Json& host) {
+  return fmt::format("{} reads ({}), {} writes ({}), {} trims, {} flushes", count_at(host, "reads"),
+                     format_size(host.at("bytes_read")), count_at(host, "writes"),
+                     format_size(host.at("bytes_written")), count_at(host, "trims"),
+                     count_at(host, "flushes"));
+}
+
+std::string flash_line(const Json& own) {
+  const Json& flash = own.at("flash");
+  const Json& amplification = own.at("write_amplification");
+  return fmt::format("{} pages programmed, {} erases{}", count_at(flash.at("pages_programmed"), "total"),
+                     count_at(flash, "erases"),
+                     amplification.is_null()
+                         ? ""
+                         : fmt::format(", write amplification {:.2f}", amplification.get<double>()));
+}
+
+std::string errors_line(const Json& errors) {
+  return fmt::format("{} raw bit errors, {} retries, {} uncorrectable reads, {} pages lost in moves",
+                     count_at(errors, "raw_bit_errors"), count_at(errors, "retries"),
+                     count_at(errors, "uncorrectable_reads"), count_at(errors, "lost_pages"));
+}
+
+std::string maintenance_line(const Json& maintenance) {
+  return fmt::format("{} checks, {} refreshes, {} scans", count_at(maintenance, "checks"),
+                     count_at(maintenance, "refreshes"), count_at(maintenance, "scans"));
+}
+
+std::string queue_line(const Json& queue) {
+  constexpr std::size_t kNamed = 3;
+  const Json& queued = queue.at("queued");
+  std::string next;
+  for (std::size_t i = 0; i < std::min(queued.size(), kNamed); ++i) {
+    next += (i == 0 ? " (" : ", ") + queued[i].dump();
+  }
+  next += queued.empty() ? "" : queued.size() > kNamed ? ", ...)" : ")";
+  return fmt::format("{} queued{} and {} flagged", queued.size(), next, count_at(queue, "flagged"));
+}
+
+std::string latency_line(const Json& latency) {
+  return latency.at("mean").is_null()
+             ? "none yet"
+             : fmt::format("mean {}, p99 {}, max {}", microseconds_text(latency.at("mean")),
+                           microseconds_text(latency.at("p99")), microseconds_text(latency.at("max")));
+}
+
+std::string cost_line(const Json& pages_by_cost, std::string_view measure) {
+  std::string parts;
+  for (const auto& [cost, pages] : pages_by_cost.items()) {
+    parts += pages == 0 ? "" : fmt::format("{}{} {}", parts.empty() ? "" : ", ", format_count(pages), cost);
+  }
+  return parts.empty() ? "" : fmt::format("; pages by {}: {}", measure, parts);
+}
+
+std::string risk_line(const Json& superblock) {
+  const std::string kind = superblock.at("kind");
+  return fmt::format("{}{}: {} reads left, after {} reads and {} erases; error rate {:.1e}",
+                     superblock_name(superblock), kind == "host" ? "" : " (" + kind + ")",
+                     count_at(superblock, "reads_left"), count_at(superblock, "reads"),
+                     superblock.at("erase_count").dump(), superblock.at("error_rate").get<double>());
+}
+
+std::string event_line(const Json& event, double age_seconds) {
+  constexpr double kDay = 86'400;
+  const double seconds = std::max(0.0, age_seconds - event.at("age_seconds").get<double>());
+  return fmt::format(
+      "{} ago: {}",
+      seconds < 2 * kDay ? microseconds_text(seconds * 1e6) : fmt::format("{:.0f} d", seconds / kDay),
+      event.at("text").get<std::string>());
+}
+
+std::string status_row(std::string_view label, const std::string& line) {
+  return fmt::format("{:<{}}{}\n", label, kStatusLabelWidth, line);
+}
+
+std::string risk_rows(const Json& at_risk) {
+  constexpr std::size_t kShown = 3;
+  std::string text;
+  for (std::size_t i = 0; i < std::min(at_risk.size(), kShown); ++i) {
+    text += status_row(i == 0 ? "Most at risk" : "", risk_line(at_risk[i]));
+  }
+  return text;
+}
+
+// The latest comes first, so that a short screen cuts off the oldest.
+std::string event_rows(const Json& own) {
+  constexpr std::size_t kShown = 5;
+  const Json& events = own.at("events");
+  std::string text;
+  for (std::size_t i = 0; i < std::min(events.size(), kShown); ++i) {
+    text +=
+        status_row(i == 0 ? "Lately" : "", event_line(events[events.size() - 1 - i], own.at("age_seconds")));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string status_text(const Json& status, const std::string& rates) {
+  const Json& own = status.at("flashfuse");
+  const Json& maintenance = own.at("maintenance");
+  const Json& latency = own.at("latency_us");
+  const Json& flash = own.at("flash");
+  const HealthVerdict verdict = verdict_of(status);
+  return fmt::format("{}: {}.\n\n", verdict.headline, verdict.reason) + risk_rows(own.at("at_risk")) +
+         (rates.empty() ? "" : status_row("Each second", rates)) +
+         status_row("Drive",
+                    fmt::format("{} {}; {}", format_size(status.at("user_capacity").at("bytes")),
+                                own.at("profile").get<std::string>(), policy_line(own.at("policy")))) +
+         status_row("Health", health_line(status)) + status_row("Host", host_line(own.at("host"))) +
+         status_row("Flash", flash_line(own)) + status_row("Errors", errors_line(own.at("errors"))) +
+         status_row("Maintenance", maintenance_line(maintenance)) +
+         status_row("Queues",
+                    fmt::format("to check, {}; to refresh, {}", queue_line(maintenance.at("check_queue")),
+                                queue_line(maintenance.at("refresh_queue")))) +
+         status_row("Reads",
+                    latency_line(latency.at("read")) + cost_line(flash.at("reads_by_cost"), "cost")) +
+         status_row("Writes",
+                    latency_line(latency.at("write")) + cost_line(flash.at("writes_by_cost"), "step")) +
+         array_text(own, kStatusLabelWidth) + event_rows(own);
+}
+
+std::string superblocks_text(const Json& superblocks) {
+  constexpr std::string_view kRow = "{}{:>10}  {:<6}  {:<10}  {:>6}  {:>11}  {:>6}  {:>10}  {:>10}\n";
+  const bool is_array = !superblocks.empty() && !superblocks.front().at("member").is_null();
+  std::string text = fmt::format(kRow, is_array ? "member  " : "", "superblock", "kind", "state", "erases",
+                                 "valid pages", "reads", "error rate", "reads left");
+  for (const Json& row : superblocks) {
+    const bool is_empty = row.at("reads_left").is_null();
+    text += fmt::format(kRow, is_array ? fmt::format("{:>6}  ", row.at("member").dump()) : "",
+                        row.at("superblock").dump(), row.at("kind").get<std::string>(),
+                        row.at("state").get<std::string>(), row.at("erase_count").dump(),
+                        row.at("valid_pages").dump(), count_at(row, "reads"),
+                        is_empty ? "-" : fmt::format("{:.1e}", row.at("error_rate").get<double>()),
+                        is_empty ? "-" : count_at(row, "reads_left"));
+  }
+  return text;
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,17 @@
+// What `status` and `run` print for people. It is made from the JSON, so it is the same whether or not the
+// drive is mounted.
+#pragma once
+
+#include <string>
+
+#include "health/health_json.h"
+
+namespace flashfuse {
+
+// The verdict, then the summary. `rates` is a line about the last second, if there is one.
+std::string status_text(const Json& status, const std::string& rates = "");
+
+// A table, with a heading and a line for each.
+std::string superblocks_text(const Json& superblocks);
+
+}  // namespace flashfuse

@@ -1,0 +1,252 @@
+#include "settings/settings_table.h"
+
+#include "base/units.h"
+
+namespace flashfuse {
+namespace {
+
+using namespace std::chrono_literals;
+using namespace value;
+using Rows = std::vector<Setting>;
+
+constexpr bool kFixed = true;
+constexpr std::uint64_t kMostReads = 1'000'000'000'000;
+constexpr std::uint32_t kMillion = 1'000'000;
+constexpr Duration kSlowestOperation = 10s;
+constexpr Duration kTenYears = 3650 * 24h;
+
+Rows drive_rows(Settings& settings) {
+  SettingValue seed = count(settings.seed, 0, ~std::uint64_t{0});
+  seed.accepts = "any whole number";
+  return {
+      {"size", size(settings.size, kMiB, 64 * kTiB), "Capacity that the host sees", kFixed},
+      {"seed", seed, "Seed of every random choice", kFixed},
+      {"wear", cycle_range(settings.flash.endurance.start),
+       "Erase count that blocks start at, or a range to spread them over", kFixed},
+      {"fill", percent(settings.fill_percent), "Percent of the drive that starts written, with zeros",
+       kFixed},
+  };
+}
+
+Rows policy_rows(FirmwareConfig& firmware, const PolicyTable& policies) {
+  PolicyNames& policy = firmware.policy;
+  return {
+      {"policy.placement", name(policy.placement, policies.placement.names()), "Where host writes go"},
+      {"policy.reclaim", name(policy.reclaim, policies.reclaim.names()),
+       "When reads lead to a check or a refresh"},
+      {"policy.relocation", name(policy.relocation, policies.relocation.names()),
+       "Where a refresh puts the pages"},
+      {"policy.scan", on_or_off(firmware.scan.enabled), "Check every superblock in turn, read or not"},
+      {"policy.write_back", name(policy.write_back, policies.write_back.names()),
+       "When a read rewrites its page"},
+      {"policy.program", name(policy.program, policies.program.names()), "How finely pages are programmed"},
+      {"policy.gc", name(policy.gc, policies.gc.names()), "Which superblock garbage collection takes"},
+  };
+}
+
+Rows geometry_rows(GeometryConfig& geometry, EnduranceConfig& endurance) {
+  return {
+      {"geometry.cell", choice(geometry.bits_per_cell, {"slc", "mlc", "tlc", "qlc"}, 1),
+       "1 to 4 pages on a wordline", kFixed},
+      {"geometry.page_size", size(geometry.page_bytes, 2 * kKiB, 32 * kKiB),
+       "Unit of mapping; a power of two", kFixed},
+      {"geometry.pages_per_block", count_or("auto", geometry.pages_per_block, 2, 4096),
+       "Pages erased together on one die", kFixed},
+      {"geometry.superblock_width", count_or("auto", geometry.superblock_width, 1, 64),
+       "Blocks allocated and reclaimed together", kFixed},
+      {"geometry.channels", count(geometry.channels, 1, 64), "Channels, each carrying one transfer at a time",
+       kFixed},
+      {"geometry.dies_per_channel", count(geometry.dies_per_channel, 1, 64),
+       "Dies, each doing one thing at a time", kFixed},
+      {"geometry.open_superblocks", count(geometry.open_superblocks, 1, 1024),
+       "Superblocks that host writes fill in turn; at most one in 32", kFixed},
+      {"geometry.overprovision", number(geometry.overprovision, 0.01, 4),
+       "Physical user space over logical space, less 1", kFixed},
+      {"geometry.spare_blocks", number(geometry.spare_blocks, 0, 1),
+       "Spares that replace bad blocks, as a share of all blocks", kFixed},
+      {"geometry.factory_bad_blocks", number(endurance.factory_bad, 0, 0.5),
+       "Share of blocks that are bad from the start; each takes a spare", kFixed},
+  };
+}
+
+Rows timing_rows(Settings& settings) {
+  TimingConfig& timing = settings.flash.timing;
+  return {
+      {"timing.read", times(timing.read, kSlowestOperation),
+       "Time to sense each page type, or one time for all"},
+      {"timing.program", times(timing.program, kSlowestOperation),
+       "Time to program each page type at the medium step, or one time for all"},
+      {"timing.erase", time(timing.erase, {}, kSlowestOperation), "Time to erase a block"},
+      {"timing.slc_read", time(timing.slc_read, {}, kSlowestOperation),
+       "Time to sense a page of the firmware's own data"},
+      {"timing.slc_program", time(timing.slc_program, {}, kSlowestOperation), "Time to program one"},
+      {"timing.channel_rate", size(timing.channel_rate, kMiB, kTiB), "Bytes a second on one channel"},
+      {"timing.command", time(settings.command_time, {}, kSlowestOperation),
+       "Controller time added to each request"},
+      {"timing.write_buffer", size(settings.write_buffer_bytes, 0, kGiB),
+       "Writes acknowledged before they are programmed, and at risk in a power cut"},
+  };
+}
+
+Rows error_rows(ErrorConfig& errors) {
+  return {
+      {"errors.unit", count(errors.unit, 1, kMostReads), "Reads in one unit of R; lower is more disturb"},
+      {"errors.own_wordline", number(errors.own_wordline, 0, 100), "Weight of a read on its own wordline"},
+      {"errors.adjacent_wordline", number(errors.adjacent_wordline, 0, 100),
+       "Weight of a read on the two next to it; the others have 1"},
+      {"errors.scale", number(errors.scale, 0, 1000), "Factor on the whole error rate"},
+      {"errors.base_scale", number(errors.base_scale, 0, 1000),
+       "Factor on the errors of freshly programmed cells"},
+      {"errors.retention_scale", number(errors.retention_scale, 0, 1000), "Factor on retention errors"},
+      {"errors.wear_scale", number(errors.wear_scale, 0, 100),
+       "Cycles on the published curves that one erase is worth"},
+      {"errors.slc_mode", number(errors.slc_mode, 0, 100),
+       "Factor on the error rate and the wear of SLC-mode blocks"},
+      {"errors.block_spread", number(errors.block_spread, 0, 2),
+       "Standard deviation of the logarithm of each block's own factor"},
+      {"errors.false_read", number(errors.false_read, 0, 0.25),
+       "Chance that a bit is misread, drawn afresh at each read"},
+      {"errors.activation_energy", number(errors.activation_energy, 0, 2),
+       "In eV: how much faster data decays when hot"},
+      {"errors.temperature", number(errors.celsius, kColdest, kHottest),
+       "In Celsius, until `inject temperature` sets another"},
+  };
+}
+
+Rows ecc_and_endurance_rows(Settings& settings) {
+  EccConfig& ecc = settings.flash.ecc;
+  EnduranceConfig& endurance = settings.flash.endurance;
+  return {
+      {"ecc.enabled", on_or_off(ecc.enabled), "When false, every flipped bit reaches the reader"},
+      {"ecc.on_failure", choice(settings.on_failure, {"eio", "corrupt"}),
+       "An uncorrectable page gives an error, or its flipped bits"},
+      {"ecc.bits", counts(ecc.bits, 1, 2048), "Bits that each level corrects in a 1 KiB codeword"},
+      {"ecc.times", times(ecc.times, kSlowestOperation), "Time that each level adds"},
+      {"endurance.rated_cycles", count(endurance.rated_cycles, 1, kMillion),
+       "Erase count at which 100% of the life is used"},
+      {"endurance.failure_rate", number(endurance.failure_rate, 0, 1),
+       "Chance that a block fails in one cycle at its rated wear"},
+      {"endurance.max_spread", count(settings.firmware.wear_spread, 1, kMillion),
+       "Gap in erase counts at which static wear levelling starts"},
+      {"power_cut.loss", number(settings.power_cut_loss, 0, 1),
+       "Chance that a power cut drops each unflushed page"},
+  };
+}
+
+Rows check_rows(CheckConfig& check) {
+  return {
+      {"check.wear_steps", counts(check.table.wear_steps, 1, kMillion),
+       "Erase counts at which the next column of the table starts"},
+      {"check.closed", counts(check.table.closed, 1, kMostReads),
+       "Reads until a closed superblock's first check, by column"},
+      {"check.open", counts(check.table.open, 1, kMostReads), "The same for an open one"},
+      {"check.slc_wear_steps", counts(check.slc_table.wear_steps, 1, kMillion), "`check.wear_steps` for SLC"},
+      {"check.slc_closed", counts(check.slc_table.closed, 1, kMostReads), "`check.closed` for SLC"},
+      {"check.slc_open", counts(check.slc_table.open, 1, kMostReads), "`check.open` for SLC"},
+      {"check.again", count(check.again, 1, kMostReads), "Reads between later checks"},
+      {"check.queue", count(check.queue, 1, 1000), "Entries in the check queue"},
+      {"check.interval", time(check.interval, {}, kTenYears), "Time between checks"},
+      {"check.busy_interval", time(check.busy_interval, {}, kTenYears),
+       "Time between checks while the queue is full"},
+      {"check.pages", count_or("all", check.pages, 1, 4096), "Pages of each block that a check reads"},
+  };
+}
+
+Rows refresh_rows(FirmwareConfig& firmware) {
+  RefreshConfig& refresh = firmware.refresh;
+  ReclaimConfig& reclaim = firmware.reclaim;
+  ScanConfig& scan = firmware.scan;
+  return {
+      {"reclaim.threshold", count(reclaim.threshold, 10, kMostReads),
+       "Reads of a block at which `threshold` refreshes"},
+      {"reclaim.sub_superblocks", count(reclaim.sub_superblocks, 1, 64),
+       "Read counts that `check-refresh` keeps for a superblock; at most one a block"},
+      {"reclaim.backstop", on_or_off(reclaim.backstop),
+       "Check or refresh at once a superblock that falls due again while it waits"},
+      {"refresh.level", count(refresh.level, 1, 2048), "Error bits in a codeword that call for a refresh"},
+      {"refresh.queue", count(refresh.queue, 1, 1000), "Entries in the refresh queue"},
+      {"refresh.holdoff_reads", count(refresh.holdoff_reads, 1, kMostReads),
+       "Errors do not refresh just refreshed data until it has had these reads"},
+      {"refresh.holdoff_time", time(refresh.holdoff_time, 1s, kTenYears), "Or until it is this old"},
+      {"scan.interval", time(scan.interval, 1s, kTenYears), "Time between superblocks, up to `scan.warm`"},
+      {"scan.hot_interval", time(scan.hot_interval, 1s, kTenYears),
+       "The same from `scan.hot` up; never longer than `scan.interval`"},
+      {"scan.warm", number(scan.warm_celsius, kColdest, kHottest),
+       "Celsius at which the interval starts to fall"},
+      {"scan.hot", number(scan.hot_celsius, kColdest, kHottest), "Celsius at which it stops falling"},
+      {"scan.after_power_loss", on_or_off(scan.after_power_loss),
+       "Check every superblock, unpaced, after an unclean power-off"},
+      {"adaptive.level", number(reclaim.adaptive_level, 0.05, 1),
+       "Share of the ECC limit at which `adaptive` refreshes"},
+      {"adaptive.step", number(reclaim.adaptive_step, 0.01, 1),
+       "Share of the remaining margin that may be spent between its checks"},
+  };
+}
+
+Rows write_rows(Settings& settings) {
+  FirmwareConfig& firmware = settings.firmware;
+  ProgramConfig& program = firmware.program;
+  return {
+      {"hot.window", count(firmware.hot.window, 1, kMillion), "Requests in a window of the hot set"},
+      {"hot.reads", count(firmware.hot.reads, 0, kMillion),
+       "A page read more often than this in a window is hot in the next"},
+      {"write_back.threshold", count(firmware.write_back_threshold, 1, 2048),
+       "Error bits at which `after-threshold` writes back"},
+      {"program.time_factors", numbers(settings.flash.timing.step_factors, 0.01, 100),
+       "Program time of the fine, medium and coarse step"},
+      {"program.error_factors", numbers(settings.flash.errors.step_factors, 0, 1000),
+       "Starting errors of the fine, medium and coarse step"},
+      {"program.history", count(program.history, 2, 32),
+       "Requests to a page, this one included, from which `agcr` classes it"},
+      {"program.rewrite_queue", count(program.rewrite_queue, 0, kMillion),
+       "Pages that may wait to be rewritten finely"},
+      {"program.idle", time(program.idle, {}, 1h), "Quiet time before rewrites start"},
+      {"program.retention", time(program.retention, {}, kTenYears),
+       "How long ECC must be able to read a page whose step was regulated"},
+  };
+}
+
+Rows array_rows(ArraySettings& array) {
+  return {
+      {"array.members", count(array.members, 1, 16), "Drives in the array, 3 or more; 1 is no array", kFixed},
+      {"array.layout", choice(array.layout, {kArrayLayoutNames.begin(), kArrayLayoutNames.end()}),
+       "Where parity goes", kFixed},
+      {"array.chunk", size(array.chunk_bytes, 2 * kKiB, 16 * kMiB),
+       "Bytes of a stripe on each member; whole pages", kFixed},
+      {"array.member_wear", counts(array.member_wear, 0, kMillion),
+       "Erase cycles that each member starts with, on top of `wear`", kFixed},
+      {"array.oldest_shares", count(array.oldest_shares, 1, 100),
+       "Parity shares of the oldest member in `diff-raid`; the others have one", kFixed},
+      {"array.redistribution", choice(array.redistribution, {"improved", "basic"}),
+       "Swap parity in the fewest stripes, or lay all out afresh"},
+      {"array.spread_limit", number(array.spread_limit, 0, 1e15),
+       "Sum of the ages' squared deviations above which `wele` changes the shares"},
+      {"array.review_cycles", number(array.review_cycles, 0, kMillion),
+       "Erase cycles that the mean age must gain before `wele` changes them again"},
+      {"array.background_rate", size(array.background_rate, kKiB, kTiB),
+       "Most bytes a second, for each member, of a rebuild, migration or redistribution"},
+      {"array.hot_spare", on_or_off(array.hot_spare), "Replace a failed member at once"},
+      {"array.migrate_at", percent(array.migrate_percent),
+       "Percent of its rated life at which a member starts the copy to fresh ones; 0 is never"},
+      {"array.idle", time(array.idle, {}, 1h), "Quiet time before that copy goes on"},
+      {"array.mttf_hours", number(array.mttf_hours, 1, 1e12), "A member's mean time to failure, for MTTDL"},
+      {"array.replace_hours", number(array.replace_hours, 0, kMillion),
+       "Wait for a replacement when there is no hot spare, for MTTDL"},
+  };
+}
+
+}  // namespace
+
+std::vector<Setting> settings_table(Settings& settings, const PolicyTable& policies) {
+  Rows table;
+  for (const Rows& rows : {drive_rows(settings), policy_rows(settings.firmware, policies),
+                           geometry_rows(settings.geometry, settings.flash.endurance), timing_rows(settings),
+                           error_rows(settings.flash.errors), ecc_and_endurance_rows(settings),
+                           check_rows(settings.firmware.check), refresh_rows(settings.firmware),
+                           write_rows(settings), array_rows(settings.array)}) {
+    table.insert(table.end(), rows.begin(), rows.end());
+  }
+  return table;
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,1 @@
+flashfuse_layer(sweep USES replay LIBRARIES spdlog::spdlog)

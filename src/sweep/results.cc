@@ -1,0 +1,142 @@
+#include "sweep/results.h"
+
+#include <fmt/ranges.h>
+#include <spdlog/spdlog.h>
+
+#include <fstream>
+#include <random>
+#include <set>
+
+#include "base/descriptor.h"
+#include "base/text.h"
+#include "replay/replay_json.h"
+#include "sweep/figures.h"
+
+namespace flashfuse {
+
+SweepResults::SweepResults(const Sweep& sweep, const std::string& id) {
+  Json vary = Json::object();
+  for (const Axis& axis : sweep.axes()) {
+    vary[axis.key] = axis.values;
+  }
+  // Through text, as it will be when it is loaded again.
+  heading_ = Json::parse(json_text({{"id", id}, {"vary", vary}, {"runs", sweep.runs()}}));
+}
+
+Sweep SweepResults::sweep() const {
+  std::vector<Axis> axes;
+  for (const auto& [key, values] : heading_.at("vary").items()) {
+    axes.push_back({key, values.get<std::vector<std::string>>()});
+  }
+  return Sweep(axes);
+}
+
+void SweepResults::load(const std::filesystem::path& path) {
+  if (!std::filesystem::is_directory(path)) {
+    load_file(path);
+    return;
+  }
+  const std::filesystem::directory_iterator entries(path);
+  for (const std::filesystem::path& file : std::set<std::filesystem::path>(begin(entries), end(entries))) {
+    if (file.extension() == ".json") {
+      load_file(file);
+    }
+  }
+}
+
+void SweepResults::load_file(const std::filesystem::path& file) {
+  const Descriptor descriptor(file, O_RDONLY);
+  if (!descriptor.is_open()) {
+    throw InputError("{}", system_failure("cannot open {}", file.string()).what());
+  }
+  const std::string text = descriptor.read_to_end();
+  if (text.empty()) {
+    spdlog::warn("{} is empty", file.string());
+    return;
+  }
+  try {
+    const Json part = Json::parse(text);
+    heading_ = heading_.is_null() ? part.at("sweep") : heading_;
+    if (part.at("sweep") != heading_) {
+      throw InputError("{} is from another sweep: its trace or options differ", file.string());
+    }
+    shards_ = std::max(shards_, part.value<std::size_t>("shards", 1));
+    const std::size_t runs = sweep().runs();
+    for (const Json& run : part.at("runs")) {
+      if (run.at("index") >= runs || !figures_of(run.at("result")).is_object()) {
+        throw InputError("{} is damaged: its sweep has no run {}", file.string(), run.at("index").dump());
+      }
+      add(run.at("index"), run.at("result"));
+    }
+  } catch (const Json::exception& error) {
+    throw InputError("{} is not a result of 'flashfuse compare', or is cut off ({})", file.string(),
+                     error.what());
+  }
+}
+
+void SweepResults::add(std::size_t run, Json replay_result) { runs_[run] = std::move(replay_result); }
+
+void SweepResults::save(std::size_t run, const std::filesystem::path& folder) const {
+  const std::filesystem::path file = folder / fmt::format("run-{}.json", run);
+  const std::filesystem::path unfinished = fmt::format("{}.{:x}.part", file.string(), std::random_device{}());
+  std::ofstream out(unfinished);
+  out << json_text(partial({run}, 1)) << std::flush;
+  if (!out || ::fsync(Descriptor(unfinished, O_RDONLY).number()) != 0) {
+    const Failure failure = system_failure("cannot write {}", file.string());
+    ::unlink(unfinished.c_str());
+    throw Failure(failure);
+  }
+  std::filesystem::rename(unfinished, file);
+}
+
+Json SweepResults::partial(const std::vector<std::size_t>& runs, std::size_t shards) const {
+  Json part = {{"sweep", heading_}, {"shards", shards}, {"runs", Json::array()}};
+  for (const std::size_t run : runs) {
+    part["runs"].push_back({{"index", run}, {"result", runs_.at(run)}});
+  }
+  return part;
+}
+
+void SweepResults::require_all() const {
+  constexpr std::size_t kNamed = 50;
+  if (heading_.is_null()) {
+    throw Failure("there are no results to merge");
+  }
+  const Sweep all = sweep();
+  std::vector<std::string> missing;
+  for (std::size_t run = 0; run < all.runs(); ++run) {
+    if (!has(run)) {
+      missing.push_back(fmt::format(
+          "\n  run {}{}: {}", run, shards_ > 1 ? fmt::format(", of shard {}/{}", run % shards_, shards_) : "",
+          all.describe(run)));
+    }
+  }
+  if (const std::size_t count = missing.size(); count > 0) {
+    missing.resize(std::min(count, kNamed));
+    throw Failure("{} of {} runs are missing:{}{}", count, all.runs(), fmt::join(missing, ""),
+                  count > kNamed ? "\n  ..." : "");
+  }
+}
+
+Json SweepResults::whole() const {
+  require_all();
+  const Sweep all = sweep();
+  const Json first = figures_of(runs_.at(0));
+  Json comparison = {{"sweep", heading_}, {"runs", Json::array()}};
+  for (const auto& [run, result] : runs_) {
+    Json settings = Json::object();
+    const std::vector<std::string> values = all.values_of(run);
+    for (std::size_t axis = 0; axis < values.size(); ++axis) {
+      settings[all.axes()[axis].key] = values[axis];
+    }
+    const Json figures = figures_of(result);
+    comparison["runs"].push_back({{"index", run},
+                                  {"settings", settings},
+                                  {"figures", figures},
+                                  {"change", change_against(figures, first)},
+                                  {"result", result}});
+  }
+  return comparison;
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,109 @@
+#include "sweep/sweep_run.h"
+
+#include <spdlog/spdlog.h>
+
+#include <mutex>
+
+#include "base/random.h"
+#include "policies/table.h"
+#include "replay/virtual_replay.h"
+#include "report/progress_bar.h"
+#include "sweep/parallel.h"
+
+namespace flashfuse {
+namespace {
+
+std::uint64_t digest_with(std::uint64_t digest, std::string_view text) {
+  for (const char letter : text) {
+    digest = digest * kGoldenGamma + static_cast<unsigned char>(letter);
+  }
+  return scramble(digest);
+}
+
+// Says which run an InputError is about.
+template <class Work>
+auto for_run(const Sweep& sweep, std::size_t run, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError("with {}: {}", sweep.describe(run), error.what());
+  }
+}
+
+// Of the settings themselves, so that a profile file that has been edited makes another sweep.
+std::uint64_t digest_of_settings(const Sweep& sweep, const DriveOptions& common) {
+  std::uint64_t digest = 0;
+  for (std::size_t run = 0; run < sweep.runs(); ++run) {
+    const DriveOptions options = sweep.options_of(run, common);
+    digest = digest_with(digest,
+                         for_run(sweep, run, [&] { return to_toml(new_settings(options, policy_table())); }));
+    digest = digest_with(digest, states_size(options) ? "stated" : "fitted");
+  }
+  return digest;
+}
+
+std::string sweep_id(std::uint64_t settings, const trace::Trace& trace, const ReplayRequest& request) {
+  const std::string rest =
+      fmt::format("{} {} {} {} {} {}", trace.facts.digest, raw(request.addressing), request.playback.loops,
+                  request.playback.warmup, request.host.queue_depth, request.host.acceleration);
+  return fmt::format("{:016x}", digest_with(settings, rest));
+}
+
+void run_missing(const Sweep& sweep, const std::vector<std::size_t>& runs, const trace::Trace& trace,
+                 const ReplayRequest& request, const SweepOptions& options, SweepResults& results) {
+  std::mutex mutex;
+  ProgressBar bar("comparing");
+  const Progress show = bar.progress();
+  std::uint64_t all_done = 0;
+  run_in_parallel(runs.size(), options.jobs.value_or(usable_processors()), [&](std::size_t task) {
+    const std::size_t run = runs[task];
+    ReplayRequest own = request;
+    own.drive = sweep.options_of(run, request.drive);
+    const Progress share = [&, shown = std::uint64_t{0}](std::uint64_t done, std::uint64_t total) mutable {
+      const std::scoped_lock lock(mutex);
+      all_done += done - std::exchange(shown, done);
+      show(all_done, total * runs.size());
+    };
+    Json result =
+        for_run(sweep, run, [&] { return replay_on_new_drive(trace, own, show ? share : Progress{}); });
+    const std::scoped_lock lock(mutex);
+    results.add(run, std::move(result));
+    if (options.results) {
+      results.save(run, *options.results);
+    }
+  });
+}
+
+void resume_from(const std::string& folder, SweepResults& results) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error || ::access(folder.c_str(), W_OK) != 0) {
+    throw InputError("--results: {} is not a folder that can be written", folder);
+  }
+  results.load(folder);
+}
+
+}  // namespace
+
+Json run_sweep(const ReplayRequest& request, const SweepOptions& options) {
+  const Sweep sweep(options.axes);
+  const std::uint64_t settings = digest_of_settings(sweep, request.drive);
+  const trace::Trace trace = load_requested_trace(request);
+  SweepResults results(sweep, sweep_id(settings, trace, request));
+  if (options.results) {
+    resume_from(*options.results, results);
+  }
+  const Shard shard = options.shard.value_or(Shard{});
+  std::vector<std::size_t> mine;
+  for (std::size_t run = shard.number % shard.count; run < sweep.runs(); run += shard.count) {
+    mine.push_back(run);
+  }
+  std::vector<std::size_t> missing = mine;
+  if (std::erase_if(missing, [&](std::size_t run) { return results.has(run); }) > 0) {
+    spdlog::info("resuming: {} of {} runs are done already", mine.size() - missing.size(), mine.size());
+  }
+  run_missing(sweep, missing, trace, request, options, results);
+  return options.shard ? results.partial(mine, shard.count) : results.whole();
+}
+
+}  // namespace flashfuse

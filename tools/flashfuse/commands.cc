@@ -1,0 +1,32 @@
+#include "flashfuse/commands.h"
+
+namespace flashfuse {
+
+Command flashfuse_command() {
+  return {
+      .name = "flashfuse",
+      .summary = "A flash drive emulator with real bit errors that you can mount",
+      .examples = {{"flashfuse mount my-drive mnt --fs files", "Make a drive, with ext4 on it at files/"},
+                   {"flashfuse status mnt", "See how it is doing"},
+                   {"flashfuse mount --help", "Read about one command"}},
+      .subcommands =
+          {
+              // In the order of the help.
+              create_command(),
+              mount_command(),
+              unmount_command(),
+              run_command(),
+              status_command(),
+              inject_command(),
+              check_command(),
+              replay_command(),
+              compare_command(),
+              generate_command(),
+              uber_command(),
+              settings_command(),
+              manual_command(),
+          },
+  };
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,121 @@
+#include <spdlog/spdlog.h>
+
+#include <memory>
+
+#include "flashfuse/commands.h"
+#include "flashfuse/html_option.h"
+#include "flashfuse/replay_arguments.h"
+#include "replay/replay_json.h"
+#include "report/html_page.h"
+#include "sweep/figures.h"
+#include "sweep/sweep_run.h"
+
+namespace flashfuse {
+namespace {
+
+struct CompareCommand {
+  ReplayRequest request;
+  SweepOptions sweep;
+  bool shard_is_stated = false;
+  bool merge = false;
+  bool json = false;
+  bool csv = false;
+  std::optional<HtmlPage> html;
+};
+
+std::uint64_t parse_jobs(std::string_view text) {
+  const std::uint64_t jobs = parse_count(text);
+  if (jobs == 0) {
+    throw InputError("it takes at least 1");
+  }
+  return jobs;
+}
+
+Json merged_comparison(const std::vector<std::string>& parts) {
+  SweepResults results;
+  std::ranges::for_each(parts, [&](const std::string& part) { results.load(part); });
+  return results.whole();
+}
+
+SweepOptions with_shard(const CompareCommand& command) {
+  SweepOptions options = command.sweep;
+  if (command.shard_is_stated) {
+    return options;
+  }
+  options.shard = slurm_shard();
+  if (options.shard) {
+    spdlog::info("in a Slurm job array: this is shard {}/{}", options.shard->number, options.shard->count);
+  }
+  return options;
+}
+
+int run_compare(const CompareCommand& command) {
+  if (!command.merge && command.sweep.axes.empty()) {
+    throw InputError("say what to compare with --vary KEY=A,B,C, such as --vary policy.gc=greedy,fifo");
+  }
+  const SweepOptions sweep = command.merge ? SweepOptions{} : with_shard(command);
+  if (sweep.shard && (command.csv || command.html)) {
+    throw InputError("a shard's partial result is JSON; give --csv or --html to 'compare --merge'");
+  }
+  const Json comparison =
+      command.merge ? merged_comparison(command.request.traces) : run_sweep(command.request, sweep);
+  if (command.json || (sweep.shard && !sweep.results)) {
+    fmt::print("{}", json_text(comparison));
+  } else if (!sweep.shard) {
+    fmt::print("{}", command.csv ? comparison_csv(comparison) : comparison_text(comparison));
+  }
+  if (command.html) {
+    command.html->write_comparison(comparison, comparison_text(comparison));
+  }
+  return kExitDone;
+}
+
+Options sweep_arguments(CompareCommand& command) {
+  SweepOptions& sweep = command.sweep;
+  const auto parse_stated_shard = [&command](std::string_view text) {
+    command.shard_is_stated = true;
+    return text == "all" ? std::nullopt : std::optional(parse_shard(text));
+  };
+  return {{.name = "--vary",
+           .value_name = "KEY=A,B,C",
+           .help = "A setting, or seed, wear, fill, size or profile, and the values to try",
+           .take = [&sweep](const std::string& text) { sweep.axes.push_back(parse_axis(text)); },
+           .repeats = true},
+          option("--jobs", "N", "Runs at a time (default: one for each processor)", sweep.jobs, parse_jobs),
+          option("--results", "DIR", "Keep each finished run here, and do not repeat those that are there",
+                 sweep.results),
+          option("--shard", "I/N|all",
+                 "Do one of N parts, for --merge (default: from a Slurm job array, if in one)", sweep.shard,
+                 parse_stated_shard)};
+}
+
+}  // namespace
+
+Command compare_command() {
+  auto command = std::make_shared<CompareCommand>();
+  const Options of_runs = sweep_arguments(*command) + replay_arguments(command->request);
+  std::vector<std::vector<std::string>> exclusive = {{"--json", "--csv"}};
+  for (const Option& option : of_runs) {
+    exclusive.push_back({"--merge", option.name});
+  }
+  return {
+      .name = "compare",
+      .summary = "Replay a trace with every combination of some settings",
+      .details = "Each run has a new drive. Changes are against the first run.",
+      .options = Options{argument("TRACE", "As for replay; with --merge, partial results or their folder",
+                                  command->request.traces),
+                         flag("--merge", "Join the shards' results, or name what is missing", command->merge),
+                         flag("--json", "Print JSON, with each run's whole result", command->json),
+                         flag("--csv", "Print CSV", command->csv), html_option(command->html)} +
+                 of_runs,
+      .exclusive = exclusive,
+      .examples =
+          {{"flashfuse compare sda.blktrace.0 --vary policy.gc=greedy,fifo --vary wear=0,2500",
+            "Four runs, side by side"},
+           {"sbatch --array=0-7 --wrap 'flashfuse compare t.csv --vary seed=1,2,3,4,5,6,7,8 --results out'",
+            "Share a sweep between eight tasks"},
+           {"flashfuse compare --merge out --csv", "Then join their results"}},
+      .run = [command] { return run_compare(*command); }};
+}
+
+}  // namespace flashfuse

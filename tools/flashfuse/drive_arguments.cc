@@ -1,0 +1,23 @@
+#include "flashfuse/drive_arguments.h"
+
+#include "settings/drive_options.h"
+
+namespace flashfuse {
+
+Options drive_arguments(DriveOptions& target) {
+  return grouped(
+      "Drive options",
+      {
+          option("--size", "SIZE", "Capacity, such as 64M or 1TiB", target.size),
+          option("--profile", "NAME|FILE",
+                 "The flash: tlc (default), slc, mlc, qlc, huang2020, agcr, or a TOML file", target.profile),
+          option("--set", "KEY=VALUE", "Change one setting, such as policy.gc=fifo", target.assignments),
+          option("--seed", "N", "Decides which bits flip, and all else that is random", target.seed),
+          option("--wear", "CYCLES[..CYCLES]", "Start blocks at this erase count, or spread over this range",
+                 target.wear),
+          option("--fill", "PERCENT", "Start the drive this full", target.fill),
+          flag("--unprotected", "Never move data to protect it; ECC stays on", target.unprotected),
+      });
+}
+
+}  // namespace flashfuse

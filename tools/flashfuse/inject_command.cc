@@ -1,0 +1,135 @@
+#include <spdlog/spdlog.h>
+
+#include "base/units.h"
+#include "flashfuse/commands.h"
+#include "mounting/disturb_file.h"
+#include "mounting/drive_access.h"
+
+namespace flashfuse {
+namespace {
+
+struct InjectArguments {
+  std::string where;
+  std::optional<std::uint64_t> offset;
+  std::optional<std::string> file;
+  std::uint64_t reads = 0;
+  double days = 0;
+  bool powered = false;
+  double celsius = 0;
+  std::uint32_t member = 0;
+
+  DriveAccess reach() const { return {where, DriveAccess::Purpose::change}; }
+
+  int inject(const Injection& injection) const {
+    reach().ask(injection);
+    return kExitDone;
+  }
+};
+using SharedInjectArguments = std::shared_ptr<InjectArguments>;
+
+int inject_disturb(const InjectArguments& arguments) {
+  if (arguments.offset) {
+    return arguments.inject(InjectDisturb{ByteOffset{*arguments.offset}, arguments.reads});
+  }
+  if (!arguments.file) {
+    throw InputError("disturb needs --offset or --file");
+  }
+  DriveAccess drive = arguments.reach();
+  const std::size_t blocks = disturb_file(drive, *arguments.file, arguments.reads);
+  spdlog::info("flash blocks under {}: {}, each read {} times", *arguments.file, blocks,
+               format_count(arguments.reads));
+  return kExitDone;
+}
+
+int inject_power_cut(const InjectArguments& arguments) {
+  DriveAccess drive = arguments.reach();
+  drive.ask(InjectPowerCut{});
+  if (drive.mount() && !drive.mount()->file_systems().empty()) {
+    spdlog::info("a file system does not outlive a power cut: unmount, then mount again to let it recover");
+  }
+  return kExitDone;
+}
+
+Command disturb_injection(const SharedInjectArguments& it) {
+  return {
+      .name = "disturb",
+      .summary = "Apply the stress of many reads at once",
+      .details =
+          "Reading a page harms the other pages of its flash block, not itself. The firmware gets no chance "
+          "to\n"
+          "react in between. With --file, each flash block that holds part of the file takes N reads.",
+      .options = {option("--offset", "OFFSET", "Read the page at this byte of the disk", it->offset,
+                         parse_size),
+                  option("--file", "PATH", "Read beside this file, which is on the mounted disk", it->file),
+                  required(option("--reads", "N", "How many reads, such as 20M", it->reads, parse_count))},
+      .exclusive = {{"--offset", "--file"}},
+      .examples = {{"flashfuse inject mnt disturb --offset 0 --reads 20M",
+                    "Ruin the first page's neighbours"},
+                   {"flashfuse inject mnt disturb --file files/app.db --reads 20M", "Ruin a file"}},
+      .run = [it] { return inject_disturb(*it); }};
+}
+
+Command age_injection(const SharedInjectArguments& it) {
+  return {.name = "age",
+          .summary = "Let days pass, at the present temperature",
+          .options = {required(option("--days", "N", "How many", it->days, parse_number)),
+                      flag("--powered",
+                           "The firmware scans and refreshes meanwhile; otherwise the drive lies on a shelf",
+                           it->powered)},
+          .examples = {{"flashfuse inject my-drive age --days 365", "A year in a drawer"},
+                       {"flashfuse inject mnt age --days 365 --powered", "A year switched on and idle"}},
+          .run = [it] {
+            return it->inject(InjectAge{Days{it->days}, it->powered});
+          }};
+}
+
+Command temperature_injection(const SharedInjectArguments& it) {
+  return {.name = "temperature",
+          .summary = "Set the temperature; hot flash loses its charge faster",
+          .options = {required(option("CELSIUS", "", "In degrees", it->celsius, parse_number))},
+          .examples = {{"flashfuse inject mnt temperature 70", "A drive with no cooling"}},
+          .run = [it] { return it->inject(InjectTemperature{it->celsius}); }};
+}
+
+Command power_cut_injection(const SharedInjectArguments& it) {
+  return {.name = "power-cut",
+          .summary = "Drop unflushed writes, fail the requests in flight, and restart",
+          .details =
+              "The file system of --fs goes down with the power: it gives I/O errors until you unmount and "
+              "mount.",
+          .examples = {{"flashfuse inject mnt power-cut", "Pull the plug"}},
+          .run = [it] { return inject_power_cut(*it); }};
+}
+
+template <class MemberInjection>
+Command member_injection(const SharedInjectArguments& it, const std::string& name, const char* summary) {
+  return {.name = name,
+          .summary = summary,
+          .options = {required(option("N", "", "The member, counting from 0", it->member, parse_member))},
+          .examples = {{fmt::format("flashfuse inject mnt {} 2", name), "The third member"}},
+          .run = [it] { return it->inject(MemberInjection{it->member}); }};
+}
+
+}  // namespace
+
+Command inject_command() {
+  auto arguments = std::make_shared<InjectArguments>();
+  return {
+      .name = "inject",
+      .summary = "Make something happen to a drive, mounted or not",
+      .details = "The command returns when the change has taken effect and is saved.",
+      .options = {argument("WHERE", "A drive folder, a mount point or an --fs folder", arguments->where)},
+      .examples = {{"flashfuse inject mnt disturb --offset 0 --reads 20M",
+                    "Twenty million reads of the first page"},
+                   {"flashfuse inject my-drive age --days 365", "A year in a drawer"},
+                   {"flashfuse inject mnt power-cut", "Pull the plug"}},
+      .subcommands = {disturb_injection(arguments), age_injection(arguments),
+                      temperature_injection(arguments), power_cut_injection(arguments),
+                      member_injection<InjectFailMember>(arguments, "fail-member",
+                                                         "Fail one drive of an array"),
+                      member_injection<InjectReplaceMember>(arguments, "replace-member",
+                                                            "Swap one drive of an array for a new one")},
+  };
+}
+
+}  // namespace flashfuse

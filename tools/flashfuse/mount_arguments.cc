@@ -1,0 +1,50 @@
+#include "flashfuse/mount_arguments.h"
+
+#include "base/text.h"
+#include "base/units.h"
+#include "flashfuse/drive_arguments.h"
+
+namespace flashfuse {
+namespace {
+
+Timing parse_timing(std::string_view text) {
+  return parse_choice(text, {"real", "off"}) == 0 ? Timing::real : Timing::off;
+}
+
+std::uint32_t parse_acceleration(std::string_view text) {
+  constexpr std::uint64_t kMost = 10'000;
+  const std::uint64_t factor = parse_count(text);
+  if (factor < 1 || factor > kMost) {
+    throw InputError("'{}' is not between 1 and {}", text, kMost);
+  }
+  return static_cast<std::uint32_t>(factor);
+}
+
+Duration parse_drop_interval(std::string_view text) {
+  const Duration interval = parse_duration(text);
+  if (interval < std::chrono::milliseconds(1)) {
+    throw InputError("'{}' is shorter than 1ms", text);
+  }
+  return interval;
+}
+
+}  // namespace
+
+Options mount_arguments(MountRequest& target) {
+  MountOptions& mount = target.mount;
+  return grouped("Mount options",
+                 {option("--timing", "real|off", "Answer at the modelled time (default), or at once",
+                         mount.timing, parse_timing),
+                  option("--accelerate", "N",
+                         "Count each read as N, and run the calendar N times as fast (1 to 10000)",
+                         mount.acceleration, parse_acceleration),
+                  option("--fs", "DIR", "Mount the disk's file system here; a blank disk gets ext4",
+                         mount.file_system, std::identity{}),
+                  option("--drop-cache", "INTERVAL",
+                         "Evict those files from the page cache this often, such as 100ms", target.drop_cache,
+                         parse_drop_interval),
+                  flag("--allow-other", "Let other users use the mount", mount.allow_other)}) +
+         drive_arguments(target.drive);
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,11 @@
+// The mount options and the drive options, as `mount` and `run` declare them.
+#pragma once
+
+#include "flashfuse/command.h"
+#include "mounting/mount_request.h"
+
+namespace flashfuse {
+
+Options mount_arguments(MountRequest& target);
+
+}  // namespace flashfuse

@@ -1,0 +1,175 @@
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include <nlohmann/json.hpp>
+
+#include "assembly/drive_folder.h"
+#include "base/descriptor.h"
+#include "flashfuse/commands.h"
+#include "flashfuse/mount_arguments.h"
+#include "fuse/control.h"
+#include "mounting/process.h"
+#include "mounting/server.h"
+#include "mounting/unmount.h"
+#include "report/status_text.h"
+
+namespace flashfuse {
+namespace {
+
+// As a shell has them.
+constexpr int kExitCannotRun = 126;
+constexpr int kExitNotFound = 127;
+
+struct RunArguments {
+  std::optional<std::string> drive;
+  std::vector<std::string> words;
+  MountRequest request;
+};
+
+class RunFolder {
+ public:
+  explicit RunFolder(bool shared) {
+    std::string name = std::filesystem::temp_directory_path() / "flashfuse-XXXXXX";
+    if (::mkdtemp(name.data()) == nullptr) {
+      throw system_failure("cannot make a temporary folder like {}", name);
+    }
+    root_ = name;
+    if (shared) {
+      std::filesystem::permissions(root_, std::filesystem::perms{0755});
+    }
+  }
+  RunFolder(const RunFolder&) = delete;
+  RunFolder& operator=(const RunFolder&) = delete;
+
+  // Never recursive for the mount points: were one still mounted, it would lead into a drive that the user
+  // keeps.
+  ~RunFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(drive(), ignored);
+    for (const std::filesystem::path& folder : {files(), mount_point(), root_}) {
+      ::rmdir(folder.c_str());
+    }
+  }
+
+  std::filesystem::path drive() const { return root_ / "drive"; }
+  std::filesystem::path mount_point() const { return root_ / "mount"; }
+  std::filesystem::path files() const { return root_ / "files"; }
+
+ private:
+  std::filesystem::path root_;
+};
+
+// A path is taken from where the user is, not from the new and empty folder that the command starts in.
+std::optional<std::filesystem::path> find_users_program(const std::string& name) {
+  if (name.find('/') == std::string::npos) {
+    return find_program(name);
+  }
+  return std::filesystem::exists(name) ? std::optional(std::filesystem::absolute(name)) : std::nullopt;
+}
+
+int supervise(pid_t command, const sigset_t& signals) {
+  while (true) {
+    if (const std::optional<int> status = poll_child(command)) {
+      return *status;
+    }
+    siginfo_t signal{};
+    // What the terminal sends, the command has had already.
+    if (::sigwaitinfo(&signals, &signal) > 0 && signal.si_signo != SIGCHLD && signal.si_code != SI_KERNEL) {
+      ::kill(command, signal.si_signo);
+    }
+  }
+}
+
+int run_in_file_system(const std::filesystem::path& program, const RunArguments& arguments,
+                       const sigset_t& signals) {
+  const MountOptions& mount = arguments.request.mount;
+  ::setenv("FLASHFUSE_DIR", mount.file_system->c_str(), 1);
+  ::setenv("FLASHFUSE_MOUNT", mount.mount_point.c_str(), 1);
+  ::setenv("PWD", mount.file_system->c_str(), 1);
+  const timespec no_wait{};
+  sigset_t stops = signals;
+  ::sigdelset(&stops, SIGCHLD);
+  if (const int early = ::sigtimedwait(&stops, nullptr, &no_wait); early > 0) {
+    return 128 + early;
+  }
+  try {
+    return supervise(start_program(program, arguments.words, *mount.file_system), signals);
+  } catch (const std::system_error& error) {
+    spdlog::error("{}", error.what());
+    return kExitCannotRun;
+  }
+}
+
+// False if the drive did not end cleanly.
+bool stop_and_report(pid_t server, const MountRequest& request) {
+  ::kill(server, SIGTERM);
+  const int status = wait_for_child(server);
+  try {
+    if (const auto left = find_mounted_drive(request.mount.mount_point)) {
+      unmount_drive(*left);
+    }
+    // With this run's settings, which the drive does not keep.
+    DriveFolder drive = DriveFolder::open_read_only(request.mount.drive, request.drive);
+    const std::string report = answer_control(AskStatus{}, drive.device(), Instant{}, nullptr);
+    fmt::print(stderr, "\n{}", status_text(Json::parse(report)));
+  } catch (const Failure& error) {
+    spdlog::error("{}", error.what());
+  }
+  if (status != kExitDone) {
+    spdlog::error("the drive did not shut down cleanly (status {})", status);
+  }
+  return status == kExitDone;
+}
+
+int run_on_drive(RunArguments& arguments) {
+  if (arguments.words.empty()) {
+    throw InputError("there is no COMMAND to run; see 'flashfuse run --help'");
+  }
+  const std::optional<std::filesystem::path> program = find_users_program(arguments.words.front());
+  if (!program) {
+    spdlog::error("{}: command not found", arguments.words.front());
+    return kExitNotFound;
+  }
+  std::signal(SIGCHLD, SIG_DFL);
+  block_signals({SIGPIPE});
+  const sigset_t signals = block_signals({SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGCHLD});
+
+  MountOptions& mount = arguments.request.mount;
+  const RunFolder folder(mount.allow_other);
+  mount.drive = arguments.drive.value_or(folder.drive());
+  mount.mount_point = folder.mount_point();
+  mount.file_system = mount.file_system.value_or(folder.files());
+  prepare(arguments.request);
+
+  const pid_t server = serve_in_background(arguments.request, Lifetime::ends_with_caller);
+  const int status = run_in_file_system(*program, arguments, signals);
+  return stop_and_report(server, arguments.request) || status != kExitDone ? status : kExitFailed;
+}
+
+}  // namespace
+
+Command run_command() {
+  auto arguments = std::make_shared<RunArguments>();
+  Option words = argument("COMMAND", "The program and its arguments, after --", arguments->words);
+  words.ends_options = true;
+  return {
+      .name = "run",
+      .summary = "Run a command on a temporary drive, and say what the drive went through",
+      .details =
+          "The command starts in an ext4 file system on the drive. That folder is also in FLASHFUSE_DIR, and "
+          "the\n"
+          "mount point is in FLASHFUSE_MOUNT. The report goes to standard error, and the exit status is the\n"
+          "command's.",
+      .options =
+          Options{words, option("--drive", "DRIVE", "Use this drive and keep it; made if it is missing",
+                                arguments->drive)} +
+          mount_arguments(arguments->request),
+      .examples = {{"flashfuse run --wear 2500 --accelerate 1000 -- ./my-tests",
+                    "Your tests on a worn drive"},
+                   {"flashfuse run --unprotected --accelerate 10k --drop-cache 10ms -- ./my-tests",
+                    "Make their re-reads do harm"}},
+      .run = [arguments] { return run_on_drive(*arguments); },
+  };
+}
+
+}  // namespace flashfuse
