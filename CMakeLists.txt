@@ -18,7 +18,7 @@ find_package(fmt REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-foreach(folder src/base src/nand src/ftl src/settings src/health src/drive src/array src/trace src/analysis
+foreach(folder src/base src/nand src/ftl src/settings src/health src/drive src/array src/faults src/trace src/analysis
                policies store fuse src/assembly src/mounting src/report src/replay src/sweep tools/flashfuse)
   add_subdirectory(${folder})
 endforeach()

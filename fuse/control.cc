@@ -18,7 +18,7 @@ using Values = std::span<const std::string_view>;
 
 struct Verb {
   std::string_view name;
-  std::string_view values;  // one word for each
+  std::string_view values;  // one word for each; those from the first [bracket] on may be left out
   ControlRequest (*parse)(Values);
 };
 
@@ -39,6 +39,30 @@ ControlRequest with_member(Values values) {
   return Request{parse_member(values[0])};
 }
 
+ByteRange parse_range(Values values) { return {parse_offset(values[0]), parse_size(values[1])}; }
+
+std::optional<std::uint64_t> optional_count(Values values, std::size_t position) {
+  return position < values.size() ? std::optional(parse_count(values[position])) : std::nullopt;
+}
+
+ControlRequest parse_lose(Values values) { return Injection{InjectLose{parse_range(values)}}; }
+
+ControlRequest parse_corrupt(Values values) {
+  return Injection{
+      InjectCorrupt{parse_range(values), optional_count(values, 2).value_or(1), optional_count(values, 3)}};
+}
+
+template <RequestKind kKind>
+ControlRequest parse_failure(Values values) {
+  return Injection{InjectFailRequests{kKind, optional_count(values, 0).value_or(0),
+                                      optional_count(values, 1).value_or(1)}};
+}
+
+template <RequestKind kKind>
+ControlRequest parse_cut_after(Values values) {
+  return Injection{InjectPowerCutAfter{kKind, parse_count(values[0])}};
+}
+
 constexpr std::array kVerbs = {
     Verb{"disturb", "OFFSET READS",
          [](Values values) -> ControlRequest {
@@ -49,6 +73,14 @@ constexpr std::array kVerbs = {
     Verb{"temperature", "CELSIUS",
          [](Values values) -> ControlRequest { return InjectTemperature{parse_number(values[0])}; }},
     Verb{"power-cut", "", without_values<InjectPowerCut>},
+    Verb{"power-cut-after-writes", "N", parse_cut_after<RequestKind::write>},
+    Verb{"power-cut-after-flushes", "N", parse_cut_after<RequestKind::flush>},
+    Verb{"lose", "OFFSET LENGTH", parse_lose},
+    Verb{"corrupt", "OFFSET LENGTH [BITS [SEED]]", parse_corrupt},
+    Verb{"fail-read", "[AFTER [COUNT]]", parse_failure<RequestKind::read>},
+    Verb{"fail-write", "[AFTER [COUNT]]", parse_failure<RequestKind::write>},
+    Verb{"fail-flush", "[AFTER [COUNT]]", parse_failure<RequestKind::flush>},
+    Verb{"clear-faults", "", without_values<InjectClearFaults>},
     Verb{"fail-member", "N", with_member<InjectFailMember>},
     Verb{"replace-member", "N", with_member<InjectReplaceMember>},
     Verb{"status", "", without_values<AskStatus>},
@@ -69,6 +101,28 @@ std::string usage_of(const Verb& verb) {
   return std::string(trim(fmt::format("{} {}", verb.name, verb.values)));
 }
 
+std::string format_exact_fault(const ExactFault& fault) {
+  return std::visit(
+      Overloaded{
+          [](const InjectLose& it) {
+            return fmt::format("lose {} {}", raw(it.range.offset), it.range.length);
+          },
+          [](const InjectCorrupt& it) {
+            return fmt::format("corrupt {} {} {}{}", raw(it.range.offset), it.range.length, it.bits,
+                               it.seed ? fmt::format(" {}", *it.seed) : "");
+          },
+          [](const InjectFailRequests& it) {
+            return fmt::format("fail-{} {} {}", kRequestKindNames[raw(it.kind)], it.after, it.count);
+          },
+          [](const InjectPowerCutAfter& it) {
+            return fmt::format("power-cut-after-{} {}", it.kind == RequestKind::flush ? "flushes" : "writes",
+                               it.requests);
+          },
+          [](const InjectClearFaults&) { return std::string("clear-faults"); },
+      },
+      fault);
+}
+
 std::string format_injection(const Injection& injection) {
   return std::visit(
       Overloaded{
@@ -80,6 +134,7 @@ std::string format_injection(const Injection& injection) {
           [](const InjectPowerCut&) { return std::string("power-cut"); },
           [](const InjectFailMember& it) { return fmt::format("fail-member {}", it.member); },
           [](const InjectReplaceMember& it) { return fmt::format("replace-member {}", it.member); },
+          [](const ExactFault& it) { return format_exact_fault(it); },
       },
       injection);
 }
@@ -114,7 +169,8 @@ ControlRequest parse_control(std::string_view line) {
   std::ranges::transform(kVerbs, names.begin(), &Verb::name);
   const std::vector<std::string_view> words = words_of(line);
   const Verb& verb = kVerbs.at(parse_choice(words.front(), names));
-  if (words.size() != 1 + words_of(verb.values).size()) {
+  const std::size_t fewest = words_of(verb.values.substr(0, verb.values.find('['))).size();
+  if (words.size() < 1 + fewest || words.size() > 1 + words_of(verb.values).size()) {
     throw InputError("expected '{}'", usage_of(verb));
   }
   return verb.parse(Values(words).subspan(1));

@@ -66,6 +66,9 @@ class Array final : public Device {
   void inject_now(const InjectPowerCut& cut);
   void inject_now(const InjectFailMember& failure);
   void inject_now(const InjectReplaceMember& replacement);
+  static void inject_now(const ExactFault& /*fault*/) {
+    throw InputError("exact faults need a FaultyDevice");
+  }
 
   ArrayHealth array_health() const;
 

@@ -1,1 +1,1 @@
-flashfuse_layer(assembly USES array policies store)
+flashfuse_layer(assembly USES array faults policies store)

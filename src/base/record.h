@@ -28,6 +28,8 @@ enum class RecordKind : std::uint8_t {
   superblock = 7,
   valid_pages = 8,
   array = 9,
+  injected_faults = 16,
+  injected_damage = 17,
 };
 
 struct RecordKey {

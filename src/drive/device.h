@@ -30,6 +30,10 @@ class DeviceAdmin {
   // Throws InputError, with nothing changed, when the injection makes no sense for this device.
   virtual void inject(Instant now, const Injection& injection) = 0;
 
+  // The exact faults that have struck since the last call. After a power cut among them, the caller owes the
+  // host's part of it, such as failing the requests in flight.
+  virtual std::vector<FaultNotice> take_notices() { return {}; }
+
   // Reports counters and latencies from here on, so that a replay shows only what it measures. What is stored
   // still covers the whole life.
   virtual void reset_statistics() = 0;
@@ -46,6 +50,9 @@ class DeviceInspector {
   virtual Location locate(ByteOffset offset) const = 0;  // throws InputError past the end
   virtual bool is_blank() const = 0;                     // no page holds a payload
   virtual const std::string& last_store_error() const = 0;
+
+  // What `lose` and `corrupt` have done, and no write has mended, by rising offset.
+  virtual std::vector<DamagedRange> injected_damage() const { return {}; }
 
   // What is inconsistent in the mapping, counters and payloads; nothing when all is well.
   virtual std::vector<std::string> verify() = 0;

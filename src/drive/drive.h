@@ -95,6 +95,9 @@ class Drive final : public Device {
   void inject_now(const InjectAge& age);
   void inject_now(const InjectTemperature& temperature);
   void inject_now(const InjectPowerCut& cut);
+  static void inject_now(const ExactFault& /*fault*/) {
+    throw InputError("exact faults need a FaultyDevice");
+  }
 
   bool load();
   DriveCounters lifetime_counters() const;

@@ -2,10 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <variant>
 
 #include "base/address.h"
 #include "base/clock.h"
+#include "health/injected_health.h"
 
 namespace flashfuse {
 
@@ -27,7 +30,36 @@ struct InjectFailMember {
 struct InjectReplaceMember {
   std::uint32_t member = 0;
 };
+
+// The exact faults are outside the model. Only a FaultyDevice takes them, and make_device adds one.
+struct InjectLose {
+  ByteRange range;  // every sector that it touches fails to read, until it is rewritten or trimmed
+};
+struct InjectCorrupt {
+  ByteRange range;
+  std::uint64_t bits = 1;  // to flip in each sector, all of them inside the range
+  std::optional<std::uint64_t> seed;
+};
+struct InjectFailRequests {
+  RequestKind kind = RequestKind::read;
+  std::uint64_t after = 0;  // this many succeed first
+  std::uint64_t count = 1;
+};
+struct InjectPowerCutAfter {
+  RequestKind kind = RequestKind::write;
+  std::uint64_t requests = 1;  // the last of them still succeeds
+};
+struct InjectClearFaults {};
+using ExactFault =
+    std::variant<InjectLose, InjectCorrupt, InjectFailRequests, InjectPowerCutAfter, InjectClearFaults>;
+
+// An exact fault has struck during a request.
+struct FaultNotice {
+  std::string text;
+  bool is_power_cut = false;
+};
+
 using Injection = std::variant<InjectDisturb, InjectAge, InjectTemperature, InjectPowerCut, InjectFailMember,
-                               InjectReplaceMember>;
+                               InjectReplaceMember, ExactFault>;
 
 }  // namespace flashfuse

@@ -11,6 +11,7 @@
 #include "base/address.h"
 #include "base/clock.h"
 #include "ftl/counters.h"
+#include "health/injected_health.h"
 #include "health/latency_histogram.h"
 
 namespace flashfuse {
@@ -157,6 +158,7 @@ struct Health {
   std::vector<HistoryPoint> history;      // at most a few hundred, evenly spread
 
   std::shared_ptr<const ArrayHealth> array;  // null for a single drive
+  InjectedHealth injected;
 };
 
 }  // namespace flashfuse

@@ -199,6 +199,7 @@ Json own_json(const Health& health) {
                                              counters.host.bytes_written)},
                {"wear", wear_json(health.wear, health.bad_blocks)},
                {"errors", errors_json(health)},
+               {"injected", to_json(health.injected)},
                {"maintenance", maintenance_json(health)},
                {"latency_us", latencies_json(health)},
                {"at_risk", to_json(std::span(health.at_risk))},

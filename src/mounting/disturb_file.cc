@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "base/byte_ranges.h"
 #include "health/health_json.h"
 #include "mounting/cache_dropper.h"
 #include "mounting/file_extents.h"
@@ -12,11 +13,11 @@
 namespace flashfuse {
 namespace {
 
-std::set<ByteOffset> pages_under(const std::vector<ByteRange>& extents, std::uint64_t page_bytes) {
+std::set<ByteOffset> pages_under(const std::vector<FileExtent>& extents, std::uint64_t page_bytes) {
   std::set<ByteOffset> pages;
-  for (const ByteRange& extent : extents) {
-    for (ByteOffset page{raw(extent.offset) / page_bytes * page_bytes}; page < extent.end();
-         page = page + page_bytes) {
+  for (const FileExtent& extent : extents) {
+    const ByteRange whole = rounded_out(extent.on_disk, page_bytes);
+    for (ByteOffset page = whole.offset; page < whole.end(); page = page + page_bytes) {
       pages.insert(page);
     }
   }

@@ -1,92 +1,144 @@
 #include "mounting/file_extents.h"
 
-#include <linux/fiemap.h>
-#include <linux/fs.h>
 #include <linux/magic.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 #include <sys/vfs.h>
 
 #include <algorithm>
-#include <fstream>
-#include <sstream>
+#include <utility>
 
-#include "base/descriptor.h"
-#include "mounting/process.h"
+#include "base/byte_ranges.h"
+#include "mounting/extent_sources.h"
 
 namespace flashfuse {
 namespace {
 
-std::uint64_t partition_start(dev_t device) {
-  std::uint64_t sectors = 0;
-  std::ifstream(fmt::format("/sys/dev/block/{}:{}/start", major(device), minor(device))) >> sectors;
-  return sectors * kSectorBytes;
+// Of a btrfs subvolume too, which has a device number of its own.
+std::uint64_t mount_id_of(const std::filesystem::path& path) {
+  struct statx attributes {};
+  return ::statx(AT_FDCWD, path.c_str(), 0, STATX_MNT_ID, &attributes) == 0 ? attributes.stx_mnt_id : 0;
 }
 
-std::vector<ByteRange> ask_kernel(const Descriptor& file, std::uint64_t disk_start) {
-  constexpr std::uint32_t kBatch = 256;
-  std::vector<std::uint64_t> memory((sizeof(fiemap) + kBatch * sizeof(fiemap_extent)) /
-                                    sizeof(std::uint64_t));
-  auto* map = reinterpret_cast<fiemap*>(memory.data());
-  map->fm_extent_count = kBatch;
-  std::vector<ByteRange> extents;
-  do {
-    map->fm_length = FIEMAP_MAX_OFFSET;
-    if (::ioctl(file.number(), FS_IOC_FIEMAP, map) != 0) {
-      throw system_failure("the file system does not say where the file lies");
-    }
-    for (std::uint32_t i = 0; i < map->fm_mapped_extents; ++i) {
-      const fiemap_extent& extent = map->fm_extents[i];
-      if ((extent.fe_flags & (FIEMAP_EXTENT_UNKNOWN | FIEMAP_EXTENT_UNWRITTEN)) == 0) {
-        extents.push_back({ByteOffset{disk_start + extent.fe_physical}, extent.fe_length});
-      }
-      map->fm_start = extent.fe_logical + extent.fe_length;
-    }
-  } while (map->fm_mapped_extents == kBatch);
-  return extents;
+bool is_on(const std::filesystem::path& folder, const std::filesystem::path& path) {
+  return is_within(path, folder) && mount_id_of(path) == mount_id_of(folder);
 }
 
-// fuse2fs has no FIEMAP, so the answer is read from the disk.
-std::vector<ByteRange> ask_debugfs(const MountedDrive& mount, ino_t inode, std::uint64_t block_bytes) {
-  std::istringstream blocks(
-      run_tool({"debugfs", "-c", "-R", fmt::format("blocks <{}>", inode), mount.disk()}));
-  std::vector<ByteRange> extents;
-  for (std::uint64_t block = 0; blocks >> block;) {
-    extents.push_back({ByteOffset{block * block_bytes}, block_bytes});
+// `file` is a resolved path of a regular file under `folder`.
+std::vector<FileExtent> extents_of(const MountedDrive& mount, const std::filesystem::path& folder,
+                                   const std::filesystem::path& file, bool write_out) {
+  const Descriptor opened(file, O_RDONLY | O_NONBLOCK);
+  struct statfs system {};
+  if (!opened.is_open() || ::fstatfs(opened.number(), &system) != 0) {
+    throw InputError("{}", system_failure("cannot open {}", file.string()).what());
+  }
+  const bool is_fuse2fs = system.f_type == FUSE_SUPER_MAGIC;
+  if (write_out) {
+    // fuse2fs ignores an fsync of a file that is open only for reading.
+    const Descriptor writable = is_fuse2fs ? Descriptor(file, O_WRONLY) : Descriptor();
+    if (::fsync((writable.is_open() ? writable : opened).number()) != 0 && errno != EROFS) {
+      throw system_failure("cannot write {} out to the disk", file.string());
+    }
+  }
+  struct stat attributes {};
+  if (::fstat(opened.number(), &attributes) != 0) {
+    throw system_failure("cannot look at {}", file.string());
+  }
+  std::vector<FileExtent> extents =
+      is_fuse2fs ? debugfs_extents(mount.disk(), file.lexically_relative(folder), system.f_bsize)
+                 : fiemap_extents(opened, start_on_disk(attributes.st_dev), write_out);
+  if (system.f_type == BTRFS_SUPER_MAGIC) {
+    std::erase_if(extents, [](const FileExtent& extent) { return !extent.shared; });
+    const std::vector<FileExtent> shared = std::exchange(extents, btrfs_extents(opened, attributes.st_ino));
+    for (FileExtent& extent : extents) {
+      extent.shared = std::ranges::any_of(shared, [&](const FileExtent& other) {
+        return intersection(extent.in_file, other.in_file).length > 0;
+      });
+    }
+  }
+  for (FileExtent& extent : extents) {
+    extent = extent.holding({{}, static_cast<std::uint64_t>(attributes.st_size)});
   }
   return extents;
+}
+
+// Unlike the standard's recursive iterator, it goes on after a folder that cannot be read.
+template <class Visit>
+void for_each_file(const std::filesystem::path& root, const std::filesystem::path& folder,
+                   const Visit& visit) {
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
+    const std::filesystem::file_type type = entry->symlink_status(error).type();
+    if (type == std::filesystem::file_type::directory && is_on(root, entry->path())) {
+      for_each_file(root, entry->path(), visit);
+    } else if (type == std::filesystem::file_type::regular) {
+      visit(entry->path());
+    }
+  }
 }
 
 }  // namespace
 
-std::vector<ByteRange> file_extents(const MountedDrive& mount, const std::filesystem::path& file) {
-  const Descriptor opened(file, O_RDONLY | O_NONBLOCK);
+FileExtent FileExtent::holding(ByteRange file_range) const {
+  FileExtent part = *this;
+  part.in_file = intersection(in_file, file_range);
+  if (form == Form::plain) {
+    part.on_disk = {on_disk.offset + (raw(part.in_file.offset) - raw(in_file.offset)), part.in_file.length};
+  }
+  return part;
+}
+
+FileExtent FileExtent::lying_in(ByteRange disk_range) const {
+  FileExtent part = *this;
+  part.on_disk = intersection(on_disk, disk_range);
+  if (form == Form::plain || part.on_disk.length == 0) {
+    part.in_file = {in_file.offset + (raw(part.on_disk.offset) - raw(on_disk.offset)), part.on_disk.length};
+  }
+  return part;
+}
+
+std::vector<FileExtent> file_extents(const MountedDrive& mount, const std::filesystem::path& file,
+                                     ByteRange part) {
+  const std::filesystem::path path = resolve_path(file);
   struct stat attributes {};
-  struct statfs system {};
-  if (!opened.is_open() || ::fstat(opened.number(), &attributes) != 0 ||
-      ::fstatfs(opened.number(), &system) != 0) {
+  if (::stat(path.c_str(), &attributes) != 0) {
     throw InputError("{}", system_failure("cannot open {}", file.string()).what());
   }
-  if (system.f_type == BTRFS_SUPER_MAGIC) {
-    throw InputError("btrfs does not say where on the disk a file lies; use --offset");
-  }
-  const auto holds_file = [&](const std::filesystem::path& folder) {
-    struct stat root {};
-    return ::stat(folder.c_str(), &root) == 0 && root.st_dev == attributes.st_dev;
-  };
-  if (!S_ISREG(attributes.st_mode) || std::ranges::none_of(mount.file_systems(), holds_file)) {
+  const std::vector<std::filesystem::path> folders = mount.file_systems();
+  const auto folder = std::ranges::find_if(folders, [&](const auto& root) { return is_on(root, path); });
+  if (!S_ISREG(attributes.st_mode) || folder == folders.end()) {
     throw InputError("{} is not a regular file on the disk of {}", file.string(), mount.mount_point.string());
   }
-  // fuse2fs ignores an fsync of a file that is open only for reading.
-  const Descriptor writable(file, O_WRONLY);
-  if (::fsync((writable.is_open() ? writable : opened).number()) != 0 && errno != EROFS) {
-    throw system_failure("cannot write {} out to the disk", file.string());
+  std::vector<FileExtent> extents;
+  for (const FileExtent& whole : extents_of(mount, *folder, path, true)) {
+    if (const FileExtent extent = whole.holding(part); extent.in_file.length > 0) {
+      extents.push_back(extent);
+    }
   }
-  if (system.f_type == FUSE_SUPER_MAGIC) {
-    return ask_debugfs(mount, attributes.st_ino, system.f_bsize);
-  }
-  return ask_kernel(opened, partition_start(attributes.st_dev));
+  return extents;
+}
+
+std::vector<FileOnDisk> files_in(const MountedDrive& mount, const std::filesystem::path& folder,
+                                 std::span<const ByteRange> ranges) {
+  const std::vector<ByteRange> wanted = joined({ranges.begin(), ranges.end()});
+  std::vector<FileOnDisk> found;
+  for_each_file(folder, folder, [&](const std::filesystem::path& file) {
+    std::vector<FileExtent> extents;
+    try {
+      extents = extents_of(mount, folder, file, false);
+    } catch (const Failure&) {
+      return;
+    }
+    for (const FileExtent& extent : extents) {
+      for (auto range = std::ranges::upper_bound(wanted, extent.on_disk.offset, {}, &ByteRange::end);
+           range != wanted.end() && range->offset < extent.on_disk.end(); ++range) {
+        if (const FileExtent part = extent.lying_in(*range); part.in_file.length > 0) {
+          found.push_back({file.lexically_relative(folder), part});
+        }
+      }
+    }
+  });
+  std::ranges::stable_sort(found, {}, &FileOnDisk::path);
+  return found;
 }
 
 }  // namespace flashfuse

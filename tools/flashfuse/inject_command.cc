@@ -2,30 +2,11 @@
 
 #include "base/units.h"
 #include "flashfuse/commands.h"
+#include "flashfuse/inject_arguments.h"
 #include "mounting/disturb_file.h"
-#include "mounting/drive_access.h"
 
 namespace flashfuse {
 namespace {
-
-struct InjectArguments {
-  std::string where;
-  std::optional<std::uint64_t> offset;
-  std::optional<std::string> file;
-  std::uint64_t reads = 0;
-  double days = 0;
-  bool powered = false;
-  double celsius = 0;
-  std::uint32_t member = 0;
-
-  DriveAccess reach() const { return {where, DriveAccess::Purpose::change}; }
-
-  int inject(const Injection& injection) const {
-    reach().ask(injection);
-    return kExitDone;
-  }
-};
-using SharedInjectArguments = std::shared_ptr<InjectArguments>;
 
 int inject_disturb(const InjectArguments& arguments) {
   if (arguments.offset) {
@@ -38,15 +19,6 @@ int inject_disturb(const InjectArguments& arguments) {
   const std::size_t blocks = disturb_file(drive, *arguments.file, arguments.reads);
   spdlog::info("flash blocks under {}: {}, each read {} times", *arguments.file, blocks,
                format_count(arguments.reads));
-  return kExitDone;
-}
-
-int inject_power_cut(const InjectArguments& arguments) {
-  DriveAccess drive = arguments.reach();
-  drive.ask(InjectPowerCut{});
-  if (drive.mount() && !drive.mount()->file_systems().empty()) {
-    spdlog::info("a file system does not outlive a power cut: unmount, then mount again to let it recover");
-  }
   return kExitDone;
 }
 
@@ -91,16 +63,6 @@ Command temperature_injection(const SharedInjectArguments& it) {
           .run = [it] { return it->inject(InjectTemperature{it->celsius}); }};
 }
 
-Command power_cut_injection(const SharedInjectArguments& it) {
-  return {.name = "power-cut",
-          .summary = "Drop unflushed writes, fail the requests in flight, and restart",
-          .details =
-              "The file system of --fs goes down with the power: it gives I/O errors until you unmount and "
-              "mount.",
-          .examples = {{"flashfuse inject mnt power-cut", "Pull the plug"}},
-          .run = [it] { return inject_power_cut(*it); }};
-}
-
 template <class MemberInjection>
 Command member_injection(const SharedInjectArguments& it, const std::string& name, const char* summary) {
   return {.name = name,
@@ -108,6 +70,15 @@ Command member_injection(const SharedInjectArguments& it, const std::string& nam
           .options = {required(option("N", "", "The member, counting from 0", it->member, parse_member))},
           .examples = {{fmt::format("flashfuse inject mnt {} 2", name), "The third member"}},
           .run = [it] { return it->inject(MemberInjection{it->member}); }};
+}
+
+std::vector<Command> all_injections(const SharedInjectArguments& it) {
+  std::vector<Command> all = exact_injections(it);
+  all.insert(all.begin(), {disturb_injection(it), age_injection(it), temperature_injection(it)});
+  all.push_back(member_injection<InjectFailMember>(it, "fail-member", "Fail one drive of an array"));
+  all.push_back(member_injection<InjectReplaceMember>(it, "replace-member",
+                                                      "Swap one drive of an array for a new one"));
+  return all;
 }
 
 }  // namespace
@@ -122,13 +93,9 @@ Command inject_command() {
       .examples = {{"flashfuse inject mnt disturb --offset 0 --reads 20M",
                     "Twenty million reads of the first page"},
                    {"flashfuse inject my-drive age --days 365", "A year in a drawer"},
+                   {"flashfuse inject mnt lose --file files/app.db", "Exactly that file gives EIO"},
                    {"flashfuse inject mnt power-cut", "Pull the plug"}},
-      .subcommands = {disturb_injection(arguments), age_injection(arguments),
-                      temperature_injection(arguments), power_cut_injection(arguments),
-                      member_injection<InjectFailMember>(arguments, "fail-member",
-                                                         "Fail one drive of an array"),
-                      member_injection<InjectReplaceMember>(arguments, "replace-member",
-                                                            "Swap one drive of an array for a new one")},
+      .subcommands = all_injections(arguments),
   };
 }
 

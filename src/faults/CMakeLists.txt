@@ -1,0 +1,1 @@
+flashfuse_layer(faults USES drive)

@@ -1,0 +1,25 @@
+// One run of injected damage, and the bits that it flips.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "health/injected_health.h"
+
+namespace flashfuse {
+
+struct Damage {
+  ByteRange range;  // what is left of `aimed`: a write mends exactly the bytes that it replaces
+  DamageKind kind{};
+  ByteRange aimed;         // as it was injected, so that the flips stay put while the range shrinks
+  std::uint32_t bits = 0;  // to flip in each sector
+  std::uint64_t seed = 0;
+
+  Damage within(ByteRange bounds) const;
+
+  // Flips its bits in `data`, which was read at `offset`. Says whether any of them lay there.
+  bool flip_bits(ByteOffset offset, std::span<std::byte> data) const;
+};
+
+}  // namespace flashfuse

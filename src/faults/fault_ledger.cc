@@ -1,0 +1,91 @@
+#include "faults/fault_ledger.h"
+
+namespace flashfuse {
+namespace {
+
+// The indexes of RecordKind::injected_faults.
+enum class LedgerRecord : std::uint8_t { state, events };
+
+}  // namespace
+
+FaultLedger::FaultLedger(Records& records) : records_(records) {
+  records.for_each(RecordKind::injected_faults, [&](std::uint64_t index, std::string_view bytes) {
+    RecordReader in(bytes);
+    if (index == raw(LedgerRecord::state)) {
+      in.take_into(counters_, failures_, cut_.kind, cut_.after);
+    }
+    while (index == raw(LedgerRecord::events) && !in.done()) {
+      const CalendarSpan on_time{in.take<CalendarSpan::rep>()};
+      events_.push_back({on_time, in.take_text()});
+    }
+  });
+}
+
+void FaultLedger::save_state() {
+  RecordWriter out;
+  out.put(counters_, failures_, cut_.kind, cut_.after);
+  records_.put({RecordKind::injected_faults, raw(LedgerRecord::state)}, out.bytes());
+}
+
+void FaultLedger::arm(RequestKind kind, ArmedFailure failure) {
+  failures_[raw(kind)] = failure;
+  save_state();
+}
+
+void FaultLedger::arm(ArmedPowerCut cut) {
+  cut_ = cut;
+  save_state();
+}
+
+void FaultLedger::disarm_all() {
+  failures_ = {};
+  arm(ArmedPowerCut{});
+}
+
+bool FaultLedger::count_towards_failure(RequestKind kind) {
+  ArmedFailure& failure = failures_[raw(kind)];
+  if (failure.count == 0) {
+    return false;
+  }
+  const bool fails = failure.after == 0;
+  --(fails ? failure.count : failure.after);
+  counters_.failed[raw(kind)] += fails ? 1 : 0;
+  save_state();
+  return fails;
+}
+
+bool FaultLedger::count_towards_cut(RequestKind kind) {
+  if (cut_.after == 0 || cut_.kind != kind) {
+    return false;
+  }
+  --cut_.after;
+  save_state();
+  return cut_.after == 0;
+}
+
+void FaultLedger::count(std::uint64_t InjectedCounters::*counter) {
+  ++(counters_.*counter);
+  save_state();
+}
+
+void FaultLedger::log(InjectedEvent event) {
+  constexpr std::size_t kEventsKept = 32;
+  if (events_.size() == kEventsKept) {
+    events_.pop_front();
+  }
+  events_.push_back(std::move(event));
+  RecordWriter out;
+  for (const InjectedEvent& kept : events_) {
+    out.put(kept.on_time.count()).put_text(kept.text);
+  }
+  records_.put({RecordKind::injected_faults, raw(LedgerRecord::events)}, out.bytes());
+}
+
+InjectedHealth FaultLedger::health() const {
+  return {.counters = counters_,
+          .armed_failures = failures_,
+          .armed_cut = cut_.after > 0 ? std::optional(cut_) : std::nullopt,
+          .events = {events_.begin(), events_.end()}};
+}
+
+}  // namespace flashfuse

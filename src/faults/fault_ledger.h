@@ -1,0 +1,49 @@
+// The faults that are armed, the count of those that struck, and their log.
+// Like DamageMap, it stages every change in the records at once.
+#pragma once
+
+#include <array>
+#include <deque>
+
+#include "base/record.h"
+#include "health/injected_health.h"
+
+namespace flashfuse {
+
+class FaultLedger {
+ public:
+  // Loads what the records hold. They must outlive it.
+  explicit FaultLedger(Records& records);
+
+  // Each replaces the last of its kind.
+  void arm(RequestKind kind, ArmedFailure failure);
+  void arm(ArmedPowerCut cut);
+  void disarm_all();
+
+  bool is_armed(RequestKind kind) const {
+    return failures_[raw(kind)].count > 0 || (cut_.after > 0 && cut_.kind == kind);
+  }
+
+  // Each counts one request, and says whether the fault strikes now.
+  bool count_towards_failure(RequestKind kind);
+  bool count_towards_cut(RequestKind kind);
+
+  void count(std::uint64_t InjectedCounters::*counter);
+
+  // For `status`, which shows the latest.
+  void log(InjectedEvent event);
+
+  // Without the bytes that are damaged.
+  InjectedHealth health() const;
+
+ private:
+  void save_state();
+
+  Records& records_;
+  InjectedCounters counters_;
+  std::array<ArmedFailure, kRequestKindNames.size()> failures_{};
+  ArmedPowerCut cut_;  // none when `after` is 0
+  std::deque<InjectedEvent> events_;
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,117 @@
+// Sets the exact faults, and reports them.
+#include "faults/faulty_device.h"
+
+#include <fmt/format.h>
+
+#include "base/byte_ranges.h"
+
+namespace flashfuse {
+
+FaultyDevice::FaultyDevice(std::unique_ptr<Device> inner, Records& records, std::uint64_t seed)
+    : inner_(std::move(inner)), seed_(seed), damage_(records), ledger_(records) {}
+
+void FaultyDevice::power_on(Instant now, std::uint32_t acceleration) {
+  last_cut_ = now;
+  mended_.clear();
+  inner_->power_on(now, acceleration);
+}
+
+void FaultyDevice::inject(Instant now, const Injection& injection) {
+  now = after_cut(now);
+  if (const auto* exact = std::get_if<ExactFault>(&injection)) {
+    std::visit([&](const auto& fault) { inject_now(now, fault); }, *exact);
+  } else if (std::holds_alternative<InjectPowerCut>(injection)) {
+    cut_power(now);
+  } else {
+    inner_->inject(now, injection);
+  }
+}
+
+void FaultyDevice::require_inside(ByteRange range) const {
+  if (range.length == 0) {
+    throw InputError("a length of 0 names no sector");
+  }
+  if (!is_inside(range)) {
+    throw InputError("{} bytes at offset {} go past the end of the drive, which holds {} bytes", range.length,
+                     raw(range.offset), capacity());
+  }
+}
+
+void FaultyDevice::inject_now(Instant /*now*/, const InjectLose& lose) {
+  require_inside(lose.range);
+  const ByteRange sectors = rounded_out(lose.range);
+  damage_.add({.range = sectors, .kind = DamageKind::lost, .aimed = sectors});
+  noticed_damage_.erase(sectors.offset);
+  log(fmt::format("lost {} bytes at {}", sectors.length, raw(sectors.offset)));
+}
+
+void FaultyDevice::inject_now(Instant /*now*/, const InjectCorrupt& corrupt) {
+  require_inside(corrupt.range);
+  if (corrupt.bits == 0 || corrupt.bits > std::uint64_t{kSectorBytes} * 8) {
+    throw InputError("{} bits is outside 1 to {}, which is a whole sector", corrupt.bits, kSectorBytes * 8);
+  }
+  damage_.add({.range = corrupt.range,
+               .kind = DamageKind::corrupt,
+               .aimed = corrupt.range,
+               .bits = static_cast<std::uint32_t>(corrupt.bits),
+               .seed = corrupt.seed.value_or(seed_)});
+  noticed_damage_.erase(corrupt.range.offset);
+  log(fmt::format("corrupted {} bytes at {}", corrupt.range.length, raw(corrupt.range.offset)));
+}
+
+void FaultyDevice::inject_now(Instant /*now*/, const InjectFailRequests& failure) {
+  if (failure.count == 0) {
+    throw InputError("a count of 0 fails nothing; clear-faults disarms a fault");
+  }
+  ledger_.arm(failure.kind, {failure.after, failure.count});
+  noticed_failures_[raw(failure.kind)] = false;
+  log(fmt::format("armed fail-{}: {} will succeed, then {} will fail", kRequestKindNames[raw(failure.kind)],
+                  failure.after, failure.count));
+}
+
+void FaultyDevice::inject_now(Instant /*now*/, const InjectPowerCutAfter& cut) {
+  if (cut.kind == RequestKind::read || cut.requests == 0) {
+    throw InputError("a power cut can wait for 1 or more writes or flushes");
+  }
+  ledger_.arm(ArmedPowerCut{cut.kind, cut.requests});
+  log(fmt::format("armed a power cut after {} {}", kRequestKindNames[raw(cut.kind)], cut.requests));
+}
+
+void FaultyDevice::inject_now(Instant /*now*/, const InjectClearFaults& /*clear*/) {
+  damage_.take({{}, capacity()});
+  mended_.clear();
+  ledger_.disarm_all();
+  log("cleared all injected faults");
+}
+
+void FaultyDevice::cut_power(Instant now) {
+  inner_->inject(now, InjectPowerCut{});
+  ledger_.count(&InjectedCounters::power_cuts);
+  for (const Mended& mended : mended_) {
+    damage_.add(mended.damage);
+  }
+  mended_.clear();
+}
+
+void FaultyDevice::log(std::string text) { ledger_.log({counters().power.on_time, std::move(text)}); }
+
+void FaultyDevice::notify(FaultNotice notice) {
+  constexpr std::size_t kMostWaiting = 64;  // for an owner that never takes them
+  log(notice.text);
+  if (notices_.size() == kMostWaiting) {
+    notices_.erase(notices_.begin());
+  }
+  notices_.push_back(std::move(notice));
+}
+
+Health FaultyDevice::health() const {
+  Health health = inner_->health();
+  health.injected = ledger_.health();
+  for (const DamagedRange& damaged : damage_.ranges()) {
+    (damaged.kind == DamageKind::lost ? health.injected.lost_bytes : health.injected.corrupt_bytes) +=
+        damaged.range.length;
+  }
+  return health;
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,124 @@
+// What the exact faults do to requests.
+#include <fmt/format.h>
+
+#include "base/byte_ranges.h"
+#include "faults/faulty_device.h"
+
+namespace flashfuse {
+
+bool FaultyDevice::is_inside(ByteRange range) const {
+  return raw(range.offset) <= capacity() && range.length <= capacity() - raw(range.offset);
+}
+
+// The request then never reaches the inner device.
+bool FaultyDevice::must_fail(RequestKind kind, ByteRange range) {
+  if (!is_inside(range) || !ledger_.count_towards_failure(kind)) {
+    return false;
+  }
+  if (!std::exchange(noticed_failures_[raw(kind)], true)) {
+    notify({kind == RequestKind::flush
+                ? "a flush failed"
+                : fmt::format("a {} of {} bytes at {} failed", kRequestKindNames[raw(kind)], range.length,
+                              raw(range.offset))});
+  }
+  return true;
+}
+
+Completion FaultyDevice::read(Instant now, ByteRange range, std::span<std::byte> data) {
+  now = after_cut(now);
+  if (ledger_.is_armed(RequestKind::read) && must_fail(RequestKind::read, range)) {
+    return {IoStatus::uncorrectable, now};
+  }
+  Completion result = inner_->read(now, range, data);
+  if (!damage_.empty() && result.status == IoStatus::ok) {
+    damage_read(range, data, result);
+  }
+  return result;
+}
+
+void FaultyDevice::damage_read(ByteRange range, std::span<std::byte> data, Completion& result) {
+  const auto notice_once = [&](const Damage& damage, std::string_view outcome) {
+    if (noticed_damage_.insert(damage.aimed.offset).second) {
+      notify({fmt::format("a read of {} bytes at {} {}", range.length, raw(range.offset), outcome)});
+    }
+  };
+  const std::vector<Damage> found = damage_.find(rounded_out(range));
+  if (const auto lost = std::ranges::find(found, DamageKind::lost, &Damage::kind); lost != found.end()) {
+    std::ranges::fill(data, std::byte{0});
+    result.status = IoStatus::uncorrectable;
+    ledger_.count(&InjectedCounters::lost_reads);
+    notice_once(*lost, "failed on a lost sector");
+    return;
+  }
+  bool flipped = false;
+  for (const Damage& damage : found) {
+    if (damage.flip_bits(range.offset, data)) {
+      flipped = true;
+      notice_once(damage, "was given flipped bits");
+    }
+  }
+  if (flipped) {
+    ledger_.count(&InjectedCounters::corrupt_reads);
+  }
+}
+
+// The request may commit, so the damage must be gone from the records before it is made. Background work may
+// commit too, and so must be done while the damage is still there.
+template <class Request>
+Completion FaultyDevice::mend(Instant now, ByteRange range, const Request& request) {
+  if (damage_.empty() || !is_inside(range) || damage_.find(range).empty()) {
+    return request();
+  }
+  inner_->advance(now);
+  const std::vector<Damage> replaced = damage_.take(range);
+  const Completion result = request();
+  for (const Damage& damage : replaced) {
+    if (result.status == IoStatus::ok) {
+      mended_.push_back({now, damage});
+    } else {
+      damage_.add(damage);
+    }
+  }
+  return result;
+}
+
+Completion FaultyDevice::write(Instant now, ByteRange range, std::span<const std::byte> data) {
+  now = after_cut(now);
+  const auto request = [&] { return inner_->write(now, range, data); };
+  if (!ledger_.is_armed(RequestKind::write)) {
+    return mend(now, range, request);
+  }
+  if (must_fail(RequestKind::write, range)) {
+    return {IoStatus::uncorrectable, now};
+  }
+  return cut_if_due(RequestKind::write, mend(now, range, request));
+}
+
+Completion FaultyDevice::trim(Instant now, ByteRange range) {
+  now = after_cut(now);
+  return mend(now, range, [&] { return inner_->trim(now, range); });
+}
+
+Completion FaultyDevice::flush(Instant now) {
+  now = after_cut(now);
+  if (must_fail(RequestKind::flush, {})) {
+    return {IoStatus::uncorrectable, now};
+  }
+  const Completion result = inner_->flush(now);
+  if (result.status == IoStatus::ok) {
+    mended_.clear();
+  }
+  return cut_if_due(RequestKind::flush, result);
+}
+
+Completion FaultyDevice::cut_if_due(RequestKind kind, Completion result) {
+  if (result.status == IoStatus::ok && ledger_.count_towards_cut(kind)) {
+    last_cut_ = after_cut(result.at);
+    cut_power(last_cut_);
+    notify({.text = fmt::format("the power was cut after a {}", kRequestKindNames[raw(kind)]),
+            .is_power_cut = true});
+  }
+  return result;
+}
+
+}  // namespace flashfuse

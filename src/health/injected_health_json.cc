@@ -1,0 +1,48 @@
+#include <nlohmann/json.hpp>
+
+#include "health/health_json.h"
+
+namespace flashfuse {
+namespace {
+
+Json armed_json(const InjectedHealth& injected) {
+  Json armed = Json::array();
+  for (std::size_t kind = 0; kind < kRequestKindNames.size(); ++kind) {
+    if (const ArmedFailure& failure = injected.armed_failures.at(kind); failure.count > 0) {
+      armed.push_back({{"fault", "fail"},
+                       {"request", kRequestKindNames.at(kind)},
+                       {"after", failure.after},
+                       {"count", failure.count}});
+    }
+  }
+  if (const auto& cut = injected.armed_cut) {
+    armed.push_back({{"fault", "power-cut"},
+                     {"request", kRequestKindNames.at(raw(cut->kind))},
+                     {"after", cut->after},
+                     {"count", 1}});
+  }
+  return armed;
+}
+
+}  // namespace
+
+Json to_json(const InjectedHealth& injected) {
+  const InjectedCounters& counters = injected.counters;
+  Json events = Json::array();
+  for (const InjectedEvent& event : injected.events) {
+    events.push_back(
+        {{"powered_seconds", std::chrono::duration<double>{event.on_time}.count()}, {"text", event.text}});
+  }
+  return {{"lost_bytes", injected.lost_bytes},
+          {"corrupt_bytes", injected.corrupt_bytes},
+          {"lost_reads", counters.lost_reads},
+          {"corrupt_reads", counters.corrupt_reads},
+          {"failed_reads", counters.failed[raw(RequestKind::read)]},
+          {"failed_writes", counters.failed[raw(RequestKind::write)]},
+          {"failed_flushes", counters.failed[raw(RequestKind::flush)]},
+          {"power_cuts", counters.power_cuts},
+          {"armed", armed_json(injected)},
+          {"events", events}};
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,2 @@
+flashfuse_tests(faults USES assembly)
+flashfuse_scenarios(faults)
