@@ -14,9 +14,11 @@ namespace {
 
 constexpr std::string_view kPageOpening = R"(# Settings
 
+This page lists every setting of a drive, with its default and the values that it accepts.
+
 ```sh
 flashfuse mount my-drive mnt --set policy.gc=fifo geometry.overprovision=0.28
-flashfuse settings ecc --profile qlc     # some of this page, with another profile's values
+flashfuse settings ecc --profile qlc     # the ECC settings, with the values of the qlc profile
 ```
 
 `--set KEY=VALUE` changes a setting, `compare --vary` tries several values, and `--profile FILE` reads them from TOML:
