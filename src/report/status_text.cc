@@ -4,6 +4,7 @@
 
 #include "base/units.h"
 #include "report/array_text.h"
+#include "report/injected_text.h"
 #include "report/replay_text.h"
 #include "report/verdict.h"
 
@@ -112,6 +113,13 @@ std::string risk_rows(const Json& at_risk) {
   return text;
 }
 
+std::string injected_rows(const Json& own) {
+  const std::string in_force = injected_in_force(own);
+  const std::string strikes = injected_strikes(own);
+  return (in_force.empty() ? "" : status_row("Injected", "now: " + in_force)) +
+         (strikes.empty() ? "" : status_row(in_force.empty() ? "Injected" : "", "so far: " + strikes));
+}
+
 // The latest comes first, so that a short screen cuts off the oldest.
 std::string event_rows(const Json& own) {
   constexpr std::size_t kShown = 5;
@@ -139,7 +147,7 @@ std::string status_text(const Json& status, const std::string& rates) {
                                 own.at("profile").get<std::string>(), policy_line(own.at("policy")))) +
          status_row("Health", health_line(status)) + status_row("Host", host_line(own.at("host"))) +
          status_row("Flash", flash_line(own)) + status_row("Errors", errors_line(own.at("errors"))) +
-         status_row("Maintenance", maintenance_line(maintenance)) +
+         injected_rows(own) + status_row("Maintenance", maintenance_line(maintenance)) +
          status_row("Queues",
                     fmt::format("to check, {}; to refresh, {}", queue_line(maintenance.at("check_queue")),
                                 queue_line(maintenance.at("refresh_queue")))) +

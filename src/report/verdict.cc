@@ -5,7 +5,9 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 
+#include "base/text.h"
 #include "base/units.h"
+#include "report/injected_text.h"
 
 namespace flashfuse {
 namespace {
@@ -91,7 +93,14 @@ HealthVerdict outlook_of(const Json& status) {
 HealthVerdict verdict_of(const Json& status) {
   const std::optional<HealthVerdict> failure = failure_of(status);
   const std::optional<HealthVerdict> loss = loss_of(status.at("flashfuse"));
-  return failure ? *failure : loss ? *loss : outlook_of(status);
+  if (failure || loss) {
+    return failure ? *failure : *loss;
+  }
+  const HealthVerdict outlook = outlook_of(status);
+  const std::string injected = injected_in_force(status.at("flashfuse"));
+  return injected.empty() ? outlook
+                          : HealthVerdict{caution, "Faults injected",
+                                          injected + "; the flash itself is " + lower_case(outlook.headline)};
 }
 
 std::string superblock_name(const Json& superblock) {

@@ -43,6 +43,7 @@ void converse(const std::vector<ControlRequest>& requests, bool array) {
       new_settings({.size = "32M", .assignments = {"array.members=3"}, .fill = "10"}, policy_table());
   NullStore store;
   const std::unique_ptr<Device> device = make_device(array ? kArray : kSingle, store);
+  std::vector<std::byte> data(1 << 16);
   Instant now{};
   device->power_on(now, 1);
   for (const ControlRequest& request : requests) {
@@ -51,8 +52,9 @@ void converse(const std::vector<ControlRequest>& requests, bool array) {
     } catch (const InputError&) {
       continue;
     }
-    now = device->read(now, {{}, 1 << 16}, {}).at;
-    now = device->write(now, {{}, 1 << 14}, {}).at;
+    now = device->read(now, {{}, data.size()}, data).at;
+    now = device->write(now, {ByteOffset{100}, 1 << 14}, {}).at;
+    now = &request == &requests.front() ? device->flush(now).at : now;
   }
   if (!device->verify().empty()) {
     std::abort();

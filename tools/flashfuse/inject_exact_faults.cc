@@ -30,8 +30,9 @@ int inject_damage(const InjectArguments& arguments, const FaultAt& fault) {
     throw InputError("--length: a length of 0 names no sector");
   }
   const ByteOffset offset{arguments.offset.value_or(0)};
+  const ByteRange sector{ByteOffset{raw(offset) / kSectorBytes * kSectorBytes}, kSectorBytes};
   const ByteRange range = arguments.length   ? ByteRange{offset, *arguments.length}
-                          : arguments.offset ? rounded_out({offset, 1})
+                          : arguments.offset ? sector
                                              : kWholeFile;
   DriveAccess drive = arguments.reach();
   if (arguments.file) {

@@ -49,6 +49,20 @@ function riskRow({ at_risk: atRisk, events }) {
     card("Recent events", "The latest first", happenings.length === 0 ? nothing("None.") : table(["At age", "Event"], happenings)));
 }
 
+/** @type {(injected: object) => HTMLElement} */
+function injectedRow(injected) {
+  const figures = [
+    ["Lost now", asSize(injected.lost_bytes)], ["Corrupt now", asSize(injected.corrupt_bytes)],
+    ...Object.entries({
+      lost_reads: "Reads of lost sectors", corrupt_reads: "Reads of flipped bits", failed_reads: "Failed reads",
+      failed_writes: "Failed writes", failed_flushes: "Failed flushes", power_cuts: "Power cuts",
+    }).map(([key, name]) => [name, asCount(injected[key])])];
+  const happenings = injected.events.map((event) => [asTime(event.powered_seconds), event.text]).reverse();
+  return row(
+    card("Injected faults", "No other figure on this page counts these as errors", table(["", "Amount"], figures)),
+    card("Injected events", "The latest first", table(["Powered for", "Event"], happenings)));
+}
+
 /** @type {(array: object) => HTMLElement} */
 function arrayCard(array) {
   const members = array.members.map((member) => [
@@ -72,6 +86,7 @@ function drivePage({ status, verdict, superblocks }) {
     element("p.note", `${asSize(status.user_capacity.bytes)} ${own.profile} at ${status.temperature.current} °C · ${policies}`),
     element(`p.verdict.${verdict.level}`, element("strong", `${verdict.headline}: `), element("span", `${verdict.reason}.`)),
     driveTiles(status),
+    own.injected?.events.length > 0 && injectedRow(own.injected),
     own.array && arrayCard(own.array),
     superblocks && heatMapRow(superblocks),
     historyRow([{ label: "drive", history: own.history }]),
