@@ -50,11 +50,18 @@ Json outcome_json(Device& device, const trace::Outcome& outcome, const trace::Tr
                   const trace::AddressMap& map, const ReplayRequest& request) {
   using Microseconds = std::chrono::duration<double, std::micro>;
   const auto requests = static_cast<double>(outcome.totals.requests());
+  const double seconds = std::chrono::duration<double>(outcome.elapsed).count();
+  const auto rate = [&](std::uint64_t amount) {
+    return seconds == 0 ? Json() : Json(static_cast<double>(amount) / seconds);
+  };
   Json result = to_json(device.health());
   put_latencies(result, outcome.read_latency, outcome.write_latency);
   put_trace(result, trace.facts, outcome.totals, map, request);
   result["flashfuse"]["replay"].update(
-      {{"seconds", std::chrono::duration<double>(outcome.elapsed).count()},
+      {{"seconds", seconds},
+       {"iops", rate(outcome.totals.requests() - outcome.refused)},
+       {"read_bytes_per_second", rate(outcome.totals.bytes(trace::Operation::read))},
+       {"write_bytes_per_second", rate(outcome.bytes_accepted)},
        {"accelerate", request.host.acceleration},
        {"queue_depth", request.host.queue_depth},
        {"held_back", outcome.waits.requests},

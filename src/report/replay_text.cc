@@ -86,6 +86,16 @@ std::string queue_text(const Json& replay) {
                      microseconds_text(replay.at("wait_us").at("max")));
 }
 
+std::string rate_line(const Json& replay) {
+  if (replay.at("iops").is_null()) {
+    return "";
+  }
+  const auto mib = [&](const char* key) { return replay.at(key).get<double>() / kMiB; };
+  return labelled("Rate", fmt::format("{:.0f} IOPS, {:.1f} MiB/s read, {:.1f} MiB/s written, over {}",
+                                      replay.at("iops").get<double>(), mib("read_bytes_per_second"),
+                                      mib("write_bytes_per_second"), seconds_text(replay.at("seconds"))));
+}
+
 std::string target_lines(const Json& replay) {
   const Json& target = replay.at("target");
   const Json& lag = target.at("longest_lag_us");
@@ -161,9 +171,10 @@ std::string replay_text(const Json& result) {
   const Json& own = result.at("flashfuse");
   const Json& replay = own.at("replay");
   return trace_text(result) +
-         (replay.contains("target") ? target_lines(replay) : labelled("Queue", queue_text(replay))) + "\n" +
-         latency_lines(own.at("latency_us")) + (own.contains("flash") ? "\n" + drive_lines(result) : "") +
-         array_text(own, kSummaryLabelWidth);
+         (replay.contains("target") ? target_lines(replay)
+                                    : labelled("Queue", queue_text(replay)) + rate_line(replay)) +
+         "\n" + latency_lines(own.at("latency_us")) +
+         (own.contains("flash") ? "\n" + drive_lines(result) : "") + array_text(own, kSummaryLabelWidth);
 }
 
 }  // namespace flashfuse

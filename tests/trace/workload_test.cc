@@ -71,6 +71,40 @@ TEST(Workloads, ZipfFollowsItsLaw) {
   EXPECT_NE(generated("zipf", {.requests = 50}), generated("zipf", {.requests = 50, .skew = 2}));
 }
 
+TEST(Workloads, HotColdScattersItsHotSet) {
+  const auto reads = reads_by_address(loaded(
+      generated("hot-cold", {.requests = 20'000, .span = 100 * 4096, .read_share = 1, .hot = {{0.9, 0.1}}})));
+  std::vector<ByteOffset> hot;
+  for (const auto& [offset, count] : reads) {
+    EXPECT_NEAR(count, count > 500 ? 1800 : 22, count > 500 ? 170 : 20);
+    if (count > 500) {
+      hot.push_back(offset);
+    }
+  }
+  ASSERT_EQ(hot.size(), 10);
+  EXPECT_GT(raw(hot.back()) - raw(hot.front()), 40 * 4096);
+  EXPECT_THROW(make_workload("hot-cold", {.hot = {{0.8, 1}}}), InputError);
+  EXPECT_THROW(make_workload("hot-cold", {.span = 4096}), InputError);
+  EXPECT_THROW(make_workload("zipf", {.hot = HotSet{}}), InputError);
+}
+
+TEST(Workloads, PoissonGapsAreExponentialAndLeaveTheRequestsAlone) {
+  WorkloadOptions options{.requests = 20'000, .rate = 1000};
+  const std::vector<Request> even = requests_of(loaded(generated("uniform", options)));
+  options.arrivals = Arrivals::poisson;
+  const std::vector<Request> random = requests_of(loaded(generated("uniform", options)));
+  for (const int mean_gaps : {1, 3}) {
+    double longer = 0;
+    for (std::size_t i = 1; i < random.size(); ++i) {
+      longer += random[i].time - random[i - 1].time > std::chrono::milliseconds(mean_gaps) ? 1 : 0;
+    }
+    EXPECT_NEAR(longer / 20'000, std::exp(-mean_gaps), 0.01);
+  }
+  EXPECT_TRUE(std::ranges::equal(even, random, {}, &Request::range, &Request::range));
+  options.rate = HUGE_VAL;
+  EXPECT_EQ(loaded(generated("uniform", options)).facts.duration, Duration{});
+}
+
 TEST(Workloads, StandInsHaveThePapersFigures) {
   for (const StandIn& figures : kStandIns) {
     EXPECT_EQ(make_workload(figures.name.substr(kStandInPrefix.size()), {}).requests, figures.requests);

@@ -50,6 +50,7 @@ class VirtualHost {
       ++outcome_.refused;
     } else if (placed.request.carries_data()) {
       (operation == Operation::read ? outcome_.read_latency : outcome_.write_latency).add(whole_.at - now_);
+      outcome_.bytes_accepted += operation == Operation::write ? placed.request.range.length : 0;
     }
   }
 

@@ -20,7 +20,8 @@ struct Outcome {
   Instant end{};
   LatencyHistogram read_latency;
   LatencyHistogram write_latency;
-  std::uint64_t refused = 0;  // because the drive wore out
+  std::uint64_t refused = 0;         // because the drive wore out
+  std::uint64_t bytes_accepted = 0;  // of the writes that were not refused
 };
 
 // Powers the device on, fills what the trace reads before writing, and calls `measure` when the warm-up is

@@ -37,6 +37,21 @@ PickSlot pick_zipf(std::uint64_t slots, const WorkloadOptions& options) {
           places = Shuffle(slots, options.seed)](Random& random) { return places[zipf.draw(random)]; };
 }
 
+PickSlot pick_hot_cold(std::uint64_t slots, const WorkloadOptions& options) {
+  const HotSet set = options.hot.value_or(HotSet{});
+  if (!(set.request_share >= 0 && set.request_share <= 1 && set.span_share > 0 && set.span_share < 1)) {
+    throw InputError("--hot needs 0 to 100% of the requests, and more than 0 but less than 100% of the span");
+  }
+  if (slots < 2) {
+    throw InputError("hot-cold needs a --span of at least two requests");
+  }
+  const auto hot = std::clamp<std::uint64_t>(
+      static_cast<std::uint64_t>(std::round(static_cast<double>(slots) * set.span_share)), 1, slots - 1);
+  return [=, places = Shuffle(slots, options.seed)](Random& random) {
+    return places[random.chance(set.request_share) ? random.below(hot) : hot + random.below(slots - hot)];
+  };
+}
+
 // The few other requests give the hammered slot neighbours, and read them to see the harm.
 PickSlot pick_hammer(std::uint64_t slots, const WorkloadOptions&) {
   return [slots](Random& random) { return random.chance(0.99) ? slots / 2 : random.below(slots); };
@@ -48,6 +63,7 @@ PickSlot pick_sequential(std::uint64_t slots, const WorkloadOptions&) {
 
 constexpr auto kPatterns = std::to_array<Pattern>({{"uniform", kGiB, 0.7, pick_uniform},
                                                    {"zipf", kGiB, 0.7, pick_zipf},
+                                                   {"hot-cold", kGiB, 0.7, pick_hot_cold},
                                                    {"hammer", 16 * kMiB, 1, pick_hammer},
                                                    {"sequential", kGiB, 0.7, pick_sequential}});
 
@@ -68,8 +84,10 @@ Workload pattern_workload(const Pattern& pattern, const WorkloadOptions& options
   if (options.skew && pattern.start != pick_zipf) {
     throw InputError("--skew means nothing to {}; it is for zipf and the stand-ins", pattern.name);
   }
-  return {std::string(pattern.name), options.requests.value_or(100'000), options.rate.value_or(2000),
-          [=, pick = pattern.start(span / bytes, options), random = Random(options.seed)]() mutable {
+  return {.name = std::string(pattern.name),
+          .requests = options.requests.value_or(100'000),
+          .rate = options.rate.value_or(2000),
+          .draw = [=, pick = pattern.start(span / bytes, options), random = Random(options.seed)]() mutable {
             return Request{.range = {ByteOffset{pick(random) * bytes}, bytes},
                            .operation = random.chance(read_share) ? Operation::read : Operation::write};
           }};
@@ -81,8 +99,21 @@ Workload stand_in_workload(const StandIn& figures, const WorkloadOptions& option
                      figures.name);
   }
   const std::uint64_t requests = options.requests.value_or(figures.requests);
-  return {std::string(figures.name), requests, options.rate.value_or(figures.rate),
-          draw_stand_in(figures, requests, options.skew.value_or(kDefaultSkew), options.seed)};
+  return {.name = std::string(figures.name),
+          .requests = requests,
+          .rate = options.rate.value_or(figures.rate),
+          .draw = draw_stand_in(figures, requests, options.skew.value_or(kDefaultSkew), options.seed)};
+}
+
+// Gaps have a random stream of their own, so the requests are the same however they arrive.
+std::function<Duration()> arrival_times(double rate, const WorkloadOptions& options) {
+  constexpr std::uint64_t kArrivalStream = 3;
+  return [mean_gap_ns = 1e9 / rate, arrivals = options.arrivals, gaps = 0.0,
+          random = Random(derive_seed(options.seed, kArrivalStream))]() mutable {
+    const Duration time(std::llround(gaps * mean_gap_ns));
+    gaps += arrivals == Arrivals::poisson ? -std::log1p(-random.unit()) : 1;
+    return time;
+  };
 }
 
 // A stand-in also answers to its trace's name, with or without the underscore.
@@ -107,6 +138,9 @@ Workload make_workload(std::string_view name, const WorkloadOptions& options) {
   if (options.skew && (*options.skew < 0 || *options.skew > 5)) {
     throw InputError("--skew must be between 0 and 5");
   }
+  if (options.hot && (choice >= kPatterns.size() || kPatterns[choice].start != pick_hot_cold)) {
+    throw InputError("--hot means nothing to {}; it is for hot-cold", name);
+  }
   if (options.requests > kMaxGenerated) {
     throw InputError("--requests must be at most {}", format_count(kMaxGenerated));
   }
@@ -117,18 +151,18 @@ Workload make_workload(std::string_view name, const WorkloadOptions& options) {
                                                           workload.rate) >= kLongestReplay) {
     throw InputError("--rate must be above 0, and high enough for the trace to last less than 100 years");
   }
+  workload.arrive = arrival_times(workload.rate, options);
   return workload;
 }
 
 void write_five_column(const Workload& workload, const std::function<void(std::string_view)>& write) {
   constexpr std::size_t kPieceBytes = 64 * kKiB;
-  const double gap_ns = 1e9 / workload.rate;
   fmt::memory_buffer text;
   for (std::uint64_t i = 0; i < workload.requests; ++i) {
     const Request request = workload.draw();
-    fmt::format_to(fmt::appender(text), FMT_COMPILE("{} 0 {} {} {}\n"),
-                   std::llround(static_cast<double>(i) * gap_ns), raw(request.range.offset) / kSectorBytes,
-                   request.range.length / kSectorBytes, request.operation == Operation::read ? 1 : 0);
+    fmt::format_to(fmt::appender(text), FMT_COMPILE("{} 0 {} {} {}\n"), workload.arrive().count(),
+                   raw(request.range.offset) / kSectorBytes, request.range.length / kSectorBytes,
+                   request.operation == Operation::read ? 1 : 0);
     if (text.size() >= kPieceBytes || i + 1 == workload.requests) {
       write({text.data(), text.size()});
       text.clear();
