@@ -30,5 +30,5 @@ unchanged, and block traces can be replayed on it to compare firmware policies."
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION utils)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, blktrace, fio, jq")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, blktrace, btrfs-progs, fio, jq, xfsprogs")
 include(CPack)

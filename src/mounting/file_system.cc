@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "base/descriptor.h"
+#include "mounting/file_system_types.h"
+#include "mounting/fuse2fs.h"
 #include "mounting/process.h"
 
 namespace flashfuse {
@@ -12,28 +14,46 @@ namespace {
 
 bool is_root() { return ::geteuid() == 0; }
 
-void format_ext4(const std::filesystem::path& disk) {
-  // A blank disk reads as zeros, so there is nothing to clear now, nor in the background later.
-  run_tool({"mkfs.ext4", "-q", "-b", "4096", "-m", "0", "-E",
-            fmt::format("nodiscard,assume_storage_prezeroed=1,root_owner={}:{}", ::geteuid(), ::getegid()),
-            disk});
+void require_mountable(std::string_view type) {
+  if (!is_root() && !is_ext(type)) {
+    throw InputError("only root can mount {}; other users have ext4, ext3 and ext2", type);
+  }
 }
 
-std::string file_system_type(const std::filesystem::path& disk) {
-  const ToolResult probe = try_tool({"blkid", "--probe", "--output", "value", "--match-tag", "TYPE", disk});
-  if (probe.output.empty()) {
-    throw InputError(
-        "the disk holds data, but no readable file system, and --fs formats only a blank disk; "
-        "mount it without --fs to look at it, or to run mkfs yourself");
+std::string type_on_disk(const std::filesystem::path& disk, const std::optional<std::string>& wanted) {
+  const DiskFormat format = probe_disk(disk);
+  if (const std::optional<std::string>& found = format.file_system) {
+    if (wanted && *wanted != *found && !(is_ext(*wanted) && is_ext(*found))) {
+      throw InputError("the disk holds {}, not {}, and --fs formats only a blank disk", *found, *wanted);
+    }
+    return wanted.value_or(*found);
   }
-  return probe.output;
+  if (format.partition_table) {
+    throw InputError(
+        "the disk holds a {} partition table, and --fs takes only a file system on the whole disk; mount "
+        "without --fs, then reach the partitions with 'losetup --find --show --partscan {}'",
+        *format.partition_table, disk.string());
+  }
+  if (wanted) {
+    return *wanted;
+  }
+  if (format.unreadable_superblock) {
+    throw InputError(
+        "the disk gives read errors where a superblock should be; name the file system with --fs-type, or "
+        "mount without --fs and repair it with fsck");
+  }
+  throw InputError(
+      "the disk holds data, but no known file system, and --fs formats only a blank disk; "
+      "name its type with --fs-type, or mount without --fs to look at it");
 }
 
 void mount_through_loop(const std::filesystem::path& disk, const std::string& type,
                         const FileSystemPlan& plan) {
   const std::string loop = run_tool({"losetup", "--find", "--show", disk});
   try_tool({"losetup", "--direct-io=on", loop});  // only for speed: it lets many requests be in flight
-  std::string options = "nosuid,nodev";
+  // Copies of a drive share their UUID, which XFS would refuse to have mounted twice.
+  std::string options =
+      fmt::format("nosuid,nodev{}{}", type == "xfs" ? ",nouuid" : "", plan.choice.more_options());
   if (plan.read_only) {
     options += type == "btrfs" ? ",ro,nologreplay" : ",ro,norecovery";
   }
@@ -41,46 +61,21 @@ void mount_through_loop(const std::filesystem::path& disk, const std::string& ty
   // While it is in use, this only marks the device to go away with its file system.
   try_tool({"losetup", "--detach", loop});
   if (mounted.status != 0) {
-    throw Failure("cannot mount the disk's {} file system: {}", type, mounted.errors);
-  }
-}
-
-std::string escape_mount_option(std::string_view text) {
-  std::string escaped;
-  for (const char letter : text) {
-    escaped.append(letter == ',' || letter == '\\' ? "\\" : "").push_back(letter);
-  }
-  return escaped;
-}
-
-void mount_through_fuse2fs(const MountedDrive& mount, const std::string& type, const FileSystemPlan& plan) {
-  if (!type.starts_with("ext")) {
-    throw InputError("the disk holds {}, which only root can mount", type);
-  }
-  if (!plan.format && !plan.read_only) {
-    // fuse2fs keeps no journal, so a crash leaves work for e2fsck. On a clean file system this does nothing.
-    if (const ToolResult check = try_tool({"e2fsck", "-p", mount.disk()}); check.status != 0) {
-      spdlog::warn("e2fsck: {} {}", check.output, check.errors);
-    }
-  }
-  // Its default options, but with the disk's name escaped.
-  const std::string options =
-      fmt::format("no_default_opts,kernel_cache,subtype=ext4,use_ino,attr_timeout=0,big_writes,fsname={}{}{}",
-                  escape_mount_option(mount.disk().string()), plan.read_only ? ",ro,norecovery" : "",
-                  plan.allow_other ? ",allow_other" : "");
-  const ToolResult mounted = try_tool({"fuse2fs", mount.disk(), plan.folder, "-o", options});
-  if (std::ranges::count(mount.file_systems(), plan.folder) == 0) {
-    throw Failure("fuse2fs cannot mount the disk: {} {}", mounted.output, mounted.errors);
+    throw FileSystemRefused("cannot mount the disk's {} file system with the options {}: {}", type, options,
+                            mounted.errors);
   }
 }
 
 }  // namespace
 
-void require_file_system_tools() {
-  require_tool("mkfs.ext4", "e2fsprogs");
+bool kernel_mounts_file_systems() { return is_root(); }
+
+void require_file_system_tools(const FileSystemChoice& choice) {
+  require_mountable(choice.type.value_or("ext4"));
   require_tool("blkid", "util-linux");
   if (!is_root()) {
     require_tool("fuse2fs", "fuse2fs");
+    require_tool("e2fsck", "e2fsprogs");
     return;
   }
   require_tool("losetup", "mount");
@@ -90,14 +85,22 @@ void require_file_system_tools() {
 }
 
 void mount_file_system(const MountedDrive& mount, const FileSystemPlan& plan) {
+  const std::optional<std::string>& wanted = plan.choice.type;
+  const std::string type =
+      wanted || plan.format ? wanted.value_or("ext4") : type_on_disk(mount.disk(), wanted);
+  require_mountable(type);
   if (plan.format) {
-    format_ext4(mount.disk());
+    make_file_system(mount.disk(), type);
   }
-  const std::string type = plan.format ? "ext4" : file_system_type(mount.disk());
-  if (is_root()) {
-    mount_through_loop(mount.disk(), type, plan);
-  } else {
-    mount_through_fuse2fs(mount, type, plan);
+  try {
+    if (is_root()) {
+      mount_through_loop(mount.disk(), type, plan);
+    } else {
+      mount_through_fuse2fs(mount, plan);
+    }
+  } catch (const FileSystemRefused&) {
+    type_on_disk(mount.disk(), type);  // throws a better reason if there is one
+    throw;
   }
 }
 

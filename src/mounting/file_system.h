@@ -3,22 +3,44 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
+#include <string>
 
+#include "base/error.h"
 #include "mounting/mount_table.h"
 
 namespace flashfuse {
 
+// What --fs-type and --fs-options ask for.
+struct FileSystemChoice {
+  std::optional<std::string> type;  // otherwise what the disk holds, or ext4 for a blank one
+  std::optional<std::string> options;
+
+  // Ready to follow other mount options.
+  std::string more_options() const { return options && !options->empty() ? "," + *options : ""; }
+};
+
 struct FileSystemPlan {
   std::filesystem::path folder;
+  FileSystemChoice choice;
   bool format = false;  // the disk is blank
   bool read_only = false;
   bool allow_other = false;
 };
 
-// Throws a Failure that says what is missing. Changes nothing.
-void require_file_system_tools();
+// The tools worked, but the file system would not mount: it is damaged, or rejects an option.
+class FileSystemRefused : public Failure {
+ public:
+  using Failure::Failure;
+};
 
-// Throws an InputError when the disk holds something that is not a file system.
+// Otherwise fuse2fs does, which keeps no journal.
+bool kernel_mounts_file_systems();
+
+// Throws a Failure that says what is missing. Changes nothing.
+void require_file_system_tools(const FileSystemChoice& choice = {});
+
+// Throws FileSystemRefused, or an InputError when the disk holds something else than what was asked for.
 void mount_file_system(const MountedDrive& mount, const FileSystemPlan& plan);
 
 // Writes out its cache and unmounts it, even while it is in use. False if it was not mounted.

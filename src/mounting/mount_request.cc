@@ -58,6 +58,8 @@ void prepare(MountRequest& request) {
     folders.push_back({"--fs folder", *mount.file_system});
   } else if (request.drop_cache) {
     throw InputError("--drop-cache needs --fs; the disk itself is never cached");
+  } else if (request.file_system.type || request.file_system.options) {
+    throw InputError("{} needs --fs", request.file_system.type ? "--fs-type" : "--fs-options");
   }
   require_apart(folders);
 
@@ -66,7 +68,7 @@ void prepare(MountRequest& request) {
     require_tool("fusermount3", "fuse3");
   }
   if (mount.file_system) {
-    require_file_system_tools();
+    require_file_system_tools(request.file_system);
   }
   for (const MountedDrive& other : mounted_drives()) {
     if (other.drive == mount.drive && other.is_alive()) {

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "fuse/mount_options.h"
+#include "mounting/file_system.h"
 #include "settings/drive_options.h"
 
 namespace flashfuse {
@@ -11,6 +12,7 @@ namespace flashfuse {
 struct MountRequest {
   DriveOptions drive;
   MountOptions mount;
+  FileSystemChoice file_system;
   std::optional<Duration> drop_cache;
 };
 

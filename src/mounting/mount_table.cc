@@ -1,14 +1,15 @@
 #include "mounting/mount_table.h"
 
+#include <libmount.h>
 #include <sys/vfs.h>
 
 #include <algorithm>
 #include <array>
 #include <climits>
 #include <fstream>
+#include <memory>
 
-#include "base/error.h"
-#include "base/text.h"
+#include "base/descriptor.h"
 #include "fuse/mount_options.h"
 
 namespace flashfuse {
@@ -20,31 +21,23 @@ struct MountLine {
   std::string source;
 };
 
-// The table writes blanks and backslashes as a backslash and three octal digits.
-std::string unescape_octal(std::string_view field) {
-  std::string text;
-  for (std::size_t i = 0; i < field.size(); ++i) {
-    if (field[i] == '\\' && i + 3 < field.size()) {
-      text += static_cast<char>((field[i + 1] - '0') * 64 + (field[i + 2] - '0') * 8 + (field[i + 3] - '0'));
-      i += 3;
-    } else {
-      text += field[i];
-    }
-  }
-  return text;
-}
-
+// The latest comes first.
 std::vector<MountLine> read_mount_table() {
-  std::vector<MountLine> table;
-  std::ifstream file("/proc/self/mounts");
-  for (std::string line; std::getline(file, line);) {
-    const std::vector<std::string_view> fields = split(line, ' ');
-    if (fields.size() >= 3) {
-      table.push_back({unescape_octal(fields[1]), std::string(fields[2]), unescape_octal(fields[0])});
-    }
+  constexpr const char* kPath = "/proc/self/mountinfo";
+  const std::unique_ptr<libmnt_table, void (*)(libmnt_table*)> table(::mnt_new_table_from_file(kPath),
+                                                                     ::mnt_unref_table);
+  const std::unique_ptr<libmnt_iter, void (*)(libmnt_iter*)> position(::mnt_new_iter(MNT_ITER_BACKWARD),
+                                                                      ::mnt_free_iter);
+  if (!table || !position) {
+    throw system_failure("cannot read {}", kPath);
   }
-  std::ranges::reverse(table);
-  return table;
+  const auto text = [](const char* field) { return std::string(field == nullptr ? "" : field); };
+  std::vector<MountLine> lines;
+  for (libmnt_fs* entry = nullptr; ::mnt_table_next_fs(table.get(), position.get(), &entry) == 0;) {
+    lines.push_back({text(::mnt_fs_get_target(entry)), text(::mnt_fs_get_fstype(entry)),
+                     text(::mnt_fs_get_source(entry))});
+  }
+  return lines;
 }
 
 }  // namespace

@@ -8,8 +8,8 @@
 #include "mounting/cache_dropper.h"
 #include "mounting/drive_access.h"
 #include "mounting/file_system.h"
-#include "mounting/patience.h"
 #include "mounting/process.h"
+#include "mounting/wait_until.h"
 
 namespace flashfuse {
 namespace {
@@ -86,11 +86,12 @@ class MountedFileSystem {
   std::filesystem::path folder_;
 };
 
-FileSystemPlan plan_file_system(const MountOptions& options, const Device& device) {
-  return {.folder = options.file_system.value_or(""),
+FileSystemPlan plan_file_system(const MountRequest& request, const Device& device) {
+  return {.folder = request.mount.file_system.value_or(""),
+          .choice = request.file_system,
           .format = device.is_blank(),
           .read_only = (device.health().critical_warning & kReadOnly) != 0,
-          .allow_other = options.allow_other};
+          .allow_other = request.mount.allow_other};
 }
 
 }  // namespace
@@ -111,7 +112,7 @@ void serve(const MountRequest& request, const std::function<void()>& on_ready) {
   creations.make_folder(options.mount_point);
   creations.make_folder(options.file_system.value_or(options.mount_point));
   DriveFolder drive = creations.open_or_create(options.drive, request.drive);
-  const FileSystemPlan plan = plan_file_system(options, drive.device());
+  const FileSystemPlan plan = plan_file_system(request, drive.device());
   remember_drive(place);
 
   Mount mount(drive.device(), options, [] { ::kill(::getpid(), SIGTERM); });

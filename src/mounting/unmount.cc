@@ -10,8 +10,8 @@
 #include "mounting/cache_dropper.h"
 #include "mounting/drive_access.h"
 #include "mounting/file_system.h"
-#include "mounting/patience.h"
 #include "mounting/process.h"
+#include "mounting/wait_until.h"
 #include "store/rocks_store.h"
 
 namespace flashfuse {
@@ -73,7 +73,7 @@ std::optional<std::string> find_user(const MountedDrive& mount, Folders own) {
   return find_process_using(own);
 }
 
-void unmount_patiently(const std::filesystem::path& folder) {
+void unmount_with_retry(const std::filesystem::path& folder) {
   std::optional<std::string> reason;
   // A loop device or fuse2fs lets go of the disk a moment after its own unmount.
   if (!wait_until(std::chrono::seconds(10),
@@ -94,7 +94,7 @@ void unmount_live(const MountedDrive& mount) {
   if (!wait_until(std::chrono::seconds(1), [&] { return !(user = find_user(mount, own)); })) {
     throw Failure("{} is busy: {}", mount.mount_point.string(), *user);
   }
-  std::ranges::for_each(own, unmount_patiently);
+  std::ranges::for_each(own, unmount_with_retry);
 
   // Saving now is the last chance to hear that the host's disk refuses.
   std::optional<std::string> unsaved;
@@ -105,7 +105,7 @@ void unmount_live(const MountedDrive& mount) {
   } catch (const Failure& error) {
     unsaved = error.what();
   }
-  unmount_patiently(mount.mount_point);
+  unmount_with_retry(mount.mount_point);
   if (unsaved) {
     wait_until(std::chrono::seconds(10), [&] { return !RocksStore::is_in_use(mount.drive); });
     throw Failure("unmounted, but writes since the last flush may be lost: {}", *unsaved);

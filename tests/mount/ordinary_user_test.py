@@ -46,6 +46,9 @@ class OrdinaryUser(MountScenario):
     def test_refusals(self):
         self.run_as_nobody("refusals_test.py", "-k", "busy", "-k", "never_formatted")
 
+    def test_file_systems(self):
+        self.run_as_nobody("file_system_test.py", "-k", "Damage", "-k", "options_reach")
+
     def test_quickstart_and_tutorial(self):
         self.run_as_nobody("manual_test.py")
 

@@ -30,20 +30,28 @@ Duration parse_drop_interval(std::string_view text) {
 
 }  // namespace
 
+Options file_system_arguments(FileSystemChoice& target) {
+  return {
+      option("--fs-type", "TYPE", "The file system's type; a blank disk can get ext4 (default), xfs or btrfs",
+             target.type),
+      option("--fs-options", "OPTIONS", "Its mount options, such as data=journal,discard", target.options)};
+}
+
 Options mount_arguments(MountRequest& target) {
   MountOptions& mount = target.mount;
   return grouped("Mount options",
-                 {option("--timing", "real|off", "Answer at the modelled time (default), or at once",
-                         mount.timing, parse_timing),
-                  option("--accelerate", "N",
-                         "Count each read as N, and run the calendar N times as fast (1 to 10000)",
-                         mount.acceleration, parse_acceleration),
-                  option("--fs", "DIR", "Mount the disk's file system here; a blank disk gets ext4",
-                         mount.file_system, std::identity{}),
-                  option("--drop-cache", "INTERVAL",
-                         "Evict those files from the page cache this often, such as 100ms", target.drop_cache,
-                         parse_drop_interval),
-                  flag("--allow-other", "Let other users use the mount", mount.allow_other)}) +
+                 Options{option("--timing", "real|off", "Answer at the modelled time (default), or at once",
+                                mount.timing, parse_timing),
+                         option("--accelerate", "N",
+                                "Count each read as N, and run the calendar N times as fast (1 to 10000)",
+                                mount.acceleration, parse_acceleration),
+                         option("--fs", "DIR", "Mount the disk's file system here; a blank disk is formatted",
+                                mount.file_system, std::identity{})} +
+                     file_system_arguments(target.file_system) +
+                     Options{option("--drop-cache", "INTERVAL",
+                                    "Evict those files from the page cache this often, such as 100ms",
+                                    target.drop_cache, parse_drop_interval),
+                             flag("--allow-other", "Let other users use the mount", mount.allow_other)}) +
          drive_arguments(target.drive);
 }
 

@@ -8,4 +8,7 @@ namespace flashfuse {
 
 Options mount_arguments(MountRequest& target);
 
+// --fs-type and --fs-options, which those include.
+Options file_system_arguments(FileSystemChoice& target);
+
 }  // namespace flashfuse

@@ -1,4 +1,4 @@
-// Waiting for something that gives no sign when it is done.
+// Polling for something that gives no sign when it is done.
 #pragma once
 
 #include <chrono>
@@ -8,8 +8,8 @@ namespace flashfuse {
 
 // False if `done` was still false when the time ran out.
 template <class Condition>
-bool wait_until(std::chrono::seconds patience, Condition done) {
-  const auto deadline = std::chrono::steady_clock::now() + patience;
+bool wait_until(std::chrono::seconds timeout, Condition done) {
+  const auto deadline = std::chrono::steady_clock::now() + timeout;
   while (!done()) {
     if (std::chrono::steady_clock::now() >= deadline) {
       return false;

@@ -1,0 +1,11 @@
+// ext2, ext3 and ext4 for a user who is not root, through the fuse2fs of e2fsprogs.
+#pragma once
+
+#include "mounting/file_system.h"
+
+namespace flashfuse {
+
+// Repairs what a crash left, then mounts. Throws FileSystemRefused with the tools' own words.
+void mount_through_fuse2fs(const MountedDrive& mount, const FileSystemPlan& plan);
+
+}  // namespace flashfuse
