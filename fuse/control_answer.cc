@@ -17,7 +17,7 @@ Json describe_mount(const MountOptions* mount) {
           {"drive", mount->drive.string()},
           {"mount_point", mount->mount_point.string()},
           {"fs", mount->file_system ? Json(mount->file_system->string()) : Json()},
-          {"timing", mount->timing == Timing::real ? "real" : "off"},
+          {"timing", kTimingNames.at(raw(mount->timing))},
           {"accelerate", mount->acceleration}};
 }
 

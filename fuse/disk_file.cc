@@ -1,20 +1,15 @@
 #include "fuse/disk_file.h"
 
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
 #include <cerrno>
 
 namespace flashfuse {
-namespace {
 
-constexpr Duration kBusyCheckpointInterval = std::chrono::seconds(1);
-constexpr Duration kIdleCheckpointInterval = std::chrono::minutes(1);
-// The device catches up on whatever fell due, so waking for each of its steps would only cost CPU.
-constexpr Duration kShortestIdleSleep = std::chrono::milliseconds(10);
-
-}  // namespace
-
-DiskHandle DiskFile::open(FailureForm failures) {
+DiskHandle DiskFile::open(FailureForm failures, bool synchronous) {
   ++open_count_;
-  return {cut_offs_, failures};
+  return {cut_offs_, failures, static_cast<std::uint16_t>(synchronous)};
 }
 
 ByteRange DiskFile::clipped(ByteRange range) const {
@@ -22,8 +17,9 @@ ByteRange DiskFile::clipped(ByteRange range) const {
   return {ByteOffset{start}, std::min(range.length, size_ - start)};
 }
 
+// Fills in the reply, and returns when the request arrived.
 template <class Work>
-void DiskFile::serve(DiskRequest request, Reply reply, const Work& work) {
+WallTime DiskFile::serve(DiskRequest request, Reply& reply, const Work& work) {
   reply.request = request.id;
   reply.failure_form = request.handle.failures;
   const WallTime arrival = WallClock::now();
@@ -34,11 +30,28 @@ void DiskFile::serve(DiskRequest request, Reply reply, const Work& work) {
   } else {
     reply.error = EIO;
   }
-  if (reply.due <= arrival) {
-    replies_.send(std::move(reply));
-  } else {
-    replies_.hold(std::move(reply));
+  return arrival;
+}
+
+// A synchronous change is followed by a flush, as Linux does it on a drive without FUA.
+template <class Work>
+void DiskFile::change(DiskRequest request, ByteRange range, Reply reply, const Work& work) {
+  bool was_cut = false;
+  const WallTime arrival = serve(request, reply, [&](Instant now) {
+    const Completion changed = work(now);
+    was_cut = take_notices();
+    if (!request.synchronous || changed.status != IoStatus::ok) {
+      return changed;
+    }
+    const Completion flushed = was_cut ? Completion{IoStatus::uncorrectable, now} : sectors_.flush(now);
+    was_cut |= take_notices();
+    return Completion{flushed.status, std::max(flushed.at, changed.at)};
+  });
+  HostWork awaited{.eviction = was_cut ? evict_all() : page_cache_.evict(range)};
+  if (reply.error == 0) {
+    awaited.commit = request.synchronous ? waits_.commit_for_flush() : waits_.backlog();
   }
+  waits_.send_after(awaited, std::move(reply), arrival);
 }
 
 void DiskFile::read(DiskRequest request, ByteRange range) {
@@ -47,10 +60,20 @@ void DiskFile::read(DiskRequest request, ByteRange range) {
     fuse_reply_buf(request.id, nullptr, 0);
     return;
   }
-  ReadBuffer buffer = replies_.take_buffer(range.length);
-  const std::span<std::byte> data(buffer.data(), range.length);
-  serve(request, {.kind = Reply::Kind::data, .bytes = range.length, .data = std::move(buffer)},
-        [&](Instant now) { return sectors_.read(now, range, data); });
+  Reply reply{.kind = Reply::Kind::data, .bytes = range.length, .data = replies_.take_buffer(range.length)};
+  const std::span<std::byte> data(reply.data.data(), range.length);
+  const WallTime arrival =
+      serve(request, reply, [&](Instant now) { return sectors_.read(now, range, data); });
+  if (take_notices()) {
+    evict_all();
+  }
+  if (reply.error == 0) {
+    waits_.note_read(reply.due);
+    if (request.cached) {
+      page_cache_.note_read(range, std::max(reply.due, WallClock::now()));
+    }
+  }
+  replies_.send_when_due(std::move(reply), arrival);
 }
 
 void DiskFile::write(DiskRequest request, ByteOffset offset, std::span<const std::byte> data) {
@@ -59,21 +82,49 @@ void DiskFile::write(DiskRequest request, ByteOffset offset, std::span<const std
     fuse_reply_err(request.id, ENOSPC);
     return;
   }
-  serve(request, {.kind = Reply::Kind::count, .bytes = range.length},
-        [&](Instant now) { return sectors_.write(now, range, data.first(range.length)); });
+  change(request, range, {.kind = Reply::Kind::count, .bytes = range.length},
+         [&](Instant now) { return sectors_.write(now, range, data.first(range.length)); });
 }
 
 void DiskFile::trim(DiskRequest request, ByteRange range) {
-  serve(request, {}, [&](Instant now) { return sectors_.trim(now, clipped(range)); });
+  range = clipped(range);
+  change(request, range, {}, [&](Instant now) { return sectors_.trim(now, range); });
 }
 
 void DiskFile::flush(DiskRequest request) {
-  serve(request, {}, [&](Instant now) { return sectors_.flush(now); });
+  request.synchronous = true;
+  change(request, {}, {}, [](Instant now) { return Completion{.at = now}; });
+}
+
+void DiskFile::truncate() {
+  if (!device_.is_blank()) {
+    truncations_.warn(
+        "disk was truncated, which erases nothing: it keeps its size and its data. A program that skips "
+        "holes, "
+        "as cp does with a sparse image, leaves the old data in them; use 'cp --sparse=never', dd, or "
+        "'flashfuse create --from IMAGE'");
+  }
 }
 
 void DiskFile::lose_power() {
   sectors_.drop_waiting();
   replies_.fail_held(EIO);
+  waits_.fail_disk_replies(EIO);
+  // Left running, it would build on writes that the cut has dropped, and the damage would be ours.
+  cut_offs_ += holds_file_system_ ? 1 : 0;
+}
+
+// Logs the injected faults that have struck. True if the power was cut.
+bool DiskFile::take_notices() {
+  bool was_cut = false;
+  for (const FaultNotice& notice : device_.take_notices()) {
+    spdlog::info("injected: {}", notice.text);
+    was_cut |= notice.is_power_cut;
+  }
+  if (was_cut) {
+    lose_power();
+  }
+  return was_cut;
 }
 
 void DiskFile::power_off() {
@@ -91,48 +142,12 @@ int DiskFile::error_number(IoStatus status) {
     case IoStatus::out_of_range:
       return EINVAL;
     case IoStatus::store_failed:
-      store_faults_.report(device_.last_store_error());
+      store_faults_.error(device_.last_store_error());
       break;
     case IoStatus::uncorrectable:
       break;
   }
   return EIO;
-}
-
-std::uint64_t DiskFile::work_done() const {
-  const DriveCounters& counters = device_.counters();
-  return counters.host.reads + counters.host.writes + counters.host.trims + counters.flash.pages_read +
-         counters.flash.total_programmed() + counters.flash.erases;
-}
-
-void DiskFile::checkpoint_if_due(WallTime now) {
-  if (now < next_look_) {
-    return;
-  }
-  next_look_ = now + kBusyCheckpointInterval;
-  const std::uint64_t work = work_done();
-  if (work == work_saved_ && now < last_checkpoint_ + kIdleCheckpointInterval) {
-    replies_.free_spare_buffers();
-    return;
-  }
-  try {
-    device_.checkpoint(Durability::soon);
-    work_saved_ = work;
-    last_checkpoint_ = now;
-  } catch (const StoreError& error) {
-    store_faults_.report(error.what());
-  }
-}
-
-WallTime DiskFile::idle(WallTime now) {
-  try {
-    const Instant model_now = clock_.model_time(now);
-    const Duration pause = device_.advance(model_now) - model_now;
-    return std::min(next_look_, now + std::clamp(pause, kShortestIdleSleep, kBusyCheckpointInterval));
-  } catch (const StoreError& error) {
-    store_faults_.report(error.what());
-    return next_look_;
-  }
 }
 
 }  // namespace flashfuse

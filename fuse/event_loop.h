@@ -3,16 +3,27 @@
 
 #include <atomic>
 
-#include "base/descriptor.h"
-#include "fuse/disk_file.h"
+#include "fuse/host_waits.h"
+#include "fuse/housekeeping.h"
+#include "fuse/page_cache.h"
+#include "fuse/replies.h"
 #include "fuse/session.h"
 #include "fuse/waiting.h"
+#include "fuse/wakeup.h"
 
 namespace flashfuse {
 
 class EventLoop {
  public:
-  EventLoop(Session& session, DiskFile& disk);
+  // `wakeup` must be signalled whenever one of `waits` may be over.
+  EventLoop(Session& session, Replies& replies, HostWaits& waits, PageCache& page_cache,
+            Housekeeping& housekeeping, const Wakeup& wakeup)
+      : session_(session),
+        replies_(replies),
+        waits_(waits),
+        page_cache_(page_cache),
+        housekeeping_(housekeeping),
+        wakeup_(wakeup) {}
 
   // Returns after an unmount or `stop`, with every request that it took answered.
   void run();
@@ -22,15 +33,18 @@ class EventLoop {
 
  private:
   void wait_for_work(WallTime now);
-  bool sleep_until(WallTime deadline);
+  bool sleep_until(WallTime deadline, int requests);
   void answer_held();
 
   Session& session_;
-  DiskFile& disk_;
-  Lookout lookout_;
+  Replies& replies_;
+  HostWaits& waits_;
+  PageCache& page_cache_;
+  Housekeeping& housekeeping_;
+  const Wakeup& wakeup_;
+  BusyPoller poller_;
   WakeMargin margin_;
   std::atomic<bool> stopping_ = false;
-  Descriptor stop_event_;
 };
 
 }  // namespace flashfuse

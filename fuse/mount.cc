@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "fuse/event_loop.h"
 #include "fuse/operations.h"
+#include "fuse/recorder.h"
 #include "fuse/session.h"
 
 namespace flashfuse {
@@ -28,21 +29,34 @@ bool users_may_allow_others() {
 }  // namespace
 
 struct Mount::Parts {
-  Parts(Device& served, MountOptions how)
+  Parts(Device& served, Store& its_store, MountOptions how)
       : device(served),
+        store(its_store),
         options(std::move(how)),
         clock(options.timing),
-        disk(device, clock),
-        files(device, options, clock, disk),
+        recorder(options.record ? std::make_unique<Recorder>(device, *options.record) : nullptr),
+        page_cache([this](ByteRange range) { session.evict(disk_inode, range); }, wakeup),
+        waits(store, page_cache, replies, clock),
+        disk(device, recorder ? *recorder : static_cast<BlockDevice&>(device), clock, replies, waits,
+             page_cache, options),
+        files(device, options, clock, disk, waits),
         session(options, operations(), &files),
-        loop(session, disk) {}
+        housekeeping(device, clock, replies),
+        loop(session, replies, waits, page_cache, housekeeping, wakeup) {}
 
   Device& device;
+  Store& store;
   MountOptions options;
   MountClock clock;
+  std::unique_ptr<Recorder> recorder;
+  Wakeup wakeup;
+  Replies replies;
+  PageCache page_cache;
+  HostWaits waits;
   DiskFile disk;
   MountFiles files;
   Session session;
+  Housekeeping housekeeping;
   EventLoop loop;
   std::future<void> serving;
 };
@@ -59,9 +73,10 @@ void Mount::require_fuse(const MountOptions& options) {
   }
 }
 
-Mount::Mount(Device& device, MountOptions options, std::function<void()> on_end)
-    : parts_(std::make_unique<Parts>(device, std::move(options))) {
+Mount::Mount(Device& device, Store& store, MountOptions options, std::function<void()> on_end)
+    : parts_(std::make_unique<Parts>(device, store, std::move(options))) {
   device.power_on(parts_->clock.now(), parts_->options.acceleration);
+  store.commit_asynchronously([this] { parts_->wakeup.signal(); });
   parts_->serving = std::async(std::launch::async, [this, on_end = std::move(on_end)] {
     try {
       parts_->loop.run();
@@ -89,9 +104,14 @@ void Mount::finish() {
   }
   parts_->loop.stop();
   parts_->serving.wait();
+  parts_->store.commit_asynchronously({});
+  parts_->page_cache.join();
   parts_->session.unmount();
   parts_->serving.get();  // after a fault the device may be inconsistent, so it is not saved
   parts_->disk.power_off();
+  if (parts_->recorder) {
+    parts_->recorder->finish();
+  }
 }
 
 }  // namespace flashfuse

@@ -19,15 +19,15 @@ class Mount {
   static void require_fuse(const MountOptions& options);
 
   // Mounts, powers the device on and starts serving. `on_end` is called, on the serving thread, when it
-  // stops for any reason, such as an unmount from outside.
-  Mount(Device& device, MountOptions options, std::function<void()> on_end);
+  // stops for any reason, such as an unmount from outside. `store` is the device's.
+  Mount(Device& device, Store& store, MountOptions options, std::function<void()> on_end);
   ~Mount();
 
   // How many times `disk` is open.
   int open_disks() const;
 
   // Answers what is in flight, unmounts even if busy, and powers the device off. Throws if that cannot be
-  // saved, or if serving ended in a fault.
+  // saved, if serving ended in a fault, or if the recording is incomplete.
   void finish();
 
  private:

@@ -1,4 +1,4 @@
-// Ties the model's clock to the wall clock.
+// The model's clock on a mount, which follows the wall clock unless timing is virtual.
 #pragma once
 
 #include <algorithm>
@@ -16,12 +16,20 @@ class MountClock {
  public:
   explicit MountClock(Timing timing) : timing_(timing) {}
 
-  Instant model_time(WallTime wall) const { return Instant{wall - origin_}; }
+  Timing timing() const { return timing_; }
+
+  Instant model_time(WallTime wall) const {
+    return timing_ == Timing::simulated ? last_completion_ : Instant{wall - origin_};
+  }
   Instant now() const { return model_time(WallClock::now()); }
 
-  // When to send a reply that the model completes at `completion`. With timing off that is at once, and the
-  // model's clock jumps there instead: otherwise the host would outrun the modelled queues without limit.
+  // When to send a reply that the model completes at `completion`. Without real timing that is at once, and
+  // the model's clock jumps there instead: otherwise the host would outrun the modelled queues without limit.
   WallTime reply_time(Instant completion, WallTime now) {
+    if (timing_ == Timing::simulated) {
+      last_completion_ = std::max(last_completion_, completion);
+      return now;
+    }
     if (timing_ == Timing::off) {
       origin_ = std::min(origin_, now - completion.time_since_epoch());
     }
@@ -31,6 +39,7 @@ class MountClock {
  private:
   Timing timing_;
   WallTime origin_ = WallClock::now();
+  Instant last_completion_;
 };
 
 }  // namespace flashfuse

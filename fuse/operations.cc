@@ -2,42 +2,31 @@
 
 #include <fcntl.h>
 #include <linux/fuse.h>
-#include <unistd.h>
 
-#include <array>
 #include <bit>
 #include <fstream>
 
 namespace flashfuse {
 namespace {
 
-enum Inode : fuse_ino_t { root_inode = FUSE_ROOT_ID, disk_inode, status_inode, control_inode };
-
-struct FolderEntry {
-  std::string_view name;
-  Inode inode;
-  mode_t mode;
-};
-
-constexpr std::array<FolderEntry, 5> kEntries = {{{".", root_inode, S_IFDIR | 0555},
-                                                  {"..", root_inode, S_IFDIR | 0555},
-                                                  {kDiskName, disk_inode, S_IFREG | 0666},
-                                                  {kStatusName, status_inode, S_IFREG | 0444},
-                                                  {kControlName, control_inode, S_IFREG | 0666}}};
-
-constexpr double kCacheSeconds = 86400;  // names and attributes never change
-constexpr unsigned kBlockBytes = 4096;
 // FOPEN_PARALLEL_DIRECT_WRITES, which libfuse 3.14 cannot ask for. Kernels before 6.2 ignore it.
 constexpr std::uint32_t kParallelDirectWrites = 1U << 6;
-
-MountFiles& files_of(fuse_req_t request) { return *static_cast<MountFiles*>(fuse_req_userdata(request)); }
 
 ByteRange range_of(off_t offset, std::uint64_t length) {
   return {ByteOffset{static_cast<std::uint64_t>(offset)}, length};
 }
 
+// With direct I/O the kernel sends no FSYNC after a synchronous write. It sets O_DSYNC, which O_SYNC
+// includes, in the write's flags, also for RWF_DSYNC and RWF_SYNC.
+bool is_synchronous(const fuse_file_info* file) { return (file->flags & O_DSYNC) != 0; }
+
 DiskRequest disk_request(fuse_req_t request, const fuse_file_info* file) {
-  return {request, std::bit_cast<DiskHandle>(file->fh)};
+  const auto handle = std::bit_cast<DiskHandle>(file->fh);
+  // A trim comes with no flags. Only a read that is made for a caller, not for the cache, has a lock owner.
+  return {.id = request,
+          .handle = handle,
+          .synchronous = is_synchronous(file) || handle.synchronous != 0,
+          .cached = file->lock_owner == 0};
 }
 
 // fuse2fs 1.47.0 passes an error number on as a byte count, so that EIO reaches the application as five bytes
@@ -48,75 +37,12 @@ FailureForm failure_form_for(pid_t opener) {
   return program == "fuse2fs" ? FailureForm::no_bytes : FailureForm::error;
 }
 
-struct stat attributes_of(const MountFiles& files, fuse_ino_t inode) {
-  struct stat attributes {};
-  attributes.st_ino = inode;
-  attributes.st_mode =
-      std::ranges::find(kEntries, inode, &FolderEntry::inode)->mode & ~(files.shared ? 0U : 077U);
-  attributes.st_nlink = inode == root_inode ? 2 : 1;
-  attributes.st_uid = ::geteuid();
-  attributes.st_gid = ::getegid();
-  attributes.st_size = inode == disk_inode ? static_cast<off_t>(files.disk.size()) : 0;
-  attributes.st_blocks = attributes.st_size / kSectorBytes;
-  attributes.st_blksize = kBlockBytes;
-  attributes.st_atime = attributes.st_mtime = attributes.st_ctime = files.mounted_at;
-  return attributes;
-}
-
 void on_init(void* /*context*/, fuse_conn_info* connection) {
   // Without ATOMIC_O_TRUNC the kernel asks before it believes that O_TRUNC has emptied the disk.
   connection->want = connection->capable & (FUSE_CAP_ASYNC_READ | FUSE_CAP_ASYNC_DIO);
   connection->max_write = kLargestWriteRequest;
   connection->max_background = 256;
   connection->congestion_threshold = connection->max_background;
-}
-
-void on_lookup(fuse_req_t request, fuse_ino_t /*folder*/, const char* name) {
-  const auto* entry = std::ranges::find(kEntries, name, &FolderEntry::name);
-  if (entry == kEntries.end()) {
-    fuse_reply_err(request, ENOENT);
-    return;
-  }
-  const fuse_entry_param found{.ino = entry->inode,
-                               .attr = attributes_of(files_of(request), entry->inode),
-                               .attr_timeout = kCacheSeconds,
-                               .entry_timeout = kCacheSeconds};
-  fuse_reply_entry(request, &found);
-}
-
-void on_getattr(fuse_req_t request, fuse_ino_t inode, fuse_file_info* /*file*/) {
-  const struct stat attributes = attributes_of(files_of(request), inode);
-  fuse_reply_attr(request, &attributes, kCacheSeconds);
-}
-
-// As on a block device, truncating does nothing, so `dd` and `>` work.
-void on_setattr(fuse_req_t request, fuse_ino_t inode, struct stat* wanted, int changed,
-                fuse_file_info* file) {
-  if ((changed & (FUSE_SET_ATTR_MODE | FUSE_SET_ATTR_UID | FUSE_SET_ATTR_GID)) != 0) {
-    fuse_reply_err(request, EPERM);
-  } else if ((changed & FUSE_SET_ATTR_SIZE) != 0 &&
-             wanted->st_size > attributes_of(files_of(request), inode).st_size) {
-    fuse_reply_err(request, EFBIG);
-  } else {
-    on_getattr(request, inode, file);
-  }
-}
-
-void on_readdir(fuse_req_t request, fuse_ino_t /*folder*/, std::size_t most, off_t offset,
-                fuse_file_info* /*file*/) {
-  std::string listing(most, '\0');
-  std::size_t used = 0;
-  for (; offset >= 0 && offset < std::ssize(kEntries); ++offset) {
-    const FolderEntry& entry = kEntries.at(offset);
-    const struct stat attributes = attributes_of(files_of(request), entry.inode);
-    const std::size_t needed =
-        fuse_add_direntry(request, &listing[used], most - used, entry.name.data(), &attributes, offset + 1);
-    if (needed > most - used) {
-      break;
-    }
-    used += needed;
-  }
-  fuse_reply_buf(request, listing.data(), used);
 }
 
 void close_handle(MountFiles& files, fuse_ino_t inode, std::uint64_t handle) {
@@ -132,12 +58,13 @@ void on_open(fuse_req_t request, fuse_ino_t inode, fuse_file_info* file) {
   // Without direct I/O, the page cache would hide reads from the flash.
   fuse_open_out opened{.open_flags = FOPEN_DIRECT_IO};
   if (inode == disk_inode) {
-    opened.fh = std::bit_cast<std::uint64_t>(files.disk.open(failure_form_for(fuse_req_ctx(request)->pid)));
+    opened.fh = std::bit_cast<std::uint64_t>(
+        files.disk.open(failure_form_for(fuse_req_ctx(request)->pid), is_synchronous(file)));
     opened.open_flags |= kParallelDirectWrites;
   } else if (inode == control_inode) {
     opened.fh = raw(files.texts.open_control());
   } else if ((file->flags & O_ACCMODE) == O_RDONLY) {
-    opened.fh = raw(files.texts.open_status());
+    opened.fh = raw(files.texts.open_status(snapshot_of(inode)));
   } else {
     fuse_reply_err(request, EACCES);
     return;
@@ -167,8 +94,7 @@ void on_read(fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offse
 void on_write(fuse_req_t request, fuse_ino_t inode, const char* data, std::size_t size, off_t offset,
               fuse_file_info* file) {
   if (inode != disk_inode) {
-    const int error = files_of(request).texts.write_control(TextHandle{file->fh}, {data, size});
-    error == 0 ? fuse_reply_write(request, size) : fuse_reply_err(request, error);
+    files_of(request).texts.write_control(request, TextHandle{file->fh}, {data, size});
   } else {
     files_of(request).disk.write(disk_request(request, file), range_of(offset, size).offset,
                                  std::as_bytes(std::span(data, size)));
@@ -198,41 +124,18 @@ void on_fallocate(fuse_req_t request, fuse_ino_t inode, int mode, off_t offset, 
   }
 }
 
-void on_statfs(fuse_req_t request, fuse_ino_t /*inode*/) {
-  struct statvfs usage {};
-  usage.f_bsize = usage.f_frsize = kBlockBytes;
-  usage.f_blocks = files_of(request).disk.size() / kBlockBytes;
-  usage.f_namemax = NAME_MAX;
-  fuse_reply_statfs(request, &usage);
-}
-
-template <class... Ignored>
-void refuse_change(fuse_req_t request, Ignored... /*arguments*/) {
-  fuse_reply_err(request, EPERM);
-}
-
 }  // namespace
 
-const fuse_lowlevel_ops& operations() {
-  static constexpr fuse_lowlevel_ops kOperations{
-      .init = on_init,
-      .lookup = on_lookup,
-      .getattr = on_getattr,
-      .setattr = on_setattr,
-      .mknod = refuse_change,
-      .mkdir = refuse_change,
-      .unlink = refuse_change,
-      .rename = refuse_change,
-      .open = on_open,
-      .read = on_read,
-      .write = on_write,
-      .release = on_release,
-      .fsync = on_fsync,
-      .readdir = on_readdir,
-      .statfs = on_statfs,
-      .fallocate = on_fallocate,
-  };
-  return kOperations;
+fuse_lowlevel_ops operations() {
+  fuse_lowlevel_ops all = folder_operations();
+  all.init = on_init;
+  all.open = on_open;
+  all.read = on_read;
+  all.write = on_write;
+  all.release = on_release;
+  all.fsync = on_fsync;
+  all.fallocate = on_fallocate;
+  return all;
 }
 
 }  // namespace flashfuse

@@ -32,7 +32,11 @@ void Replies::send(Reply reply) {
   }
 }
 
-void Replies::hold(Reply reply) {
+void Replies::send_when_due(Reply reply, WallTime now) {
+  if (reply.due <= now) {
+    send(std::move(reply));
+    return;
+  }
   held_.push_back(std::move(reply));
   std::ranges::push_heap(held_, std::greater{}, &Reply::due);
 }

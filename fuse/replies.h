@@ -13,7 +13,7 @@ namespace flashfuse {
 using ReadBuffer = std::vector<std::byte>;
 
 // How a read or a write that failed is answered.
-enum class FailureForm : std::uint32_t { error, no_bytes };
+enum class FailureForm : std::uint16_t { error, no_bytes };
 
 struct Reply {
   enum class Kind : std::uint8_t { status, data, count };
@@ -34,7 +34,8 @@ class Replies {
   void free_spare_buffers() { spare_buffers_.clear(); }
 
   void send(Reply reply);
-  void hold(Reply reply);
+  // At once if it is due by `now`.
+  void send_when_due(Reply reply, WallTime now);
 
   // True if any was due.
   bool send_due(WallTime now);

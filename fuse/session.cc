@@ -68,6 +68,11 @@ Session::Received Session::dispatch_one() {
   throw Failure("cannot read from /dev/fuse: {}", std::strerror(-result));
 }
 
+void Session::evict(fuse_ino_t inode, ByteRange range) {
+  fuse_lowlevel_notify_inval_inode(session_.get(), inode, static_cast<off_t>(raw(range.offset)),
+                                   static_cast<off_t>(range.length));
+}
+
 void Session::unmount() {
   if (std::exchange(mounted_, false)) {
     fuse_session_unmount(session_.get());

@@ -5,6 +5,7 @@
 
 #include <memory>
 
+#include "base/address.h"
 #include "fuse/mount_options.h"
 
 namespace flashfuse {
@@ -24,6 +25,10 @@ class Session {
 
   // Passes one waiting request to its operation. Never blocks.
   Received dispatch_one();
+
+  // Drops part of a file from the kernel's page cache. It waits for reads of that part, so call it from a
+  // thread that does not answer them.
+  void evict(fuse_ino_t inode, ByteRange range);
 
   // Whoever still has a file open gets errors from now on.
   void unmount();

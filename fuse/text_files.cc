@@ -2,6 +2,11 @@
 
 #include <spdlog/spdlog.h>
 
+#include <nlohmann/json.hpp>
+#include <utility>
+
+#include "health/health_json.h"
+
 namespace flashfuse {
 
 TextHandle TextFiles::open(std::string bytes) {
@@ -10,7 +15,30 @@ TextHandle TextFiles::open(std::string bytes) {
   return handle;
 }
 
-TextHandle TextFiles::open_status() { return open(carry_out(AskStatus{})); }
+std::string TextFiles::status() const {
+  Health health = device_.health();
+  health.mount = {options_.mount_point / kDiskName, waits_.report()};
+  return to_json(health).dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+StatusSnapshot TextFiles::take_snapshot() {
+  const StatusSnapshot snapshot{snapshots_taken_++};
+  snapshots_[snapshot] = {status()};
+  return snapshot;
+}
+
+std::size_t TextFiles::size_of(StatusSnapshot snapshot) const {
+  const auto found = snapshots_.find(snapshot);
+  return found == snapshots_.end() ? 0 : found->second.bytes.size();
+}
+
+TextHandle TextFiles::open_status(StatusSnapshot snapshot) {
+  Snapshot& taken = snapshots_.at(snapshot);
+  if (std::exchange(taken.was_opened, true)) {
+    taken.bytes = status();
+  }
+  return open(taken.bytes);
+}
 
 TextHandle TextFiles::open_control() { return open(control_help()); }
 
@@ -26,25 +54,30 @@ std::string_view TextFiles::read_control(TextHandle handle, std::size_t most) {
   return part;
 }
 
-int TextFiles::write_control(TextHandle handle, std::string_view line) {
-  Text& text = texts_.at(handle);
+void TextFiles::write_control(fuse_req_t request, TextHandle handle, std::string_view line) {
+  const auto explain = [this, handle](const std::string& reason) { texts_.at(handle) = {reason + '\n'}; };
+  Reply reply{.request = request, .kind = Reply::Kind::count, .bytes = line.size()};
+  const CommitNumber saved_before = waits_.last_durable();
+  HostWork awaited;
   try {
-    text = {carry_out(parse_control(line))};
-    return 0;
+    texts_.at(handle) = {carry_out(parse_control(line))};
+    if (waits_.last_durable() != saved_before) {
+      awaited = {waits_.last_durable(), disk_.evict_all()};
+    }
   } catch (const Failure& error) {
-    text = {fmt::format("{}\n", error.what())};
-    return dynamic_cast<const InputError*>(&error) != nullptr ? EINVAL : EIO;
+    explain(error.what());
+    reply.error = dynamic_cast<const InputError*>(&error) != nullptr ? EINVAL : EIO;
   }
+  waits_.send_after(awaited, std::move(reply), WallClock::now(), explain);
 }
 
 std::string TextFiles::carry_out(const ControlRequest& request) {
+  if (std::holds_alternative<AskStatus>(request)) {
+    return status();
+  }
   const auto* injection = std::get_if<Injection>(&request);
   if (injection != nullptr && std::holds_alternative<InjectPowerCut>(*injection)) {
     disk_.lose_power();
-    if (options_.file_system) {
-      // Left running, it would build on writes that the cut has dropped, and the damage would be ours.
-      disk_.cut_off_openers();
-    }
   }
   std::string answer = answer_control(request, device_, clock_.now(), &options_);
   if (injection != nullptr) {

@@ -8,12 +8,12 @@
 
 namespace flashfuse {
 
-// A host that has just had its answer often asks again at once, so look out for that briefly. Each look that
-// finds nothing doubles the number left out: a slow host, or one that needs this core, pays almost nothing.
-class Lookout {
+// A host that has just had its reply often asks again at once, so busy-poll briefly. Each poll that finds
+// nothing doubles the number skipped: a slow host, or one that needs this core, pays almost nothing.
+class BusyPoller {
  public:
   void on_request() {
-    if (std::exchange(looking_, false)) {
+    if (std::exchange(polling_, false)) {
       backoff_ = 0;
     }
   }
@@ -23,26 +23,26 @@ class Lookout {
   // Ask each time that no request waits.
   bool should_spin(WallTime now) {
     if (std::exchange(replied_, false)) {
-      looking_ = left_out_ >= backoff_;
-      left_out_ = looking_ ? 0 : left_out_ + 1;
+      polling_ = skipped_ >= backoff_;
+      skipped_ = polling_ ? 0 : skipped_ + 1;
       until_ = now + kWindow;
     }
-    if (looking_ && now >= until_) {
-      looking_ = false;
-      backoff_ = std::min(2 * backoff_ + 1, kMostLeftOut);
+    if (polling_ && now >= until_) {
+      polling_ = false;
+      backoff_ = std::min(2 * backoff_ + 1, kMostSkipped);
     }
-    return looking_;
+    return polling_;
   }
 
  private:
   static constexpr Duration kWindow = std::chrono::microseconds(60);
-  static constexpr int kMostLeftOut = 127;
+  static constexpr int kMostSkipped = 127;
 
   bool replied_ = false;
-  bool looking_ = false;
+  bool polling_ = false;
   WallTime until_;
   int backoff_ = 0;
-  int left_out_ = 0;
+  int skipped_ = 0;
 };
 
 // How long before a reply's time to wake, and spin from there. It settles where nine sleeps in ten end in

@@ -8,6 +8,8 @@ namespace {
 // Room for one large commit being written, and for small commits behind it.
 constexpr std::uint64_t kMostWaitingBytes = 80 * kMiB;
 constexpr std::size_t kMostWaitingCommits = 4;
+// A listener can hold back the host, but not work of the device's own, such as an array's rebuild.
+constexpr std::uint64_t kMostUnheededBytes = 2 * kMostWaitingBytes;
 
 std::uint64_t payload_bytes_of(const Commit& commit) {
   return commit.payloads.size() * commit.head.payload_bytes;
@@ -27,19 +29,61 @@ CommitQueue::~CommitQueue() {
   thread_.join();
 }
 
+void CommitQueue::set_listener(std::function<void()> listener) {
+  const std::scoped_lock lock(mutex_);
+  listener_ = std::move(listener);
+}
+
+CommitProgress CommitQueue::progress() const {
+  const bool failed = failed_;  // first, so that `done` is final if it is set
+  return {done_, last_durable_, backlog_, failed ? std::optional(failure_) : std::nullopt};
+}
+
 void CommitQueue::submit(Commit commit, Durability durability) {
+  last_submitted_ = commit.number();
   std::unique_lock lock(mutex_);
-  waiting_bytes_ += payload_bytes_of(commit);
-  commits_.push_back(std::move(commit));
+  enqueue(std::move(commit));
+  backlog_ = backlog();
+  lock.unlock();
   if (durability == Durability::durable) {
-    lock.unlock();
-    drain();
-    return;
+    make_durable();
   }
-  submitted_.notify_one();
-  applied_.wait(lock, [&] {
-    return failed_ || (waiting_bytes_ <= kMostWaitingBytes && commits_.size() <= kMostWaitingCommits);
-  });
+  if (durability == Durability::soon || listener_) {
+    submitted_.notify_one();
+    lock.lock();
+    applied_.wait(lock, [&] {
+      return failed_ || done_ >= backlog_ || (listener_ && waiting_bytes_ <= kMostUnheededBytes);
+    });
+  }
+}
+
+void CommitQueue::make_durable() {
+  last_durable_ = last_submitted_;
+  if (!listener_) {
+    drain();
+  }
+}
+
+// The front is left alone: it may be under way, or on the disk already despite a failure.
+void CommitQueue::enqueue(Commit commit) {
+  if (commits_.size() > 1 && !commits_.back().makes_table()) {
+    waiting_bytes_ -= payload_bytes_of(commits_.back());
+    commits_.back().absorb(std::move(commit));
+  } else {
+    commits_.push_back(std::move(commit));
+  }
+  waiting_bytes_ += payload_bytes_of(commits_.back());
+}
+
+// The commit after which the rest are within the limits.
+CommitNumber CommitQueue::backlog() const {
+  CommitNumber last{};
+  std::uint64_t bytes = waiting_bytes_;
+  for (std::size_t i = 0; bytes > kMostWaitingBytes || commits_.size() - i > kMostWaitingCommits; ++i) {
+    bytes -= payload_bytes_of(commits_[i]);
+    last = commits_[i].number();
+  }
+  return last;
 }
 
 // The caller does the work if it can: waking a thread and being woken by it would slow each flush.
@@ -78,6 +122,7 @@ void CommitQueue::apply_front(std::unique_lock<std::mutex>& lock) {
     apply_(commit);
     lock.lock();
     waiting_bytes_ -= payload_bytes_of(commit);
+    done_ = commit.number();
     commits_.pop_front();
   } catch (const StoreError& error) {
     lock.lock();
@@ -86,6 +131,9 @@ void CommitQueue::apply_front(std::unique_lock<std::mutex>& lock) {
   }
   applying_ = false;
   applied_.notify_one();
+  if (listener_) {
+    listener_();
+  }
 }
 
 }  // namespace flashfuse

@@ -39,6 +39,18 @@ StoreHead read_head(const Database& database, const StoreFolder& folder) {
 
 }  // namespace
 
+void Commit::absorb(Commit next) {
+  if (next.makes_table()) {
+    payloads.clear();  // the table takes in the whole journal, so it lists these too
+  }
+  payloads.insert(payloads.end(), next.payloads.begin(), next.payloads.end());
+  released.insert(released.end(), next.released.begin(), next.released.end());
+  for (auto& [key, value] : next.records) {
+    records.insert_or_assign(key, std::move(value));
+  }
+  head = next.head;
+}
+
 CommittedState::CommittedState(StoreFolder& folder, StoreAccess access, rocksdb::Env* env)
     : folder_(folder),
       database_(folder.path(), access, env),

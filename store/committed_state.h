@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "drive/store.h"
 #include "store/cleaner.h"
 #include "store/database.h"
 #include "store/table_reader.h"
@@ -20,9 +21,14 @@ struct Commit {
   std::vector<WriteSequence> released;
   std::vector<std::string_view> payloads;  // as stored: those to be written, ending at `head.next`
 
+  CommitNumber number() const { return CommitNumber{head.commit}; }
+  bool makes_table() const { return head.journal_first == head.next && !payloads.empty(); }
   std::string_view payload(WriteSequence sequence) const {
     return payloads[payloads.size() - (raw(head.next) - raw(sequence))];
   }
+
+  // Becomes one commit that does the work of both. This one must make no table.
+  void absorb(Commit next);
 };
 
 class CommittedState {

@@ -130,13 +130,19 @@ class FolderStore final : public RocksStore {
         head_.next != staging_.range().end) {
       queue_.submit(take_staged(), is_first ? Durability::durable : durability);
     } else if (durability == Durability::durable) {
-      queue_.drain();
+      queue_.make_durable();
     }
     require_no_failure();
     if (is_first) {
       folder_.publish();
     }
   }
+
+  void commit_asynchronously(const std::function<void()>& on_progress) override {
+    queue_.set_listener(on_progress);
+  }
+
+  CommitProgress commit_progress() const override { return queue_.progress(); }
 
   std::vector<std::string> verify() override {
     const Database& database = settled();

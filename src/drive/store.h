@@ -6,7 +6,10 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <optional>
 #include <span>
+#include <string>
 
 #include "base/address.h"
 #include "base/record.h"
@@ -16,6 +19,16 @@ namespace flashfuse {
 enum class Durability : std::uint8_t {
   soon,     // may return first, but reaches the host's disk within about a second
   durable,  // returns once it would survive the host losing power
+};
+
+enum class CommitNumber : std::uint64_t {};
+
+// How far the host's disk has come. Commits are done in the order of their numbers.
+struct CommitProgress {
+  CommitNumber done{};
+  CommitNumber last_durable{};         // the latest that was asked for as durable
+  CommitNumber backlog{};              // until this one is done, too much waits in memory
+  std::optional<std::string> failure;  // why no more will be done, until `require_writable` succeeds
 };
 
 // Where the payloads of `first` and the sequences after it are wanted.
@@ -65,6 +78,12 @@ class Store {
 
   // On failure everything stays staged and readable, and a later commit includes it.
   virtual void commit(Durability durability) = 0;
+
+  // For an owner that has other work to do meanwhile. From now on `commit` only queues, and the owner waits
+  // by `commit_progress`. `on_progress` is called, on any thread, when a commit is done or has failed. An
+  // empty function makes `commit` wait again.
+  virtual void commit_asynchronously(const std::function<void()>& /*on_progress*/) {}
+  virtual CommitProgress commit_progress() const { return {}; }
 };
 
 }  // namespace flashfuse

@@ -128,6 +128,19 @@ inline constexpr std::uint8_t kSparesLow = 1;
 inline constexpr std::uint8_t kReliabilityDegraded = 4;
 inline constexpr std::uint8_t kReadOnly = 8;
 
+// What the host's own disk, and not the model, has done to a mount's replies.
+struct HostDiskReport {
+  std::uint64_t late_replies = 0;  // sent after their modelled time
+  Duration total_lateness{};
+  Duration worst_lateness{};
+  std::uint64_t failed_replies = 0;  // whose commit failed
+};
+
+struct MountReport {
+  std::string disk;  // its path
+  HostDiskReport host_disk;
+};
+
 struct ArrayHealth;
 
 struct Health {
@@ -159,6 +172,7 @@ struct Health {
 
   std::shared_ptr<const ArrayHealth> array;  // null for a single drive
   InjectedHealth injected;
+  std::optional<MountReport> mount;  // a mount adds this
 };
 
 }  // namespace flashfuse

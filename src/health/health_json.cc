@@ -25,6 +25,15 @@ std::uint64_t data_units(std::uint64_t bytes) {
   return (bytes + kUnit - 1) / kUnit;
 }
 
+auto power_on_hours(const Health& health) {
+  return std::chrono::floor<std::chrono::hours>(health.counters.power.on_time).count();
+}
+
+Json device_json(const Health& health) {
+  const std::string name = health.mount ? health.mount->disk : "flashfuse";
+  return {{"name", name}, {"info_name", name}, {"type", "nvme"}, {"protocol", "NVMe"}};
+}
+
 Json smart_log(const Health& health) {
   const DriveCounters& counters = health.counters;
   constexpr double kMostUsed = 255;  // NVMe's field is one byte
@@ -39,9 +48,10 @@ Json smart_log(const Health& health) {
       {"host_reads", counters.host.reads},
       {"host_writes", counters.host.writes},
       {"power_cycles", counters.power.cycles},
-      {"power_on_hours", std::chrono::floor<std::chrono::hours>(counters.power.on_time).count()},
+      {"power_on_hours", power_on_hours(health)},
       {"unsafe_shutdowns", counters.power.unsafe_shutdowns},
-      {"media_errors", counters.errors.uncorrectable_reads}};
+      {"media_errors", counters.errors.uncorrectable_reads},
+      {"num_err_log_entries", counters.errors.uncorrectable_reads}};
 }
 
 Json host_json(const HostCounters& host) {
@@ -181,6 +191,14 @@ Json wear_json(const WearReport& wear, const BadBlockReport& bad) {
           {"spares_left", bad.spares_left}};
 }
 
+Json host_disk_json(const HostDiskReport& report) {
+  return {{"late_replies", report.late_replies},
+          {"late_us",
+           {{"total", Microseconds{report.total_lateness}.count()},
+            {"max", Microseconds{report.worst_lateness}.count()}}},
+          {"failed_replies", report.failed_replies}};
+}
+
 Json own_json(const Health& health) {
   const DriveCounters& counters = health.counters;
   Json policies = Json::object();
@@ -208,6 +226,9 @@ Json own_json(const Health& health) {
                 {{"read", distribution_json(health.read_latency)},
                  {"write", distribution_json(health.write_latency)}}},
                {"history", history_json(health.history)}};
+  if (health.mount) {
+    json["host_disk"] = host_disk_json(health.mount->host_disk);
+  }
   if (health.array) {
     json["array"] = to_json(*health.array);
   }
@@ -217,11 +238,15 @@ Json own_json(const Health& health) {
 }  // namespace
 
 Json to_json(const Health& health) {
-  return {{"model_name", "flashfuse " + health.profile},
+  return {{"json_format_version", Json::array({1, 0})},
+          {"device", device_json(health)},
+          {"model_name", "flashfuse " + health.profile},
           {"smart_status", {{"passed", health.critical_warning == 0}}},
           {"temperature", {{"current", std::lround(health.celsius)}}},
           {"user_capacity", {{"blocks", health.capacity / kSectorBytes}, {"bytes", health.capacity}}},
           {"logical_block_size", kSectorBytes},
+          {"power_cycle_count", health.counters.power.cycles},
+          {"power_on_time", {{"hours", power_on_hours(health)}}},
           {"nvme_smart_health_information_log", smart_log(health)},
           {"flashfuse", own_json(health)}};
 }

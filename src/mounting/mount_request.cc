@@ -62,6 +62,12 @@ void prepare(MountRequest& request) {
     throw InputError("{} needs --fs", request.file_system.type ? "--fs-type" : "--fs-options");
   }
   require_apart(folders);
+  if (mount.record) {
+    mount.record = resolve_path(*mount.record);
+    for (const NamedFolder& folder : folders) {
+      require_apart({folder, {"--record file", *mount.record}});
+    }
+  }
 
   Mount::require_fuse(mount);
   if (::geteuid() != 0) {

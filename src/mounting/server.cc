@@ -115,7 +115,7 @@ void serve(const MountRequest& request, const std::function<void()>& on_ready) {
   const FileSystemPlan plan = plan_file_system(request, drive.device());
   remember_drive(place);
 
-  Mount mount(drive.device(), options, [] { ::kill(::getpid(), SIGTERM); });
+  Mount mount(drive.device(), drive.store(), options, [] { ::kill(::getpid(), SIGTERM); });
   std::optional<MountedFileSystem> file_system;
   if (options.file_system) {
     file_system.emplace(mount, place, plan);

@@ -37,6 +37,8 @@ constexpr auto kMetrics = std::to_array<Metric>({
     {"host_read_bytes_total", "host.bytes_read", "Data that the host read"},
     {"host_written_bytes_total", "host.bytes_written", "Data that the host wrote"},
     {"host_trimmed_bytes_total", "host.bytes_trimmed", "Data that the host trimmed"},
+    {"host_disk_late_replies_total", "host_disk.late_replies", "Replies that the host's own disk made late"},
+    {"host_disk_late_seconds_total", "host_disk.late_us.total", "By how much, in all", 1e6},
     {"host_pages_read_total", "flash.reads_by_cost.{cost}", "Host pages read, by the ECC level they needed"},
     {"host_pages_written_total", "flash.writes_by_cost.{step}", "Host pages written, by program step"},
     {"pages_programmed_total", "flash.pages_programmed.{cause}", "Flash pages programmed, by cause"},

@@ -120,6 +120,18 @@ std::string injected_rows(const Json& own) {
          (strikes.empty() ? "" : status_row(in_force.empty() ? "Injected" : "", "so far: " + strikes));
 }
 
+std::string host_disk_row(const Json& own) {
+  const Json disk = own.value("host_disk", Json());
+  if (disk.is_null() || (disk.at("late_replies") == 0 && disk.at("failed_replies") == 0)) {
+    return "";
+  }
+  return status_row(
+      "Host's disk",
+      fmt::format("made {} replies late, by {} in all and {} at most; failed {}",
+                  count_at(disk, "late_replies"), microseconds_text(disk.at("late_us").at("total")),
+                  microseconds_text(disk.at("late_us").at("max")), count_at(disk, "failed_replies")));
+}
+
 // The latest comes first, so that a short screen cuts off the oldest.
 std::string event_rows(const Json& own) {
   constexpr std::size_t kShown = 5;
@@ -155,7 +167,7 @@ std::string status_text(const Json& status, const std::string& rates) {
                     latency_line(latency.at("read")) + cost_line(flash.at("reads_by_cost"), "cost")) +
          status_row("Writes",
                     latency_line(latency.at("write")) + cost_line(flash.at("writes_by_cost"), "step")) +
-         array_text(own, kStatusLabelWidth) + event_rows(own);
+         host_disk_row(own) + array_text(own, kStatusLabelWidth) + event_rows(own);
 }
 
 std::string superblocks_text(const Json& superblocks) {

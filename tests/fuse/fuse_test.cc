@@ -52,22 +52,22 @@ TEST(MountClock, WithTimingOffTheModelJumpsForwardAndNeverBack) {
 }
 
 // How many of a thousand replies were followed by a spin, with a host that takes `thinking` to ask again.
-int spins(Lookout& lookout, Duration thinking) {
+int spins(BusyPoller& poller, Duration thinking) {
   int count = 0;
   for (int request = 0; request < 1000; ++request) {
-    lookout.on_reply();
-    count += lookout.should_spin(WallTime{}) ? 1 : 0;
-    lookout.should_spin(WallTime{} + thinking);
-    lookout.on_request();
+    poller.on_reply();
+    count += poller.should_spin(WallTime{}) ? 1 : 0;
+    poller.should_spin(WallTime{} + thinking);
+    poller.on_request();
   }
   return count;
 }
 
-TEST(Lookout, SpinsOnlyForAHostThatAsksAgainAtOnce) {
-  Lookout lookout;
-  EXPECT_EQ(spins(lookout, 10us), 1000);
-  EXPECT_LT(spins(lookout, 1ms), 20);
-  EXPECT_GT(spins(lookout, 10us), 850);
+TEST(BusyPoller, SpinsOnlyForAHostThatAsksAgainAtOnce) {
+  BusyPoller poller;
+  EXPECT_EQ(spins(poller, 10us), 1000);
+  EXPECT_LT(spins(poller, 1ms), 20);
+  EXPECT_GT(spins(poller, 10us), 850);
 }
 
 TEST(WakeMargin, FollowsHowLateThisMachineWakesAndIgnoresAStall) {

@@ -60,7 +60,7 @@ class Manual(Scenario):
     def test_completion_of_values(self):
         for words, expected in ((["inject", "mnt", "po"], ["power-cut"]), (["inject", ""], []),
                                 (["inject", "age", "age", "--d"], ["--days"]),
-                                (["mount", "--timing", ""], ["real", "off"]), (["create", "--profile", "q"], ["qlc"]),
+                                (["mount", "--timing", ""], ["real", "off", "virtual"]), (["create", "--profile", "q"], ["qlc"]),
                                 (["create", "--set", "policy.g"], ["policy.gc="]),
                                 (["create", "--set", "policy.gc", "=", "f"], ["fifo"]),
                                 (["create", "--set", "policy.scan", "="], ["true", "false"]),

@@ -8,7 +8,7 @@ namespace flashfuse {
 namespace {
 
 Timing parse_timing(std::string_view text) {
-  return parse_choice(text, {"real", "off"}) == 0 ? Timing::real : Timing::off;
+  return static_cast<Timing>(parse_choice(text, {kTimingNames.begin(), kTimingNames.end()}));
 }
 
 std::uint32_t parse_acceleration(std::string_view text) {
@@ -39,19 +39,23 @@ Options file_system_arguments(FileSystemChoice& target) {
 
 Options mount_arguments(MountRequest& target) {
   MountOptions& mount = target.mount;
-  return grouped("Mount options",
-                 Options{option("--timing", "real|off", "Answer at the modelled time (default), or at once",
-                                mount.timing, parse_timing),
-                         option("--accelerate", "N",
-                                "Count each read as N, and run the calendar N times as fast (1 to 10000)",
-                                mount.acceleration, parse_acceleration),
-                         option("--fs", "DIR", "Mount the disk's file system here; a blank disk is formatted",
-                                mount.file_system, std::identity{})} +
-                     file_system_arguments(target.file_system) +
-                     Options{option("--drop-cache", "INTERVAL",
-                                    "Evict those files from the page cache this often, such as 100ms",
-                                    target.drop_cache, parse_drop_interval),
-                             flag("--allow-other", "Let other users use the mount", mount.allow_other)}) +
+  return grouped(
+             "Mount options",
+             Options{option("--timing", "real|off|virtual",
+                            "Answer at the modelled time (default), at once, or at once and repeatably",
+                            mount.timing, parse_timing),
+                     option("--accelerate", "N",
+                            "Count each read as N, and run the calendar N times as fast (1 to 10000)",
+                            mount.acceleration, parse_acceleration),
+                     option("--fs", "DIR", "Mount the disk's file system here; a blank disk is formatted",
+                            mount.file_system, std::identity{})} +
+                 file_system_arguments(target.file_system) +
+                 Options{option("--drop-cache", "INTERVAL",
+                                "Evict those files from the page cache this often, such as 100ms",
+                                target.drop_cache, parse_drop_interval),
+                         option("--record", "FILE", "Write the disk's requests there, as a blktrace capture",
+                                mount.record, std::identity{}),
+                         flag("--allow-other", "Let other users use the mount", mount.allow_other)}) +
          drive_arguments(target.drive);
 }
 
