@@ -6,6 +6,7 @@ namespace flashfuse {
 inline constexpr int kExitDone = 0;
 inline constexpr int kExitFailed = 1;        // any exception
 inline constexpr int kExitBadInput = 2;      // InputError
+inline constexpr int kExitTrialFailed = 3;   // of torture
 inline constexpr int kExitDriveFailing = 8;  // as smartctl does
 
 }  // namespace flashfuse

@@ -91,6 +91,10 @@ void HtmlPage::write_comparison(const Json& comparison, const std::string& summa
          {"runs", runs}});
 }
 
+void HtmlPage::write_torture(const Json& torture, const std::string& summary) const {
+  write({{"title", "torture"}, {"summary", summary}, {"torture", torture}});
+}
+
 void HtmlPage::write(const Json& report) const {
   const std::string_view page(kPage, sizeof kPage - 1);
   const std::size_t mark = page.find(kDataMark);

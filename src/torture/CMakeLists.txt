@@ -1,0 +1,1 @@
+flashfuse_layer(torture USES mounting report sweep LIBRARIES spdlog::spdlog)

@@ -1,0 +1,112 @@
+#include "torture/disk/copying.h"
+
+#include <algorithm>
+#include <cstring>
+#include <functional>
+
+#include "assembly/drive_folder.h"
+#include "base/byte_ranges.h"
+#include "base/units.h"
+#include "torture/disk/disk_image.h"
+#include "torture/process/child.h"
+#include "torture/process/interruption.h"
+
+namespace flashfuse::torture {
+namespace {
+
+bool is_all_zeros(std::span<const std::byte> data) {
+  return data.front() == std::byte{0} && std::memcmp(data.data(), data.data() + 1, data.size() - 1) == 0;
+}
+
+// A lost range comes with no data.
+void visit_contents(const DiskState& state, std::uint64_t capacity,
+                    const std::function<void(ByteRange, std::span<const std::byte>)>& visit) {
+  DiskImage image;
+  image.load(state);
+  std::vector<std::byte> data;
+  for (const Extent& extent : image.contents({{}, capacity})) {
+    if (extent.kind == EntryKind::lose) {
+      visit(extent.range, {});
+      continue;
+    }
+    for (ByteOffset offset = extent.range.offset; offset < extent.range.end(); offset = offset + kMiB) {
+      throw_if_interrupted();
+      const Extent part = extent.within({offset, kMiB});
+      data.resize(part.range.length);
+      read_at(part.file, part.position, data);
+      if (!is_all_zeros(data)) {
+        visit(part.range, data);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void copy_to_log(const DiskState& state, std::uint64_t capacity, const std::filesystem::path& folder) {
+  LogWriter log(folder);
+  visit_contents(state, capacity, [&](ByteRange range, std::span<const std::byte> data) {
+    log.add(data.empty() ? EntryKind::lose : EntryKind::write, range, data);
+  });
+  log.publish();
+}
+
+void store_state(const DiskState& state, const std::filesystem::path& folder, const DriveOptions& options) {
+  in_child([&] {
+    DriveFolder drive = DriveFolder::create(folder, options);
+    PoweredDevice device(drive.device());
+    device.copy_from(state);
+    device.power_off();
+    return Json();
+  });
+}
+
+void PoweredDevice::copy_from(const DiskState& state) {
+  visit_contents(state, device_.capacity(), [&](ByteRange range, std::span<const std::byte> data) {
+    if (data.empty()) {
+      inject(ExactFault{InjectLose{range}});
+      return;
+    }
+    const Completion written = device_.write(now_, range, data);
+    if (written.status != IoStatus::ok) {
+      throw Failure("a new drive with these settings refuses a write: {}",
+                    written.status == IoStatus::store_failed ? device_.last_store_error() : "it is worn out");
+    }
+    now_ = written.at;
+  });
+  now_ = device_.flush(now_).at;
+}
+
+bool PoweredDevice::copy_to(LogWriter& log) {
+  bool any = false;
+  for (std::uint64_t offset = 0; offset < device_.capacity(); offset += kMiB) {
+    throw_if_interrupted();
+    any |= copy_range_to(log, {ByteOffset{offset}, std::min(kMiB, device_.capacity() - offset)});
+  }
+  return any;
+}
+
+bool PoweredDevice::copy_range_to(LogWriter& log, ByteRange range) {
+  std::vector<std::byte> data(range.length);
+  const Completion read = device_.read(now_, range, data);
+  now_ = read.at;
+  if (read.status == IoStatus::store_failed) {
+    throw StoreError("{}", device_.last_store_error());
+  }
+  if (read.status == IoStatus::ok) {
+    if (is_all_zeros(data)) {
+      return false;
+    }
+    log.add(EntryKind::write, range, data);
+  } else if (range.length <= kSectorBytes) {
+    log.add(EntryKind::lose, range);
+  } else {
+    const std::uint64_t step = range.length > device_.page_bytes() ? device_.page_bytes() : kSectorBytes;
+    for (ByteOffset offset = range.offset; offset < range.end(); offset = offset + step) {
+      copy_range_to(log, intersection(range, {offset, step}));
+    }
+  }
+  return true;
+}
+
+}  // namespace flashfuse::torture

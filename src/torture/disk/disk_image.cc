@@ -1,0 +1,113 @@
+#include "torture/disk/disk_image.h"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+
+#include "base/byte_ranges.h"
+
+namespace flashfuse::torture {
+namespace {
+
+// False if it was that log already.
+bool switch_log(std::optional<LogReader>& log, const std::filesystem::path& folder) {
+  if (folder == (log ? log->folder() : "")) {
+    return false;
+  }
+  log.reset();
+  if (!folder.empty()) {
+    log.emplace(folder);
+  }
+  return true;
+}
+
+}  // namespace
+
+void DiskImage::load(const DiskState& state) {
+  if (switch_log(start_, state.start)) {
+    layers_[start_layer].clear();
+    if (start_) {
+      play(start_layer, *start_, 0, start_->entries().size(), {});
+    }
+  }
+  if (switch_log(log_, state.log) || state.settled < settled_) {
+    layers_[settled_layer].clear();
+    settled_ = 0;
+  }
+  layers_[recent_layer].clear();
+  if (log_) {
+    play(settled_layer, *log_, settled_, state.settled, {});
+    settled_ = state.settled;
+    play(recent_layer, *log_, state.settled, state.end, state.dropped);
+  }
+  flipped_bytes_ = Descriptor(state.flipped_bits.empty() ? -1 : ::memfd_create("flipped bytes", MFD_CLOEXEC));
+  for (const std::uint64_t bit : state.flipped_bits) {
+    flip(bit);
+  }
+  for (const ByteRange& range : state.lost) {
+    layers_[recent_layer].assign({range, EntryKind::lose});
+  }
+}
+
+void DiskImage::play(Layer layer, const LogReader& log, LogPosition from, LogPosition to,
+                     std::span<const Piece> dropped) {
+  if (to > log.entries().size()) {
+    throw Failure("the recording in {} is cut short", log.folder().string());
+  }
+  for (LogPosition position = from; position < to; ++position) {
+    const LogEntry& entry = log.entries()[position];
+    if (!entry.changes_disk()) {
+      continue;
+    }
+    const Extent whole{entry.range, entry.kind, log.data_file(), entry.data_at};
+    ByteOffset kept = entry.range.offset;
+    for (; !dropped.empty() && dropped.front().entry == position; dropped = dropped.subspan(1)) {
+      layers_[layer].assign(whole.within(range_between(kept, dropped.front().range.offset)));
+      kept = dropped.front().range.end();
+    }
+    layers_[layer].assign(whole.within(range_between(kept, entry.range.end())));
+  }
+}
+
+void DiskImage::flip(std::uint64_t bit) {
+  const ByteOffset offset{bit / 8};
+  std::array<std::byte, 1> byte{};
+  if (read(offset, byte)) {
+    byte[0] ^= std::byte{1} << (bit % 8);
+    const auto position = static_cast<std::uint64_t>(::lseek(flipped_bytes_.number(), 0, SEEK_END));
+    append_to(flipped_bytes_, byte);
+    layers_[recent_layer].assign({{offset, 1}, EntryKind::write, flipped_bytes_.number(), position});
+  }
+}
+
+void DiskImage::apply(const LogEntry& entry, int data_file) {
+  if (entry.changes_disk()) {
+    layers_[recent_layer].assign({entry.range, entry.kind, data_file, entry.data_at});
+  }
+}
+
+std::vector<Extent> DiskImage::contents(ByteRange range) const {
+  ExtentMap flat;
+  for (const ExtentMap& layer : layers_) {
+    for (const Extent& extent : layer.find(range)) {
+      flat.assign(extent);
+    }
+  }
+  std::vector<Extent> extents = flat.find(range);
+  std::erase_if(extents, [](const Extent& extent) { return extent.kind == EntryKind::trim; });
+  return extents;
+}
+
+bool DiskImage::read(ByteOffset offset, std::span<std::byte> data) const {
+  std::ranges::fill(data, std::byte{0});
+  for (const Extent& extent : contents({offset, data.size()})) {
+    if (extent.kind == EntryKind::lose) {
+      return false;
+    }
+    read_at(extent.file, extent.position,
+            data.subspan(raw(extent.range.offset) - raw(offset), extent.range.length));
+  }
+  return true;
+}
+
+}  // namespace flashfuse::torture

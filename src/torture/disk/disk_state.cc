@@ -1,0 +1,57 @@
+#include "torture/disk/disk_state.h"
+
+#include <nlohmann/json.hpp>
+
+namespace flashfuse::torture {
+
+DiskState state_at(const std::filesystem::path& start, const LogReader& log, LogPosition end) {
+  return {.start = start, .log = log.folder(), .settled = end, .end = end, .printed = log.printed_by(end)};
+}
+
+Json encode(const std::vector<ByteRange>& ranges) {
+  Json json = Json::array();
+  for (const ByteRange& range : ranges) {
+    json.push_back({raw(range.offset), range.length});
+  }
+  return json;
+}
+
+std::vector<ByteRange> decode_ranges(const Json& json) {
+  std::vector<ByteRange> ranges;
+  for (const Json& range : json) {
+    ranges.push_back({range.at(0).get<ByteOffset>(), range.at(1).get<std::uint64_t>()});
+  }
+  return ranges;
+}
+
+Json encode(const DiskState& state) {
+  Json dropped = Json::array();
+  for (const Piece& piece : state.dropped) {
+    dropped.push_back({piece.entry, raw(piece.range.offset), piece.range.length});
+  }
+  return {{"start", state.start.string()},
+          {"log", state.log.string()},
+          {"settled", state.settled},
+          {"end", state.end},
+          {"dropped", dropped},
+          {"lost", encode(state.lost)},
+          {"flipped_bits", state.flipped_bits},
+          {"printed", state.printed}};
+}
+
+DiskState decode_state(const Json& json) {
+  DiskState state{.start = json.at("start").get<std::string>(),
+                  .log = json.at("log").get<std::string>(),
+                  .settled = json.at("settled").get<LogPosition>(),
+                  .end = json.at("end").get<LogPosition>(),
+                  .lost = decode_ranges(json.at("lost")),
+                  .flipped_bits = json.at("flipped_bits").get<std::vector<std::uint64_t>>(),
+                  .printed = json.at("printed").get<std::uint64_t>()};
+  for (const Json& piece : json.at("dropped")) {
+    state.dropped.push_back(
+        {piece.at(0).get<LogPosition>(), {piece.at(1).get<ByteOffset>(), piece.at(2).get<std::uint64_t>()}});
+  }
+  return state;
+}
+
+}  // namespace flashfuse::torture

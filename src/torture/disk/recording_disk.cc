@@ -1,0 +1,88 @@
+#include "torture/disk/recording_disk.h"
+
+#include <array>
+
+namespace flashfuse::torture {
+
+void RecordingDisk::load(const DiskState& state, const std::filesystem::path& log, bool logs_reads) {
+  const std::lock_guard lock(mutex_);
+  image_.load(state);
+  log_.emplace(log);
+  logs_reads_ = logs_reads;
+  failing_.reset();
+}
+
+void RecordingDisk::arm(FailingRequest failing) {
+  const std::lock_guard lock(mutex_);
+  failing_ = failing;
+}
+
+void RecordingDisk::take_output() {
+  const std::lock_guard lock(mutex_);
+  drain_output();
+}
+
+// One read takes all that the pipe held when it began, and a command that prints without end cannot keep us
+// here.
+void RecordingDisk::drain_output() {
+  std::array<std::byte, 1 << 16> text;
+  if (const ssize_t got = ::read(output_, text.data(), text.size()); got > 0) {
+    log_->add_output(std::span(text).first(got));
+  }
+}
+
+LogPosition RecordingDisk::mark() {
+  const std::lock_guard lock(mutex_);
+  if (!host_error_.empty()) {
+    throw Failure("{}", host_error_);
+  }
+  drain_output();
+  log_->publish();
+  return log_->end();
+}
+
+template <class Request>
+Completion RecordingDisk::serve(Instant now, const Request& request) {
+  const std::lock_guard lock(mutex_);
+  try {
+    return {request() ? IoStatus::ok : IoStatus::uncorrectable, now};
+  } catch (const Failure& error) {
+    host_error_ = error.what();
+    return {IoStatus::store_failed, now};
+  }
+}
+
+// False if this is the request that fails.
+bool RecordingDisk::record(EntryKind kind, ByteRange range, std::span<const std::byte> data) {
+  drain_output();
+  if (failing_ && failing_->kind == kind && failing_->after-- == 0) {
+    failing_.reset();
+    log_->add(kind == EntryKind::write ? EntryKind::failed_write : EntryKind::failed_flush, range);
+    return false;
+  }
+  image_.apply(log_->add(kind, range, data), log_->data_file());
+  return true;
+}
+
+Completion RecordingDisk::read(Instant now, ByteRange range, std::span<std::byte> data) {
+  return serve(now, [&] {
+    if (logs_reads_) {
+      record(EntryKind::read, range, {});
+    }
+    return image_.read(range.offset, data);
+  });
+}
+
+Completion RecordingDisk::write(Instant now, ByteRange range, std::span<const std::byte> data) {
+  return serve(now, [&] { return record(data.empty() ? EntryKind::trim : EntryKind::write, range, data); });
+}
+
+Completion RecordingDisk::trim(Instant now, ByteRange range) {
+  return serve(now, [&] { return record(EntryKind::trim, range, {}); });
+}
+
+Completion RecordingDisk::flush(Instant now) {
+  return serve(now, [&] { return record(EntryKind::flush, {}, {}); });
+}
+
+}  // namespace flashfuse::torture

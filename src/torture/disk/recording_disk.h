@@ -1,0 +1,80 @@
+// The device under every trial: a DiskState, with each further request added to a log. It has no flash, so
+// the only faults are the trial's own. One thread may serve requests while another calls the rest.
+//
+// Before each request it empties the pipe that the work prints to. So the log has the output and the requests
+// in their true order: what was printed after a flush returned can never seem to come before it.
+#pragma once
+
+#include <mutex>
+#include <optional>
+
+#include "drive/device.h"
+#include "torture/disk/disk_image.h"
+
+namespace flashfuse::torture {
+
+// After so many requests of a kind, write or flush, the next one fails.
+struct FailingRequest {
+  EntryKind kind{};
+  std::uint64_t after = 0;
+};
+
+class RecordingDisk final : public Device {
+ public:
+  // `output` is the reading end of the pipe; it must not block.
+  RecordingDisk(std::uint64_t capacity, std::uint32_t page_bytes, int output)
+      : capacity_(capacity), page_bytes_(page_bytes), output_(output) {}
+
+  // It must come before the first request.
+  void load(const DiskState& state, const std::filesystem::path& log, bool logs_reads);
+  void arm(FailingRequest failing);
+  void take_output();
+
+  // Publishes the log so far and returns its end. Throws if the host's disk has refused any of it.
+  LogPosition mark();
+
+  std::uint64_t capacity() const override { return capacity_; }
+  std::uint32_t page_bytes() const override { return page_bytes_; }
+  Completion read(Instant now, ByteRange range, std::span<std::byte> data) override;
+  Completion write(Instant now, ByteRange range, std::span<const std::byte> data) override;
+  Completion trim(Instant now, ByteRange range) override;
+  Completion flush(Instant now) override;
+
+  // With no flash, there is nothing to maintain or to report.
+  Instant advance(Instant /*now*/) override { return kNever; }
+  void power_on(Instant /*now*/, std::uint32_t /*acceleration*/) override {}
+  void power_off(Instant /*now*/) override {}
+  void prefill(ByteRange /*range*/) override {}
+  void checkpoint(Durability /*durability*/) override {}
+  void inject(Instant /*now*/, const Injection& /*injection*/) override {
+    throw InputError("a trial's disk takes no other fault");
+  }
+  void reset_statistics() override {}
+  const DriveCounters& counters() const override { return counters_; }
+  Health health() const override { return {}; }
+  std::vector<SuperblockReport> superblocks() const override { return {}; }
+  Location locate(ByteOffset offset) const override { return {.offset = offset}; }
+  bool is_blank() const override { return false; }
+  const std::string& last_store_error() const override { return host_error_; }
+  std::vector<std::string> verify() override { return {}; }
+
+ private:
+  template <class Request>
+  Completion serve(Instant now, const Request& request);
+  bool record(EntryKind kind, ByteRange range, std::span<const std::byte> data);
+  void drain_output();
+
+  std::uint64_t capacity_;
+  std::uint32_t page_bytes_;
+  int output_;
+  DriveCounters counters_;
+
+  std::mutex mutex_;
+  DiskImage image_;
+  std::optional<LogWriter> log_;
+  bool logs_reads_ = false;
+  std::optional<FailingRequest> failing_;
+  std::string host_error_;
+};
+
+}  // namespace flashfuse::torture

@@ -1,0 +1,16 @@
+// Turns a failed trial into something to act on: the few dropped writes that matter, the files that they and
+// any other harm lie in, and a stored drive in that state.
+#pragma once
+
+#include <filesystem>
+
+#include "torture/rig.h"
+#include "torture/trial.h"
+
+namespace flashfuse::torture {
+
+// An entry for a failure's `example` in the report. The state is kept in a new folder inside `keep`.
+Json explain(const Experiment& experiment, Rig& rig, Trial trial, const std::filesystem::path& keep,
+             std::size_t number);
+
+}  // namespace flashfuse::torture

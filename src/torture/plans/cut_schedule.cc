@@ -1,0 +1,122 @@
+#include "torture/plans/cut_schedule.h"
+
+#include <array>
+#include <numeric>
+#include <unordered_set>
+
+#include "torture/plans/sampling.h"
+
+namespace flashfuse::torture {
+namespace {
+
+struct Interval {
+  LogPosition first = 0;
+  LogPosition closed_at = 0;  // its flush, or the end of the log
+};
+
+class Scheduler {
+ public:
+  Scheduler(const CutStates& states, const LogReader& log, std::uint64_t seed)
+      : states_(states), log_(log), random_(seed) {}
+
+  CutSchedule schedule(WorkSpan work, std::optional<std::size_t> trials) {
+    const std::vector<ScheduledCut> plain = find_intervals(work.began);
+    const std::size_t wanted = trials.value_or(std::clamp<std::size_t>(2 * plain.size(), 100, 1000));
+    std::vector<std::uint64_t> chosen = spread_over(plain.size(), wanted, random_);
+    // The moment when the work has ended must not be left to chance: everything has been acknowledged by
+    // then.
+    const auto last = std::ranges::find_if(plain, [&](const auto& one) { return one.cut.at >= work.ended; });
+    if (last != plain.end()) {
+      *std::min(std::ranges::lower_bound(chosen, last->interval), chosen.end() - 1) = last->interval;
+    }
+    CutSchedule schedule{.intervals = plain.size(), .covered = chosen.size()};
+    for (const std::uint64_t interval : chosen) {
+      schedule.cuts.push_back(plain[interval]);
+    }
+    sample_inside(schedule.cuts, wanted);
+    std::ranges::stable_sort(schedule.cuts, {}, [](const ScheduledCut& one) { return one.cut.at; });
+    return schedule;
+  }
+
+ private:
+  bool is_new(const ScheduledCut& scheduled) {
+    DiskState state = states_.state_after(scheduled.cut);
+    state.printed = scheduled.printed;
+    return seen_.insert(states_.fingerprint(state)).second;
+  }
+
+  // An interval that starts as the last one did, with no more output, counts as part of that one.
+  std::vector<ScheduledCut> find_intervals(LogPosition began) {
+    const std::span<const LogEntry> entries = log_.entries();
+    std::vector<ScheduledCut> plain;
+    for (LogPosition at = began, first = began; at <= entries.size(); ++at) {
+      if (at < entries.size() && entries[at].kind != EntryKind::flush) {
+        continue;
+      }
+      const ScheduledCut cut{{at, CutShape::drop_all, random_.next()}, log_.printed_by(at), plain.size()};
+      if (is_new(cut)) {
+        plain.push_back(cut);
+        intervals_.emplace_back();
+      }
+      intervals_.back() = {first, at};
+      first = at + 1;
+    }
+    return plain;
+  }
+
+  void sample_inside(std::vector<ScheduledCut>& cuts, std::size_t wanted) {
+    constexpr int kMostRepeats = 30;  // in a row, before an interval counts as exhausted
+    std::vector<std::size_t> open(intervals_.size());
+    std::iota(open.begin(), open.end(), 0);
+    shuffle_seeded(open, random_);
+    while (cuts.size() < wanted && !open.empty()) {
+      std::erase_if(open, [&](std::size_t interval) {
+        for (int draw = 0; draw < kMostRepeats && cuts.size() < wanted; ++draw) {
+          if (const ScheduledCut cut = draw_inside(interval); is_new(cut)) {
+            cuts.push_back(cut);
+            return false;
+          }
+        }
+        return true;
+      });
+    }
+  }
+
+  ScheduledCut draw_inside(std::size_t number) {
+    constexpr std::array kShapes = {CutShape::drop_some, CutShape::drop_some, CutShape::drop_one_request,
+                                    CutShape::keep_one_request};
+    constexpr double kShareEarly = 0.25;
+    const Interval interval = intervals_[number];
+    Cut cut{interval.closed_at, kShapes.at(random_.below(kShapes.size())), random_.next()};
+    if (!random_.chance(kShareEarly)) {
+      return {cut, log_.printed_by(cut.at), number};
+    }
+    cut.at = interval.first + random_.below(interval.closed_at - interval.first + 1);
+    return {cut, some_output_before(cut.at), number};
+  }
+
+  // Between two requests the work may have printed many lines, and a cut can fall after any of them.
+  std::uint64_t some_output_before(LogPosition at) {
+    constexpr std::uint64_t kLongestLine = 4096;
+    const std::uint64_t least = at == 0 ? 0 : log_.printed_by(at - 1);
+    const std::uint64_t point = least + random_.below(log_.printed_by(at) - least + 1);
+    const std::string text = log_.output_before(point, std::min(point - least, kLongestLine));
+    const std::size_t line_end = text.rfind('\n');
+    return line_end == std::string::npos ? least : point - text.size() + line_end + 1;
+  }
+
+  const CutStates& states_;
+  const LogReader& log_;
+  Random random_;
+  std::vector<Interval> intervals_;
+  std::unordered_set<std::uint64_t> seen_;
+};
+
+}  // namespace
+
+CutSchedule schedule_cuts(const CutStates& states, const LogReader& log, WorkSpan work,
+                          std::optional<std::size_t> trials, std::uint64_t seed) {
+  return Scheduler(states, log, seed).schedule(work, trials);
+}
+
+}  // namespace flashfuse::torture

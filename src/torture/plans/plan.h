@@ -1,0 +1,51 @@
+// The trials of one kind of fault. A plan follows from the recording and the drive's seed alone, so every
+// worker and every shard has the same one, and a trial does not depend on those before it.
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "torture/recording.h"
+#include "torture/rig.h"
+#include "torture/trial.h"
+
+namespace flashfuse::torture {
+
+class Plan {
+ public:
+  virtual ~Plan() = default;
+
+  virtual std::size_t size() const = 0;
+
+  // `log` is a place for the trial's own log, should its state need one.
+  virtual Trial run(std::size_t index, Rig& rig, const std::filesystem::path& log) const = 0;
+
+  // How many places there are for the fault, and how many of them the trials reach.
+  struct Coverage {
+    std::string_view of;  // "flush intervals"
+    std::uint64_t total = 0;
+    std::uint64_t covered = 0;
+  };
+  virtual Coverage coverage() const = 0;
+};
+
+// The experiment must outlive its plan. Each throws an InputError if the work gives the fault nothing to hit.
+std::unique_ptr<Plan> plan_power_cuts(const Experiment& experiment, const Recording& recording);
+std::unique_ptr<Plan> plan_damaged_blocks(const Experiment& experiment, Rig& rig);
+std::unique_ptr<Plan> plan_failed_requests(const Experiment& experiment, const Recording& recording);
+std::unique_ptr<Plan> plan_wear(const Experiment& experiment, const Recording& recording);
+
+inline constexpr std::size_t kDefaultTrials = 100;
+
+// When a fault makes the work slow, that is no failure; when it makes it hang, it is.
+inline Duration rerun_timeout(const Experiment& experiment, const Recording& recording) {
+  return experiment.request.timeout + 10 * recording.work_time;
+}
+
+// The verdict after a rerun: the check's, unless the work hung.
+inline Verdict judge_rerun(Rig& rig, const Ending& work, const DiskState& state) {
+  return work.status ? rig.check(state)
+                     : Verdict{Outcome::failed, std::nullopt, "the work timed out", work.printed};
+}
+
+}  // namespace flashfuse::torture

@@ -1,0 +1,149 @@
+// `wear`: each trial runs the work on a real drive that is more worn than the last, and then disturbs the
+// flash under the files more. The check gets what can still be read from that drive.
+#include <sys/wait.h>
+
+#include <cmath>
+#include <map>
+
+#include "assembly/drive_folder.h"
+#include "base/byte_ranges.h"
+#include "base/units.h"
+#include "mounting/process.h"
+#include "mounting/server.h"
+#include "torture/disk/copying.h"
+#include "torture/plans/plan.h"
+
+namespace flashfuse::torture {
+namespace {
+
+constexpr std::size_t kDefaultSteps = 12;
+constexpr double kFewestReads = 1e4;
+constexpr double kMostReads = 1e7;
+
+class BackgroundMount {
+ public:
+  explicit BackgroundMount(const MountRequest& request)
+      : server_(serve_in_background(request, Lifetime::ends_with_caller)) {}
+  BackgroundMount(const BackgroundMount&) = delete;
+  BackgroundMount& operator=(const BackgroundMount&) = delete;
+
+  ~BackgroundMount() {
+    ::kill(server_, SIGTERM);
+    TEMP_FAILURE_RETRY(::waitpid(server_, nullptr, 0));
+  }
+
+ private:
+  pid_t server_;
+};
+
+// One page in each block of flash that holds a part of the files.
+std::vector<ByteOffset> pages_to_read(const Device& device, const std::vector<FileOnDisk>& files) {
+  std::map<std::pair<std::optional<std::uint32_t>, BlockId>, ByteOffset> by_block;
+  for (const FileOnDisk& file : files) {
+    const ByteRange pages = rounded_out(file.extent.on_disk, device.page_bytes());
+    for (ByteOffset page = pages.offset; page < pages.end(); page = page + device.page_bytes()) {
+      if (const Location place = device.locate(page); place.page) {
+        // A read spares its own wordline, so another is the better choice.
+        by_block.try_emplace({place.member, place.page->block},
+                             place.page->neighbours.empty() ? page : place.page->neighbours.back());
+      }
+    }
+  }
+  std::vector<ByteOffset> pages;
+  for (const auto& [block, page] : by_block) {
+    pages.push_back(page);
+  }
+  return pages;
+}
+
+class WearPlan final : public Plan {
+ public:
+  WearPlan(const Experiment& experiment, const Recording& recording)
+      : experiment_(experiment),
+        timeout_(rerun_timeout(experiment, recording)),
+        steps_(experiment.request.trials.value_or(kDefaultSteps)) {}
+
+  std::size_t size() const override { return steps_; }
+  Coverage coverage() const override { return {"steps of wear", steps_, steps_}; }
+
+  Trial run(std::size_t index, Rig& rig, const std::filesystem::path& folder) const override {
+    const double share = static_cast<double>(index + 1) / static_cast<double>(steps_);
+    const EnduranceConfig& endurance = experiment_.settings.flash.endurance;
+    const std::uint32_t least = endurance.start.high;
+    const std::uint64_t cycles =
+        least + std::llround(share * (std::max(least, endurance.rated_cycles) - least));
+    const std::uint64_t reads = std::llround(kFewestReads * std::pow(kMostReads / kFewestReads, share));
+
+    const std::filesystem::path drive = rig.folder() / "worn-drive";
+    std::filesystem::remove_all(drive);
+    store_state({.start = experiment_.start_log()}, drive,
+                {.profile = experiment_.profile(), .wear = std::to_string(cycles)});
+    const std::filesystem::path output_log = rig.folder() / "worn-output";
+    rig.disk().load({}, output_log);
+    std::vector<FileOnDisk> files;
+    const Ending work = run_work_on(drive, rig, files);
+    rig.disk().mark();
+    in_child([&] {
+      disturb_and_copy(drive, files, reads, folder);
+      return Json();
+    });
+    std::filesystem::copy_file(output_log / "output", folder / "output",
+                               std::filesystem::copy_options::overwrite_existing);
+
+    const LogReader log(folder);
+    Trial trial{.fault = fmt::format("{} P/E cycles, and {} reads of each block under the files; the work {}",
+                                     cycles, format_count(reads), work.describe()),
+                .details = {{"wear", cycles},
+                            {"disturb_reads", reads},
+                            {"work_status", work.status ? Json(*work.status) : Json()}},
+                .state = state_at({}, log, log.entries().size())};
+    for (const LogEntry& entry : log.entries()) {
+      if (entry.kind == EntryKind::lose) {
+        trial.state.lost.push_back(entry.range);
+      }
+    }
+    trial.state.lost = joined(trial.state.lost);
+    trial.verdict = judge_rerun(rig, work, trial.state);
+    return trial;
+  }
+
+ private:
+  Ending run_work_on(const std::filesystem::path& drive, const Rig& rig,
+                     std::vector<FileOnDisk>& files) const {
+    const std::filesystem::path folder = rig.folder() / "worn-files";
+    const MountedDrive place{drive, rig.folder() / "worn-mount"};
+    const BackgroundMount mount({.mount = {.drive = drive,
+                                           .mount_point = place.mount_point,
+                                           .timing = Timing::simulated,
+                                           .file_system = folder},
+                                 .file_system = experiment_.request.file_system});
+    Ending work = rig.run_work_in(folder, timeout_);
+    try_tool({"sync", "--file-system", folder});
+    files = files_in(place, folder, std::array{ByteRange{{}, experiment_.settings.size}});
+    return work;
+  }
+
+  static void disturb_and_copy(const std::filesystem::path& folder, const std::vector<FileOnDisk>& files,
+                               std::uint64_t reads, const std::filesystem::path& log_folder) {
+    DriveFolder drive = DriveFolder::open(folder);
+    PoweredDevice device(drive.device());
+    for (const ByteOffset page : pages_to_read(drive.device(), files)) {
+      device.inject(InjectDisturb{page, reads});
+    }
+    LogWriter log(log_folder);
+    device.copy_to(log);
+    log.publish();
+  }
+
+  const Experiment& experiment_;
+  Duration timeout_;
+  std::size_t steps_;
+};
+
+}  // namespace
+
+std::unique_ptr<Plan> plan_wear(const Experiment& experiment, const Recording& recording) {
+  return std::make_unique<WearPlan>(experiment, recording);
+}
+
+}  // namespace flashfuse::torture

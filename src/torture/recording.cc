@@ -1,0 +1,135 @@
+#include "torture/recording.h"
+
+#include <spdlog/spdlog.h>
+#include <sys/file.h>
+
+#include <fstream>
+
+#include "assembly/drive_folder.h"
+#include "base/random.h"
+#include "base/text.h"
+#include "policies/table.h"
+#include "torture/disk/copying.h"
+#include "torture/process/interruption.h"
+
+namespace flashfuse::torture {
+namespace {
+
+std::filesystem::path clone_in(const std::filesystem::path& scratch) { return scratch / "starting-drive"; }
+
+std::string id_of(const Experiment& experiment) {
+  const Request& request = experiment.request;
+  const std::string parts =
+      fmt::format("{1}{0}{2}{0}{3}{0}{4}{0}{5}{0}{6}{0}{7}{0}{8}{0}{9}", '\0', to_toml(experiment.settings),
+                  request.starting_drive.value_or("").string(), request.file_system.type.value_or(""),
+                  request.file_system.more_options(), request.setup.value_or(""), request.work, request.check,
+                  raw(request.fault), request.trials.value_or(0));
+  std::uint64_t hash = 0;
+  for (const char letter : parts) {
+    hash = derive_seed(hash, static_cast<unsigned char>(letter));
+  }
+  return fmt::format("{:016x}", hash);
+}
+
+// Empty for a blank drive.
+std::filesystem::path log_of_starting_drive(const Experiment& experiment,
+                                            const std::filesystem::path& scratch) {
+  const std::filesystem::path folder = scratch / "starting-log";
+  const auto copy = [&] {
+    DriveFolder drive = DriveFolder::open(clone_in(scratch), experiment.request.drive);
+    LogWriter log(folder);
+    const bool holds_data = !drive.device().is_blank() && PoweredDevice(drive.device()).copy_to(log);
+    log.publish();
+    return holds_data;
+  };
+  return experiment.request.starting_drive && in_child(copy).get<bool>() ? folder : "";
+}
+
+[[noreturn]] void refuse_to_start(std::string_view what, const std::string& how, const std::string& printed,
+                                  bool not_found) {
+  throw InputError("{} with no fault, but {}{}{}{}", what, how, printed.empty() ? "" : ":\n", trim(printed),
+                   not_found ? "\nCommands start in the drive's file system, so name your own files by their "
+                               "whole paths."
+                             : "");
+}
+
+Recording record(const Experiment& experiment, Rig& rig, const std::filesystem::path& scratch) {
+  constexpr int kNotFound = 127;
+  save_text(experiment.profile(), to_toml(experiment.settings));
+  const std::string file_system = rig.set_up(log_of_starting_drive(experiment, scratch));
+  const auto start = Stopwatch::now();
+  const WorkRun run = rig.run_work(experiment.work_log(), std::nullopt);
+  const Duration work_time = Stopwatch::now() - start;
+  if (run.ending.status != 0) {
+    refuse_to_start("the work must exit 0", "it " + run.ending.describe(), run.ending.printed,
+                    run.ending.status == kNotFound);
+  }
+  const LogReader log(experiment.work_log());
+  const Verdict verdict =
+      rig.check(state_at(experiment.start_log(), log, log.entries().size()), experiment.check_log());
+  if (verdict.outcome != Outcome::sound) {
+    refuse_to_start("the check must pass", verdict.symptom, verdict.printed, verdict.status == kNotFound);
+  }
+  return {id_of(experiment), file_system, run.began, run.ended, work_time};
+}
+
+Descriptor lock_folder(const std::filesystem::path& folder) {
+  std::filesystem::create_directories(folder);
+  Descriptor lock(folder / "lock", O_RDWR | O_CREAT);
+  while (::flock(lock.number(), LOCK_EX | LOCK_NB) != 0) {
+    if (errno != EWOULDBLOCK) {
+      throw system_failure("cannot lock {}", folder.string());
+    }
+    wait_readable({}, Stopwatch::now() + std::chrono::milliseconds(100));
+  }
+  return lock;
+}
+
+}  // namespace
+
+Settings settings_for(const Request& request, const std::filesystem::path& scratch) {
+  if (!request.starting_drive) {
+    return new_settings(request.drive, policy_table());
+  }
+  const Json toml = in_child([&] {
+    const DriveFolder drive = DriveFolder::open_read_only(*request.starting_drive, request.drive);
+    std::filesystem::copy(*request.starting_drive, clone_in(scratch));
+    return to_toml(drive.settings());
+  });
+  return reopened_settings(toml.get<std::string>(), {}, policy_table());
+}
+
+Recording record_once(const Experiment& experiment, Rig& rig, const std::filesystem::path& scratch) {
+  const Descriptor lock = lock_folder(experiment.recording);
+  const std::filesystem::path summary = experiment.recording / "summary";
+  Recording made;
+  if (!std::filesystem::exists(summary)) {
+    made = record(experiment, rig, scratch);
+    if (experiment.request.results) {
+      ::syncfs(lock.number());  // other machines will read it, and the rig still has its last log open
+    }
+    save_text(summary, fmt::format("{} {} {} {} {}\n", made.id, made.file_system, made.began, made.ended,
+                                   made.work_time.count()));
+    return made;
+  }
+  Duration::rep work_time = 0;
+  std::ifstream(summary) >> made.id >> made.file_system >> made.began >> made.ended >> work_time;
+  made.work_time = Duration(work_time);
+  if (made.id != id_of(experiment)) {
+    throw InputError("{} is the recording of other commands or options; give --results a new folder",
+                     experiment.recording.string());
+  }
+  spdlog::info("using the recording in {}; remove it if the application has changed",
+               experiment.recording.string());
+  return made;
+}
+
+void save_text(const std::filesystem::path& file, const std::string& text) {
+  const std::filesystem::path draft = fmt::format("{}.{}.part", file.string(), ::getpid());
+  if (!(std::ofstream(draft) << text << std::flush)) {
+    throw system_failure("cannot write {}", file.string());
+  }
+  std::filesystem::rename(draft, file);
+}
+
+}  // namespace flashfuse::torture

@@ -1,0 +1,30 @@
+// The run with no fault that every plan starts from: the setup, the work, and the check, which must pass.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "torture/request.h"
+#include "torture/rig.h"
+
+namespace flashfuse::torture {
+
+struct Recording {
+  std::string id;  // of the request, without how it is shared out and reported
+  std::string file_system;
+  LogPosition began = 0;
+  LogPosition ended = 0;
+  Duration work_time{};
+};
+
+// Those of a new drive, or of the starting drive, of which it leaves a clone in `scratch`.
+Settings settings_for(const Request& request, const std::filesystem::path& scratch);
+
+// Makes the recording in the experiment's folder, unless another shard has. Throws an InputError when a
+// command fails, or when the folder holds the recording of another request.
+Recording record_once(const Experiment& experiment, Rig& rig, const std::filesystem::path& scratch);
+
+// Whole or not at all.
+void save_text(const std::filesystem::path& file, const std::string& text);
+
+}  // namespace flashfuse::torture

@@ -1,0 +1,177 @@
+#include "torture/report/report_text.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "base/text.h"
+#include "base/units.h"
+#include "torture/verdict.h"
+
+namespace flashfuse::torture {
+namespace {
+
+using Lines = std::vector<std::string>;
+
+std::uint64_t count_at(const Json& json, const char* key) { return json.at(key).get<std::uint64_t>(); }
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string labelled(std::string_view label, const Lines& lines) {
+  std::string text;
+  for (const std::string& line : lines) {
+    text += fmt::format("  {:<13}{}\n", text.empty() ? label : "", line);
+  }
+  return text;
+}
+
+Lines shortened(Lines lines, std::size_t most) {
+  if (lines.size() > most + 1) {
+    const std::size_t more = lines.size() - most;
+    lines.resize(most);
+    lines.push_back(fmt::format("and {} more", more));
+  }
+  return lines;
+}
+
+Lines last_lines(const Json& text) {
+  constexpr std::size_t kMost = 6;
+  const std::string safe = printable(text);
+  const std::vector<std::string_view> all = split(trim(safe), '\n');
+  return trim(safe).empty()
+             ? Lines{}
+             : Lines(all.end() - static_cast<std::ptrdiff_t>(std::min(all.size(), kMost)), all.end());
+}
+
+Lines place_lines(const Json& places) {
+  Lines lines;
+  for (const Json& place : places) {
+    lines.push_back(fmt::format(
+        "{} {} {}", format_size(count_at(place, "length")), printable(place.at("harm")),
+        place.at("file").is_null()
+            ? fmt::format("at disk offset {}, in no file: metadata, the journal or a deleted file",
+                          count_at(place, "disk_offset"))
+            : fmt::format("at offset {} of {}", count_at(place, "file_offset"),
+                          printable(place.at("file")))));
+  }
+  return shortened(lines, 8);
+}
+
+Lines cause_lines(const Json& report, const Json& example) {
+  const std::uint64_t dropped = count_at(example, "dropped_pieces");
+  const std::uint64_t matter = count_at(example, "pieces_that_matter");
+  if (example.at("repeats") == false) {
+    return {
+        "The same state did not fail in this way a second time, so the check does not always agree with "
+        "itself."};
+  }
+  if (example.at("repeats").is_null() || (dropped == 0 && report.at("fault") != "power-cut")) {
+    return {};
+  }
+  Lines lines;
+  if (matter > 0) {
+    lines.push_back(fmt::format("It takes {}{} of the {} that the cut dropped.",
+                                example.at("is_minimal") == true ? "" : "at most ", matter,
+                                counted(dropped, "piece")));
+  }
+  if (example.at("drive_at_fault") == true) {
+    lines.emplace_back("The drive's fault: it lost data that it had flushed, as power_cut.mode lets it.");
+  } else if (matter == 0) {
+    lines.emplace_back(
+        "No dropped write matters: it fails with all that the drive had been sent. So an fsync is");
+    lines.emplace_back("missing, an update is not atomic, or the check expects more than was acknowledged.");
+  }
+  return lines;
+}
+
+std::string coverage_text(const Json& report) {
+  const Json& coverage = report.at("coverage");
+  const std::uint64_t total = count_at(coverage, "total");
+  const std::uint64_t covered = count_at(coverage, "covered");
+  const std::uint64_t trials = report.at("trials").size();
+  std::string text = fmt::format("  Covered {} of {} {}", covered, total, printable(coverage.at("of")));
+  if (report.at("fault") == "power-cut" && report.at("shard").at("count") == 1) {
+    text += trials > covered  ? fmt::format(", and {} inside them", counted(trials - covered, "more state"))
+            : covered < total ? fmt::format(". Reordered writes are tried only with --trials over {}", total)
+                              : "";
+  }
+  const auto missed =
+      std::count_if(report.at("trials").begin(), report.at("trials").end(),
+                    [](const Json& trial) { return !trial.at("details").value("struck", true); });
+  return text +
+         (missed > 0 ? fmt::format("; {} ended before the fault came.\n", counted(missed, "rerun")) : ".\n");
+}
+
+std::string wear_text(const Json& trials) {
+  std::string text;
+  for (const std::string_view outcome : std::span(kOutcomeNames).subspan(1)) {
+    const auto first = std::find_if(trials.begin(), trials.end(), [&](const Json& trial) {
+      return printable(trial.at("outcome")) == outcome;
+    });
+    if (first != trials.end()) {
+      text += fmt::format("  First {} at {}.\n", outcome, printable(first->at("fault")));
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string printable(const Json& text) {
+  std::string safe =
+      Json::parse(text.dump(-1, ' ', false, Json::error_handler_t::replace)).get<std::string>();
+  std::ranges::replace(safe, '\t', ' ');
+  std::ranges::replace_if(
+      safe, [](unsigned char letter) { return (letter < ' ' && letter != '\n') || letter == 0x7f; }, '?');
+  return safe;
+}
+
+std::string failure_text(const Json& report, const Json& failure) {
+  const Json& example = failure.at("example");
+  Lines numbers;
+  for (const Json& number : failure.at("trials")) {
+    numbers.push_back(number.dump());
+  }
+  const auto output = [](const Json& line) {
+    return printable(line).empty() ? Lines{"(none)"} : last_lines(line);
+  };
+  const Json& details = example.at("details");
+  return labelled("Trials",
+                  {fmt::format("{}{}", fmt::join(shortened(numbers, 12), ", "),
+                               failure.at("is_mixed") == true ? " (some failed in other ways)" : "")}) +
+         labelled(fmt::format("Trial {}", count_at(example, "trial")), {printable(example.at("fault"))}) +
+         labelled("Fault after", details.contains("output_before_fault")
+                                     ? output(details.at("output_before_fault"))
+                                     : Lines{}) +
+         labelled("Last output", output(example.at("last_output"))) +
+         labelled("Message", last_lines(example.at("printed"))) +
+         labelled("Cause", cause_lines(report, example)) +
+         labelled("Where", place_lines(example.at("places"))) +
+         labelled("Mount it", {printable(example.at("mount"))}) +
+         labelled("Check it", {printable(example.at("check"))});
+}
+
+std::string report_text(const Json& report) {
+  std::string text = fmt::format(
+      "{} on {}: {} in {:.1f} s\n", printable(report.at("fault")), printable(report.at("file_system")),
+      counted(report.at("trials").size(), "trial"), report.at("trial_seconds").get<double>());
+  Lines outcomes;
+  for (const auto& [name, count] : report.at("outcomes").items()) {
+    outcomes.push_back(fmt::format("{} {}", count.dump(), name));
+  }
+  text += fmt::format("  {}\n", fmt::join(outcomes, ", ")) + coverage_text(report);
+  if (report.at("fault") == "wear") {
+    text += wear_text(report.at("trials"));
+  }
+  std::size_t number = 0;
+  for (const Json& failure : report.at("failures")) {
+    text += fmt::format("\nFailure {}: {}, in {}\n{}", ++number, printable(failure.at("symptom")),
+                        counted(failure.at("trials").size(), "trial"), failure_text(report, failure));
+  }
+  return text;
+}
+
+}  // namespace flashfuse::torture

@@ -1,0 +1,54 @@
+// What `torture` is asked for.
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "mounting/file_system.h"
+#include "settings/drive_options.h"
+#include "sweep/shard.h"
+
+namespace flashfuse::torture {
+
+enum class Fault : std::uint8_t { power_cut, lose, corrupt, fail_write, fail_flush, wear };
+inline constexpr std::array<std::string_view, 6> kFaultNames = {"power-cut",  "lose",       "corrupt",
+                                                                "fail-write", "fail-flush", "wear"};
+
+struct Request {
+  DriveOptions drive;
+  std::optional<std::filesystem::path> starting_drive;
+  FileSystemChoice file_system;
+
+  std::optional<std::string> setup;
+  std::string work;
+  std::string check;
+  Duration timeout = std::chrono::minutes(1);
+
+  Fault fault = Fault::power_cut;
+  std::optional<std::size_t> trials;
+
+  std::size_t jobs = 0;  // one for each processor
+  std::optional<Shard> shard;
+  std::optional<std::filesystem::path> results;
+  std::optional<std::filesystem::path> keep;
+};
+
+// A request that has been checked, with what its trials share.
+struct Experiment {
+  Request request;
+  Settings settings;
+  std::filesystem::path recording;  // a folder
+
+  std::filesystem::path start_log() const { return recording / "start"; }  // the disk after the setup
+  std::filesystem::path work_log() const { return recording / "work"; }    // the work, with no fault
+  std::filesystem::path check_log() const { return recording / "check"; }  // the check after that, reads too
+  std::filesystem::path profile() const { return recording / "settings.toml"; }
+};
+
+// Only the kernel's file systems keep a journal. fuse2fs, which other users get, does not.
+bool has_journal(const FileSystemChoice& file_system);
+
+}  // namespace flashfuse::torture

@@ -1,0 +1,149 @@
+#include "torture/rig.h"
+
+#include <spdlog/spdlog.h>
+
+#include "base/text.h"
+#include "mounting/file_system_types.h"
+#include "torture/disk/copying.h"
+#include "torture/process/interruption.h"
+
+namespace flashfuse::torture {
+namespace {
+
+// Each rig has another folder, which would make the same message differ.
+std::string without_folder(std::string text, const std::string& folder) {
+  for (std::size_t at = 0; (at = text.find(folder, at)) != std::string::npos;) {
+    text.replace(at, folder.size(), ".");
+  }
+  return text;
+}
+
+}  // namespace
+
+bool has_journal(const FileSystemChoice& file_system) {
+  return kernel_mounts_file_systems() && file_system.type != "ext2";
+}
+
+class Rig::Mounted {
+ public:
+  explicit Mounted(const Rig& rig, bool format = false) : rig_(rig) {
+    throw_if_interrupted();
+    std::filesystem::create_directory(rig.files_);
+    mount_file_system(
+        rig.disk_.place(),
+        {.folder = rig.files_, .choice = rig.experiment_.request.file_system, .format = format});
+  }
+  Mounted(const Mounted&) = delete;
+  Mounted& operator=(const Mounted&) = delete;
+
+  ~Mounted() {
+    try {
+      force_off_file_system(rig_.disk_.place(), rig_.files_);
+      // A mount namespace that was made meanwhile has a copy of the mount, and only this takes that away.
+      ::rmdir(rig_.files_.c_str());
+    } catch (const std::exception& error) {
+      spdlog::error("{}", error.what());
+    }
+  }
+
+ private:
+  const Rig& rig_;
+};
+
+Rig::Rig(const Experiment& experiment, std::filesystem::path folder)
+    : experiment_(experiment),
+      folder_(std::move(folder)),
+      files_(folder_ / "files"),
+      scratch_log_(folder_ / "log"),
+      disk_({scratch_log_, folder_ / "mount"}, experiment.settings.size,
+            static_cast<std::uint32_t>(experiment.settings.geometry.page_bytes)) {}
+
+ShellCommand Rig::command(const std::string& text, const std::filesystem::path& files) const {
+  return {.text = text,
+          .folder = files,
+          .environment = {{"FLASHFUSE_DIR", files},
+                          {"FLASHFUSE_FAULT", std::string(kFaultNames.at(raw(experiment_.request.fault)))}}};
+}
+
+std::string Rig::set_up(const std::filesystem::path& drive_log) {
+  const Request& request = experiment_.request;
+  const std::filesystem::path log = folder_ / "setup";
+  disk_.load({.start = drive_log}, log);
+  {
+    const Mounted mounted(*this, drive_log.empty());
+    if (request.setup) {
+      if (const Ending ending = run_shell(command(*request.setup, files_)); ending.status != 0) {
+        throw InputError("the setup {}:\n{}", ending.describe(), trim(ending.printed));
+      }
+    }
+  }
+  const LogPosition end = disk_.mark_when_closed();
+  const std::optional<std::string> type = probe_disk(disk_.place().disk()).file_system;
+  copy_to_log(state_at(drive_log, LogReader(log), end), experiment_.settings.size, experiment_.start_log());
+  disk_.load({}, scratch_log_);
+  std::filesystem::remove_all(log);
+  return request.file_system.type.value_or(type.value_or("ext4"));
+}
+
+Ending Rig::run_work_in(const std::filesystem::path& files, std::optional<Duration> timeout) const {
+  ShellCommand work = command(experiment_.request.work, files);
+  work.timeout = timeout;
+  work.output = &disk_.output();
+  Ending ending = run_shell(work);
+  ending.printed = without_folder(ending.printed, files);
+  return ending;
+}
+
+WorkRun Rig::run_work(const std::filesystem::path& log, std::optional<Duration> timeout,
+                      std::optional<FailingRequest> failing) {
+  disk_.load({.start = experiment_.start_log()}, log);
+  WorkRun run;
+  {
+    const Mounted mounted(*this);
+    run.began = disk_.mark();
+    if (failing) {
+      disk_.arm(*failing);
+    }
+    run.ending = run_work_in(files_, timeout);
+    run.ended = disk_.mark();
+    // Left alone, the kernel would commit its journal within seconds, and write the files' data out much
+    // later. An unmount has the opposite order, which would hide every name that gets ahead of its data.
+    ::fsync(Descriptor(files_, O_RDONLY).number());
+  }
+  disk_.mark_when_closed();
+  return run;
+}
+
+Verdict Rig::check(const DiskState& state, const std::optional<std::filesystem::path>& log) {
+  ShellCommand check = command(experiment_.request.check, files_);
+  check.timeout = experiment_.request.timeout;
+  check.environment["FLASHFUSE_OUTPUT"] = folder_ / "output";
+  LogReader(state.log).copy_output(state.printed, folder_ / "output");
+  disk_.load(state, log.value_or(scratch_log_), log.has_value());
+  Verdict verdict;
+  try {
+    const Mounted mounted(*this);
+    verdict = Verdict::of_check(run_shell(check));
+  } catch (const FileSystemRefused& refusal) {
+    verdict = {Outcome::unmountable, std::nullopt, "the file system does not mount",
+               std::string(split(refusal.what(), '\n').front())};
+  }
+  disk_.mark_when_closed();
+  verdict.printed = without_folder(verdict.printed, files_);
+  return verdict;
+}
+
+std::vector<FileOnDisk> Rig::files_in(const DiskState& state, std::span<const ByteRange> ranges) {
+  disk_.load(state, scratch_log_);
+  std::vector<FileOnDisk> files;
+  try {
+    const Mounted mounted(*this);
+    files = flashfuse::files_in(disk_.place(), files_, ranges);
+  } catch (const FileSystemRefused& refusal) {
+    spdlog::debug("{}", refusal.what());
+  }
+  disk_.mark_when_closed();
+  return files;
+}
+
+}  // namespace flashfuse::torture

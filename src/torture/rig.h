@@ -1,0 +1,59 @@
+// Where one process runs trials: a disk that can take on any state, and a folder to mount its file system in.
+// Each call mounts the file system afresh and unmounts it again, also when it throws.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "mounting/file_extents.h"
+#include "torture/disk/disk_server.h"
+#include "torture/request.h"
+#include "torture/verdict.h"
+
+namespace flashfuse::torture {
+
+struct WorkRun {
+  LogPosition began = 0;  // what comes before is the mount
+  LogPosition ended = 0;  // what comes after is the kernel, writing out its cache
+  Ending ending;
+};
+
+class Rig {
+ public:
+  // The experiment must outlive it. The folder is its own.
+  Rig(const Experiment& experiment, std::filesystem::path folder);
+
+  const std::filesystem::path& folder() const { return folder_; }
+  const DiskServer& disk() const { return disk_; }
+
+  // Makes the experiment's start log, from a log of the starting drive if there is one. Returns the type of
+  // the file system. Throws an InputError if the setup fails.
+  std::string set_up(const std::filesystem::path& drive_log);
+
+  // From the start, into `log`.
+  WorkRun run_work(const std::filesystem::path& log, std::optional<Duration> timeout,
+                   std::optional<FailingRequest> failing = {});
+
+  // Only the command, in some file system. Its output goes to the log that the disk has.
+  Ending run_work_in(const std::filesystem::path& files, std::optional<Duration> timeout) const;
+
+  // With a `log`, the check's requests are kept there, reads included.
+  Verdict check(const DiskState& state, const std::optional<std::filesystem::path>& log = {});
+
+  // Nothing, if the state does not mount.
+  std::vector<FileOnDisk> files_in(const DiskState& state, std::span<const ByteRange> ranges);
+
+ private:
+  class Mounted;
+
+  ShellCommand command(const std::string& text, const std::filesystem::path& files) const;
+
+  const Experiment& experiment_;
+  std::filesystem::path folder_;
+  std::filesystem::path files_;
+  std::filesystem::path scratch_log_;
+  DiskServer disk_;
+};
+
+}  // namespace flashfuse::torture

@@ -1,0 +1,182 @@
+#include "torture/session.h"
+
+#include <spdlog/spdlog.h>
+#include <sys/utsname.h>
+
+#include <cstdio>
+#include <map>
+#include <set>
+
+#include "fuse/mount.h"
+#include "report/progress_bar.h"
+#include "sweep/parallel.h"
+#include "torture/explain.h"
+#include "torture/plans/plan.h"
+#include "torture/process/interruption.h"
+#include "torture/process/worker_pool.h"
+#include "torture/report/results.h"
+#include "torture/scratch_folder.h"
+
+namespace flashfuse::torture {
+namespace {
+
+void require_possible(const Request& request) {
+  if (request.fault == Fault::power_cut && !has_journal(request.file_system)) {
+    throw InputError(
+        "power-cut needs a file system with a journal, or a cut would break that and the application would "
+        "get "
+        "the blame; {}. The other faults work here",
+        request.file_system.type == "ext2" ? "ext2 has none"
+                                           : "without root there is only fuse2fs, which keeps none");
+  }
+  Mount::require_fuse({});
+  require_file_system_tools(request.file_system);
+}
+
+std::unique_ptr<Plan> make_plan(const Experiment& experiment, const Recording& recording, Rig& rig) {
+  switch (experiment.request.fault) {
+    case Fault::lose:
+    case Fault::corrupt:
+      return plan_damaged_blocks(experiment, rig);
+    case Fault::fail_write:
+    case Fault::fail_flush:
+      return plan_failed_requests(experiment, recording);
+    case Fault::wear:
+      return plan_wear(experiment, recording);
+    case Fault::power_cut:
+      break;
+  }
+  return plan_power_cuts(experiment, recording);
+}
+
+std::size_t jobs_for(const Request& request, std::string_view file_system) {
+  utsname system{};
+  std::pair<int, int> release;
+  ::uname(&system);
+  std::sscanf(system.release, "%d.%d", &release.first, &release.second);
+  if (file_system == "btrfs" && release < std::pair{6, 7}) {
+    spdlog::info("one trial at a time: before Linux 6.7, btrfs takes two copies of a disk for one");
+    return 1;
+  }
+  return request.jobs > 0 ? request.jobs : usable_processors();
+}
+
+class Session {
+ public:
+  explicit Session(const Request& request) {
+    // The logs hold the drive's data, which is not for other users.
+    std::filesystem::create_directory(logs_);
+    std::filesystem::permissions(logs_, std::filesystem::perms::owner_all);
+    experiment_ = {request, settings_for(request, logs_), request.results.value_or(logs_) / "recording"};
+    Rig rig(experiment_, scratch_.path() / "0");
+    recording_ = record_once(experiment_, rig, logs_);
+    experiment_.request.file_system.type = recording_.file_system;
+    require_possible(experiment_.request);  // a starting drive brings its own file system
+    plan_ = make_plan(experiment_, recording_, rig);
+  }
+
+  Json run() {
+    const Request& request = experiment_.request;
+    const Shard shard = request.shard.value_or(Shard{});
+    std::vector<Json> tasks;
+    for (std::size_t index = shard.number % shard.count; index < plan_->size(); index += shard.count) {
+      tasks.push_back({{"number", index + 1}});
+    }
+    WorkerPool pool(std::min(tasks.size(), jobs_for(request, recording_.file_system)),
+                    [&](std::size_t worker, const Channel& channel) { serve(worker, channel); });
+    ProgressBar bar("trials");
+    const Progress progress = bar.progress();
+    const auto start = Stopwatch::now();
+    pool.run(tasks, [&](const Json& result) {
+      note(result.at("number").get<std::size_t>(), decode_trial(result.at("trial")));
+      if (progress) {
+        progress(trials_.size(), tasks.size());
+      }
+    });
+    const std::chrono::duration<double> seconds = Stopwatch::now() - start;
+    const Plan::Coverage coverage = plan_->coverage();
+    return assemble_report(
+        {{"id", recording_.id},
+         {"fault", kFaultNames.at(raw(request.fault))},
+         {"file_system", recording_.file_system},
+         {"seed", experiment_.settings.seed},
+         {"setup", request.setup ? Json(*request.setup) : Json()},
+         {"work", request.work},
+         {"check", request.check},
+         {"shard", {{"number", shard.number % shard.count}, {"count", shard.count}}},
+         {"coverage", {{"of", coverage.of}, {"total", coverage.total}, {"covered", coverage.covered}}},
+         {"trial_seconds", seconds.count()}},
+        trials_, explain_examples(pool));
+  }
+
+ private:
+  std::filesystem::path log_of(std::size_t number) const { return logs_ / fmt::format("trial-{}", number); }
+
+  void serve(std::size_t worker, const Channel& channel) const {
+    Rig rig(experiment_, scratch_.path() / std::to_string(worker + 1));
+    while (true) {
+      const Json task = channel.receive();
+      const auto number = task.at("number").get<std::size_t>();
+      if (task.contains("keep")) {
+        channel.send(explain(experiment_, rig, decode_trial(task.at("trial")),
+                             task.at("keep").get<std::string>(), number));
+      } else {
+        channel.send({{"number", number}, {"trial", encode(plan_->run(number - 1, rig, log_of(number)))}});
+      }
+    }
+  }
+
+  // Only the first trial of each of the first few signatures can become an example, so only those keep a log.
+  void note(std::size_t number, const Trial& trial) {
+    Json& entry = trials_.emplace_back(trial_json(trial, number));
+    if (!trial.verdict.needs_explaining()) {
+      std::filesystem::remove_all(log_of(number));
+      return;
+    }
+    entry["symptom"] = trial.verdict.symptom;
+    entry["signature"] = trial.verdict.signature();
+    examples_.emplace(number, trial);
+    std::set<std::string> signatures;
+    std::erase_if(examples_, [&](const auto& example) {
+      const bool is_needed =
+          signatures.size() < kMostFailures && signatures.insert(example.second.verdict.signature()).second;
+      return !is_needed && (std::filesystem::remove_all(log_of(example.first)), true);
+    });
+  }
+
+  std::vector<Json> explain_examples(WorkerPool& pool) const {
+    if (examples_.empty()) {
+      return {};
+    }
+    const Request& request = experiment_.request;
+    const std::filesystem::path keep = request.keep      ? *request.keep
+                                       : request.results ? *request.results
+                                                         : make_temporary_folder("flashfuse-failures");
+    std::vector<Json> tasks;
+    for (const auto& [number, trial] : examples_) {
+      tasks.push_back({{"number", number}, {"trial", encode(trial)}, {"keep", keep.string()}});
+    }
+    std::vector<Json> explained;
+    pool.run(tasks, [&](Json example) { explained.push_back(std::move(example)); });
+    return explained;
+  }
+
+  ScratchFolder scratch_;
+  std::filesystem::path logs_ = scratch_.path() / "logs";
+  Experiment experiment_;
+  Recording recording_;
+  std::unique_ptr<Plan> plan_;
+  std::vector<Json> trials_;
+  std::map<std::size_t, Trial> examples_;
+};
+
+}  // namespace
+
+Json run_session(const Request& request) {
+  require_possible(request);
+  defer_signals();
+  // In a child, which is told if this process is killed, and can still clear up.
+  return in_child([&] { return Session(request).run(); });
+}
+
+}  // namespace flashfuse::torture

@@ -1,0 +1,37 @@
+#include "torture/verdict.h"
+
+#include <algorithm>
+#include <cctype>
+
+#include "base/address.h"
+#include "base/text.h"
+
+namespace flashfuse::torture {
+
+Verdict Verdict::of_check(const Ending& ending) {
+  constexpr int kNoticed = 10;
+  const Outcome outcome = ending.status == 0          ? Outcome::sound
+                          : ending.status == kNoticed ? Outcome::noticed
+                                                      : Outcome::failed;
+  return {outcome, ending.status, "the check " + ending.describe(), ending.printed};
+}
+
+std::string Verdict::signature() const {
+  const std::string line = last_line(printed);
+  const auto is_in_word = [](unsigned char letter) { return std::isalnum(letter) != 0; };
+  std::string shape = symptom + ": ";
+  for (auto start = line.begin(); start != line.end();) {
+    const auto end = std::max(std::find_if_not(start, line.end(), is_in_word), start + 1);
+    const std::string_view word(start, end);
+    shape += word.find_first_of("0123456789") == std::string_view::npos ? word : "#";
+    start = end;
+  }
+  return shape;
+}
+
+std::string last_line(std::string_view text) {
+  text = trim(text);
+  return std::string(text.substr(text.rfind('\n') + 1));
+}
+
+}  // namespace flashfuse::torture

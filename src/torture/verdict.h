@@ -1,0 +1,34 @@
+// How a trial ended.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "torture/process/shell.h"
+
+namespace flashfuse::torture {
+
+enum class Outcome : std::uint8_t { sound, noticed, failed, unmountable };
+inline constexpr std::array<std::string_view, 4> kOutcomeNames = {"sound", "noticed", "failed",
+                                                                  "unmountable"};
+
+struct Verdict {
+  Outcome outcome = Outcome::sound;
+  std::optional<int> status;  // of the check, if it ran to its end
+  std::string symptom;        // such as "the check exited 1"
+  std::string printed;
+
+  static Verdict of_check(const Ending& ending);
+
+  bool needs_explaining() const { return outcome >= Outcome::failed; }
+
+  // The symptom and the last line printed, with numbers and hashes left out. Failures are grouped by it.
+  std::string signature() const;
+};
+
+// The last that is not blank.
+std::string last_line(std::string_view text);
+
+}  // namespace flashfuse::torture

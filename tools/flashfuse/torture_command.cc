@@ -1,0 +1,198 @@
+#include <spdlog/spdlog.h>
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "base/descriptor.h"
+#include "base/text.h"
+#include "base/units.h"
+#include "flashfuse/commands.h"
+#include "flashfuse/drive_arguments.h"
+#include "flashfuse/html_option.h"
+#include "flashfuse/mount_arguments.h"
+#include "replay/replay_json.h"
+#include "torture/process/interruption.h"
+#include "torture/recording.h"
+#include "torture/report/report_text.h"
+#include "torture/report/results.h"
+#include "torture/session.h"
+
+namespace flashfuse {
+namespace {
+
+struct TortureCommand {
+  torture::Request request;
+  bool shard_is_stated = false;
+  bool merge = false;
+  std::vector<std::string> parts;
+  bool json = false;
+  std::optional<std::filesystem::path> junit;
+  std::optional<HtmlPage> html;
+};
+
+std::size_t parse_how_many(std::string_view text) {
+  constexpr std::uint64_t kMost = 1'000'000;
+  const std::uint64_t count = parse_count(text);
+  if (count < 1 || count > kMost) {
+    throw InputError("'{}' is not between 1 and {}", text, kMost);
+  }
+  return count;
+}
+
+Duration parse_timeout(std::string_view text) {
+  const Duration timeout = parse_duration(text);
+  if (timeout <= Duration::zero() || timeout > std::chrono::days(30)) {
+    throw InputError("'{}' is not more than 0 and at most 30d", text);
+  }
+  return timeout;
+}
+
+torture::Fault parse_torture_fault(std::string_view text) {
+  return static_cast<torture::Fault>(
+      parse_choice(text, {torture::kFaultNames.begin(), torture::kFaultNames.end()}));
+}
+
+// Checked now, so that a long run does not end in this error.
+std::filesystem::path parse_junit_file(const std::string& name) {
+  const std::filesystem::path file = resolve_path(name);
+  std::error_code ignored;
+  if (std::filesystem::is_directory(file, ignored) || std::filesystem::is_block_file(file, ignored) ||
+      (std::filesystem::is_regular_file(file, ignored) && file.extension() != ".xml" &&
+       !std::filesystem::is_empty(file, ignored) && std::ifstream(file).get() != '<')) {
+    throw InputError("'{}' is not an XML file, so it is left alone; name a new file", name);
+  }
+  if (::access((std::filesystem::exists(file) ? file : file.parent_path()).c_str(), W_OK) != 0) {
+    throw InputError("{}", system_failure("cannot write {}", name).what());
+  }
+  return name;
+}
+
+void require_writable_folder(const std::optional<std::filesystem::path>& folder,
+                             const torture::Request& request) {
+  if (!folder) {
+    return;
+  }
+  if (request.starting_drive && is_within(*folder, *request.starting_drive)) {
+    throw InputError("{} is inside the drive, which must not change", folder->string());
+  }
+  std::error_code error;
+  std::filesystem::create_directories(*folder, error);
+  if (error || ::access(folder->c_str(), W_OK) != 0) {
+    throw InputError("cannot write in the folder {}: {}", folder->string(),
+                     error ? error.message() : "Permission denied");
+  }
+}
+
+Json run_trials(TortureCommand& command) {
+  torture::Request& request = command.request;
+  if (!command.parts.empty()) {
+    throw InputError("'{}' belongs to no option; put each command in quotes", command.parts.front());
+  }
+  if (trim(request.work).empty() || trim(request.check).empty()) {
+    throw InputError("--work and --check are required; see 'flashfuse torture --help'");
+  }
+  if (!command.shard_is_stated && (request.shard = slurm_shard())) {
+    spdlog::info("in a Slurm job array: this is shard {}/{}", request.shard->number, request.shard->count);
+  }
+  require_writable_folder(request.keep, request);
+  require_writable_folder(request.results, request);
+  Json report = torture::run_session(request);
+  if (request.results) {
+    torture::save_text(torture::shard_file(*request.results, report), json_text(report));
+  }
+  return report;
+}
+
+int run_torture(TortureCommand& command) {
+  Json report;
+  try {
+    report = command.merge ? torture::merge_shards(command.parts) : run_trials(command);
+  } catch (const torture::Interrupted& interruption) {
+    return 128 + interruption.signal();
+  }
+  const bool is_for_merging = command.request.shard && !command.request.results;
+  fmt::print("{}", command.json || is_for_merging ? json_text(report) : torture::report_text(report));
+  if (command.junit && !(std::ofstream(*command.junit) << torture::junit_text(report) << std::flush)) {
+    throw system_failure("cannot write {}", command.junit->string());
+  }
+  if (command.html) {
+    command.html->write_torture(report, torture::report_text(report));
+  }
+  return report.at("outcomes").at("failed") == 0 ? kExitDone : kExitTrialFailed;
+}
+
+Options trial_arguments(TortureCommand& command) {
+  torture::Request& request = command.request;
+  const auto parse_stated_shard = [&command](std::string_view text) {
+    command.shard_is_stated = true;
+    return text == "all" ? std::nullopt : std::optional(parse_shard(text));
+  };
+  return Options{option("--setup", "CMD", "Runs once, and is made durable before the work", request.setup),
+                 option("--work", "CMD", "The application; it prints what it has acknowledged (required)",
+                        request.work),
+                 option("--check", "CMD", "Judges what a fault has left (required)", request.check),
+                 option("--fault", "power-cut|lose|corrupt|fail-write|fail-flush|wear",
+                        "What goes wrong (default: power-cut)", request.fault, parse_torture_fault),
+                 option("--trials", "N",
+                        "At most so many (default: 100; more for a long work's cuts; 12 for wear)",
+                        request.trials, parse_how_many),
+                 option("--timeout", "TIME", "After which a check has failed (default: 1min)",
+                        request.timeout, parse_timeout),
+                 option("--drive", "DRIVE", "Start from this drive's data and settings; it is never changed",
+                        request.starting_drive, resolve_path),
+                 option("--keep", "DIR", "Keep the failures' drives here (default: a new temporary folder)",
+                        request.keep, resolve_path),
+                 option("--jobs", "N", "Trials at a time (default: one for each processor)", request.jobs,
+                        parse_how_many),
+                 option("--results", "DIR", "Share one recording between shards here, and save their reports",
+                        request.results, resolve_path),
+                 option("--shard", "I/N|all",
+                        "Do one of N parts, for --merge (default: from a Slurm job array, if in one)",
+                        request.shard, parse_stated_shard)} +
+         file_system_arguments(request.file_system) + drive_arguments(request.drive);
+}
+
+}  // namespace
+
+Command torture_command() {
+  auto command = std::make_shared<TortureCommand>();
+  const Options of_trials = trial_arguments(*command);
+  std::vector<std::vector<std::string>> exclusive;
+  for (const Option& option : of_trials) {
+    exclusive.push_back({"--merge", option.name});
+  }
+  Option parts = argument("PART", "With --merge: the shards' reports, or their folder", command->parts);
+  parts.required = false;
+  return {
+      .name = "torture",
+      .summary = "Find out whether an application survives power cuts and failing flash",
+      .details =
+          "The commands are run by the shell, in a file system on the drive. Each trial brings about one "
+          "fault,\n"
+          "mounts the file system again, and runs the check. FLASHFUSE_OUTPUT then names a file with what "
+          "the work\n"
+          "had printed by the time of that state.\n"
+          "\n"
+          "The check exits 0 if all is sound, and 10 if the application noticed the damage and said so. "
+          "Anything\n"
+          "else is a failure, and makes the exit status 3. Each kind of failure comes with a command that "
+          "mounts\n"
+          "its state.",
+      .options =
+          of_trials +
+          Options{flag("--json", "Print JSON, with every trial", command->json),
+                  option("--junit", "FILE", "Also write JUnit XML", command->junit, parse_junit_file),
+                  html_option(command->html),
+                  flag("--merge", "Join the shards' reports, or name those that are missing", command->merge),
+                  parts},
+      .exclusive = exclusive,
+      .examples = {{"flashfuse torture --work 'echo 1 > f; sync f; echo saved' \\\n"
+                    "    --check '! grep -q saved \"$FLASHFUSE_OUTPUT\" || grep -q 1 f'",
+                    "Is what was acknowledged still there after a power cut?"},
+                   {"flashfuse torture --fault corrupt --work 'seq 99999 | gzip > f' --check 'gzip -t < f || "
+                    "exit 10'",
+                    "Are flipped bits noticed?"}},
+      .run = [command] { return run_torture(*command); }};
+}
+
+}  // namespace flashfuse
