@@ -9,7 +9,7 @@ namespace flashfuse {
 
 DiskHandle DiskFile::open(FailureForm failures, bool synchronous) {
   ++open_count_;
-  return {cut_offs_, failures, static_cast<std::uint16_t>(synchronous)};
+  return {generation_, failures, static_cast<std::uint16_t>(synchronous)};
 }
 
 ByteRange DiskFile::clipped(ByteRange range) const {
@@ -23,7 +23,7 @@ WallTime DiskFile::serve(DiskRequest request, Reply& reply, const Work& work) {
   reply.request = request.id;
   reply.failure_form = request.handle.failures;
   const WallTime arrival = WallClock::now();
-  if (request.handle.cut_offs == cut_offs_) {
+  if (request.handle.generation == generation_) {
     const Completion completion = work(clock_.model_time(arrival));
     reply.error = error_number(completion.status);
     reply.due = clock_.reply_time(completion.at, arrival);
@@ -111,7 +111,7 @@ void DiskFile::lose_power() {
   replies_.fail_held(EIO);
   waits_.fail_disk_replies(EIO);
   // Left running, it would build on writes that the cut has dropped, and the damage would be ours.
-  cut_offs_ += holds_file_system_ ? 1 : 0;
+  generation_ += holds_file_system_ ? 1 : 0;
 }
 
 // Logs the injected faults that have struck. True if the power was cut.

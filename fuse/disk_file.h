@@ -17,7 +17,7 @@ namespace flashfuse {
 
 // One open of the disk. It fits in a FUSE file handle.
 struct DiskHandle {
-  std::uint32_t cut_offs = 0;  // before it was opened
+  std::uint32_t generation = 0;  // a power cut under a file system starts a new one
   FailureForm failures = FailureForm::error;
   std::uint16_t synchronous = 0;  // opened with O_SYNC or O_DSYNC
 };
@@ -84,7 +84,7 @@ class DiskFile {
   std::uint64_t size_;
   ThrottledLog store_faults_;
   ThrottledLog truncations_;
-  std::uint32_t cut_offs_ = 0;
+  std::uint32_t generation_ = 0;
   std::atomic<int> open_count_ = 0;
 };
 

@@ -2,4 +2,4 @@
 find_library(ROCKSDB_LIBRARY rocksdb REQUIRED)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 
-flashfuse_layer(store USES drive LIBRARIES ${ROCKSDB_LIBRARY} PkgConfig::XXHASH Threads::Threads)
+flashfuse_layer(store USES drive LIBRARIES ${ROCKSDB_LIBRARY} PkgConfig::XXHASH spdlog::spdlog Threads::Threads)

@@ -9,8 +9,8 @@
 #include <thread>
 
 #include "store/database.h"
-#include "store/table_ledger.h"
 #include "store/table_reader.h"
+#include "store/table_usage.h"
 
 namespace flashfuse {
 
@@ -26,7 +26,7 @@ class Cleaner {
   void make_room(std::uint64_t payloads);
 
   // Waits until there is nothing to clean.
-  void finish(std::chrono::seconds patience);
+  void finish(std::chrono::seconds timeout);
 
  private:
   void run();
@@ -38,7 +38,7 @@ class Cleaner {
 
   std::mutex mutex_;
   std::condition_variable changed_;
-  TableLedger ledger_;
+  TableUsage usage_;
   std::uint64_t freed_bytes_ = 0;
   bool has_work_ = true;
   bool stopping_ = false;

@@ -9,7 +9,7 @@
 namespace flashfuse {
 namespace {
 
-constexpr std::chrono::seconds kPatienceAtClose{5};
+constexpr std::chrono::seconds kCleaningTimeAtClose{5};
 // One thread cannot keep a fast disk busy, so this much is written as two tables at once.
 constexpr std::uint64_t kBytesWorthHalving = 16 * kMiB;
 
@@ -30,9 +30,9 @@ StoreHead read_head(const Database& database, const StoreFolder& folder) {
     throw StoreError("the store is damaged: it holds no commit");
   }
   const StoreHead head = stored ? RecordReader(*stored).take<StoreHead>() : StoreHead{};
-  if (const std::uint64_t witnessed = folder.witnessed_commit(); head.commit < witnessed) {
+  if (const std::uint64_t completed = StoreFolder::last_commit(folder.path()); head.commit < completed) {
     throw StoreError("the store is damaged: commit {} was completed, but RocksDB's files end at commit {}",
-                     witnessed, head.commit);
+                     completed, head.commit);
   }
   return head;
 }
@@ -103,17 +103,17 @@ void CommittedState::apply(const Commit& commit) {
   }
   database_.write(changes);
   head_ = commit.head;
-  folder_.witness_commit(head_.commit);
+  folder_.set_last_commit(head_.commit);
   if (cleaner_) {
     cleaner_->note_commit(released, tables);
   }
 }
 
-void CommittedState::tidy() {
+void CommittedState::compact() {
   if (cleaner_) {
-    cleaner_->finish(kPatienceAtClose);
+    cleaner_->finish(kCleaningTimeAtClose);
   }
-  database_.tidy();
+  database_.compact();
 }
 
 }  // namespace flashfuse

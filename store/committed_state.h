@@ -47,7 +47,7 @@ class CommittedState {
   void apply(const Commit& commit);
 
   // Before a clean close: gives back what space can be had soon.
-  void tidy();
+  void compact();
 
  private:
   void start_cleaner(std::uint64_t payload_bytes);

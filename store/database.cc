@@ -9,6 +9,7 @@
 #include <future>
 
 #include "base/units.h"
+#include "store/link_fallback.h"
 #include "store/manifest_guard.h"
 #include "store/rocks_options.h"
 
@@ -59,8 +60,8 @@ rocksdb::Status write_table_file(const rocksdb::Options& options, const std::str
 
 Database::Database(const std::filesystem::path& folder, StoreAccess access, rocksdb::Env* env)
     : folder_(folder),
-      guard_(std::make_shared<ManifestGuard>(env != nullptr ? env->GetFileSystem()
-                                                            : rocksdb::FileSystem::Default())),
+      guard_(std::make_shared<ManifestGuard>(std::make_shared<LinkFallback>(
+          env != nullptr ? env->GetFileSystem() : rocksdb::FileSystem::Default()))),
       env_(rocksdb::NewCompositeEnv(guard_)),
       filter_(std::make_shared<RewriteFilter>()) {
   rocksdb::DBOptions options = database_options(*env_, filter_);
@@ -125,7 +126,7 @@ void Database::write(const Changes& changes) {
   require_ok(db_->Write(options, &batch));
 }
 
-void Database::tidy() {
+void Database::compact() {
   std::uint64_t bytes = 0;
   if (db_->Flush({}).ok() && db_->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes) &&
       bytes < kQuickCompactionBytes) {
@@ -162,7 +163,7 @@ std::vector<TableSummary> Database::tables() const {
   return tables;
 }
 
-std::optional<TableLayout> Database::find_table(WriteSequence sequence) const {
+std::optional<TableFile> Database::find_table(WriteSequence sequence) const {
   const std::string key = payload_key(sequence);
   const std::string end = key + '\0';
   const rocksdb::Range range(key, end);
@@ -171,7 +172,7 @@ std::optional<TableLayout> Database::find_table(WriteSequence sequence) const {
   for (const auto& [file, properties] : found) {
     const auto listed = properties->user_collected_properties.find(kSequencesProperty);
     if (listed != properties->user_collected_properties.end()) {
-      return TableLayout{file, SequenceSet::decode(listed->second), properties->data_size};
+      return TableFile{file, SequenceSet::decode(listed->second), properties->data_size};
     }
   }
   return std::nullopt;
@@ -224,6 +225,16 @@ void Database::rewrite_tables(SequenceRange range, const SequenceSet& kept) {
   const rocksdb::Status status = db_->CompactRange(options, payloads_.get(), &first, &last);
   filter_->follow(nullptr);
   require_ok(status);
+}
+
+std::set<std::string> Database::table_files() const {
+  std::vector<rocksdb::LiveFileMetaData> files;
+  db_->GetLiveFilesMetaData(&files);
+  std::set<std::string> names;
+  for (const rocksdb::LiveFileMetaData& file : files) {
+    names.insert(file.relative_filename);
+  }
+  return names;
 }
 
 void Database::verify_checksums() const { require_ok(db_->VerifyChecksum()); }

@@ -10,6 +10,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -37,10 +38,10 @@ struct TableSummary {
   std::uint64_t file_bytes = 0;
 };
 
-struct TableLayout {
-  std::filesystem::path file;
+struct TableFile {
+  std::filesystem::path path;
   SequenceSet sequences;
-  std::uint64_t data_bytes = 0;  // the file starts with one block for each payload
+  std::uint64_t data_bytes = 0;  // of its data blocks
 };
 
 class Database {
@@ -56,21 +57,24 @@ class Database {
   void scan(std::string_view first, std::string_view last, const Visitor& visit) const;
   // All or nothing, and durable on return.
   void write(const Changes& changes);
-  // Empties the log, and squeezes the default family if that is quick. A failure loses nothing, and is
+  // Empties the log, and compacts the default family if that is quick. A failure loses nothing, and is
   // ignored.
-  void tidy();
+  void compact();
 
   std::string get_payload(WriteSequence sequence) const;
   void scan_payloads(SequenceRange range, const Visitor& visit) const;
   // By rising range.
   std::vector<TableSummary> tables() const;
-  std::optional<TableLayout> find_table(WriteSequence sequence) const;
+  std::optional<TableFile> find_table(WriteSequence sequence) const;
 
   // Their sequences must come after those of every table. Durable on return. One call at a time.
   // Takes one or two, and writes them at the same time.
   void add_tables(std::span<const SequenceSet> tables, const PayloadSource& stored);
   // Replaces the whole tables in `range` by one that holds only `kept`, or by none. One call at a time.
   void rewrite_tables(SequenceRange range, const SequenceSet& kept);
+
+  // The names of the table files of both families.
+  std::set<std::string> table_files() const;
 
   // Reads every block of every file.
   void verify_checksums() const;

@@ -33,15 +33,16 @@ std::uint64_t key_number(std::string_view key) {
   return be64toh(RecordReader(key).take<std::uint64_t>());
 }
 
-PayloadSeal payload_seal(WriteSequence sequence, std::span<const std::byte> page) {
+PayloadChecksum payload_checksum(WriteSequence sequence, std::span<const std::byte> page) {
   return XXH3_64bits(page.data(), page.size()) ^ raw(sequence);
 }
 
-std::span<const std::byte> unseal(WriteSequence sequence, std::string_view stored,
-                                  std::size_t payload_bytes) {
-  if (stored.size() == payload_bytes + sizeof(PayloadSeal)) {
+std::span<const std::byte> verified_page(WriteSequence sequence, std::string_view stored,
+                                         std::size_t payload_bytes) {
+  if (stored.size() == payload_bytes + sizeof(PayloadChecksum)) {
     const auto page = std::as_bytes(std::span(stored).first(payload_bytes));
-    if (RecordReader(stored.substr(payload_bytes)).take<PayloadSeal>() == payload_seal(sequence, page)) {
+    if (RecordReader(stored.substr(payload_bytes)).take<PayloadChecksum>() ==
+        payload_checksum(sequence, page)) {
       return page;
     }
   }

@@ -48,10 +48,11 @@ std::string payload_key(WriteSequence sequence);
 std::uint64_t key_number(std::string_view key);
 
 // A payload is stored as its page and then this, so that it cannot pass for damaged data or for another page.
-using PayloadSeal = std::uint64_t;
-PayloadSeal payload_seal(WriteSequence sequence, std::span<const std::byte> page);
+using PayloadChecksum = std::uint64_t;
+PayloadChecksum payload_checksum(WriteSequence sequence, std::span<const std::byte> page);
 
-// The page in a stored payload. Throws StoreError when the size or the seal is wrong.
-std::span<const std::byte> unseal(WriteSequence sequence, std::string_view stored, std::size_t payload_bytes);
+// The page in a stored payload. Throws StoreError when the size or the checksum is wrong.
+std::span<const std::byte> verified_page(WriteSequence sequence, std::string_view stored,
+                                         std::size_t payload_bytes);
 
 }  // namespace flashfuse

@@ -6,6 +6,7 @@
 #include <rocksdb/table_properties.h>
 
 #include "base/units.h"
+#include "store/direct_table.h"
 
 namespace flashfuse {
 namespace {
@@ -122,7 +123,7 @@ rocksdb::ColumnFamilyOptions value_family_options() {
 
 rocksdb::ColumnFamilyOptions payload_family_options(const RewriteFilter& filter) {
   rocksdb::BlockBasedTableOptions table = table_options(kMiB);
-  table.block_size = 1;  // a block for each payload, all of one size: see TableReader
+  DirectTable::set_layout(table);
   rocksdb::ColumnFamilyOptions options;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
   options.table_properties_collector_factories.push_back(std::make_shared<SequenceCollectorFactory>());

@@ -17,7 +17,7 @@ namespace {
 constexpr std::uint64_t kSmallestTableBytes = 2 * kMiB;
 constexpr std::size_t kSpansWorthSharing = 32;  // fewer are read before a second thread has woken
 constexpr std::size_t kMostStagedRecords = 16384;
-constexpr std::chrono::milliseconds kRestAfterFailedRecovery{250};
+constexpr std::chrono::milliseconds kRecoveryBackoff{250};
 
 class StagedRecords : public Records {
  public:
@@ -53,7 +53,7 @@ class FolderStore final : public RocksStore {
   ~FolderStore() override {
     queue_.drain();
     if (!read_only_ && !queue_.has_failed()) {
-      state_->tidy();
+      state_->compact();
     }
   }
 
@@ -153,10 +153,11 @@ class FolderStore final : public RocksStore {
   void load_journal() {
     staging_ = Staging(head_.journal_first);
     tables_end_ = head_.journal_first;
-    state_->database().scan(journal_key(head_.journal_first), journal_key(head_.next),
-                            [&](std::string_view /*key*/, std::string_view stored) {
-                              staging_.append(unseal(staging_.range().end, stored, head_.payload_bytes));
-                            });
+    state_->database().scan(
+        journal_key(head_.journal_first), journal_key(head_.next),
+        [&](std::string_view /*key*/, std::string_view stored) {
+          staging_.append(verified_page(staging_.range().end, stored, head_.payload_bytes));
+        });
     if (staging_.range().end != head_.next) {
       throw StoreError("the store is damaged: its journal is cut short");
     }
@@ -200,7 +201,7 @@ class FolderStore final : public RocksStore {
       state_.reset();
     }
     if (queue_.has_failed()) {
-      next_recovery_ = std::chrono::steady_clock::now() + kRestAfterFailedRecovery;
+      next_recovery_ = std::chrono::steady_clock::now() + kRecoveryBackoff;
     }
   }
 

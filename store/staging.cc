@@ -5,7 +5,7 @@
 namespace flashfuse {
 
 WriteSequence Staging::append(std::span<const std::byte> page) {
-  stored_bytes_ = page.size() + sizeof(PayloadSeal);
+  stored_bytes_ = page.size() + sizeof(PayloadChecksum);
   const std::uint64_t slot = range().size() % kSlabPayloads;
   if (slot == 0 && spare_slabs_.empty()) {
     slabs_.emplace_back(kSlabPayloads * stored_bytes_);
@@ -14,10 +14,10 @@ WriteSequence Staging::append(std::span<const std::byte> page) {
     spare_slabs_.pop_back();
   }
   const WriteSequence sequence = next_;
-  const PayloadSeal seal = payload_seal(sequence, page);
+  const PayloadChecksum checksum = payload_checksum(sequence, page);
   char* const target = slabs_.back().data() + slot * stored_bytes_;
   std::memcpy(target, page.data(), page.size());
-  std::memcpy(target + page.size(), &seal, sizeof seal);
+  std::memcpy(target + page.size(), &checksum, sizeof checksum);
   next_ = next_ + 1;
   return sequence;
 }

@@ -1,4 +1,4 @@
-// The newest payloads, in memory and already sealed, until a table holds them.
+// The newest payloads, in memory and with their checksums, until a table holds them.
 #pragma once
 
 #include <cstddef>

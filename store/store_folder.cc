@@ -21,10 +21,10 @@ constexpr std::uint64_t kFormat = 1;
 constexpr std::string_view kFormatWord = "flashfuse-drive-format";
 constexpr std::string_view kFormatFile = "FORMAT";
 constexpr std::string_view kUnfinishedFile = "flashfuse-unfinished";
-constexpr std::string_view kWitnessFile = "LAST-COMMIT";
+constexpr std::string_view kLastCommitFile = "LAST-COMMIT";
 
 // A status query holds the lock for a moment; a mount that meets one should not fail.
-constexpr std::chrono::seconds kPatienceWithReaders{3};
+constexpr std::chrono::seconds kLockTimeout{3};
 
 std::string last_system_error() { return std::generic_category().message(errno); }
 
@@ -84,7 +84,7 @@ StoreFolder::StoreFolder(const fs::path& path, StoreAccess access) : path_(fs::a
   if (access == StoreAccess::create) {
     begin_creation();
   } else {
-    require_known_format();
+    require_drive(path_);
   }
 }
 
@@ -105,7 +105,7 @@ void StoreFolder::lock(StoreAccess access) {
     throw InputError("'{}' is not a drive: {}", path_.string(), last_system_error());
   }
   const int kind = access == StoreAccess::read_only ? LOCK_SH : LOCK_EX;
-  const auto deadline = std::chrono::steady_clock::now() + kPatienceWithReaders;
+  const auto deadline = std::chrono::steady_clock::now() + kLockTimeout;
   while (::flock(directory_.number(), kind | LOCK_NB) != 0) {
     if (errno != EWOULDBLOCK) {
       throw Failure("cannot lock the drive '{}': {}", path_.string(), last_system_error());
@@ -134,20 +134,20 @@ void StoreFolder::begin_creation() {
   published_ = false;
 }
 
-void StoreFolder::require_known_format() const {
-  const std::uint64_t format = read_format(path_);
+void StoreFolder::require_drive(const fs::path& path) {
+  const std::uint64_t format = read_format(path);
   if (format > kFormat) {
     throw Failure("the drive '{}' has format {}, which is newer than this program's ({}): upgrade flashfuse",
-                  path_.string(), format, kFormat);
+                  path.string(), format, kFormat);
   }
   if (format != 0) {
     return;
   }
   std::error_code ignored;
-  if (fs::exists(path_ / kWitnessFile, ignored) && !is_vacant(path_)) {
-    throw StoreError("the store is damaged: '{}' is missing or unreadable", (path_ / kFormatFile).string());
+  if (fs::exists(path / kLastCommitFile, ignored) && !is_vacant(path)) {
+    throw StoreError("the store is damaged: '{}' is missing or unreadable", (path / kFormatFile).string());
   }
-  throw InputError("'{}' is not a drive: it has no flashfuse {} file", path_.string(), kFormatFile);
+  throw InputError("'{}' is not a drive: it has no flashfuse {} file", path.string(), kFormatFile);
 }
 
 void StoreFolder::publish() {
@@ -159,20 +159,21 @@ void StoreFolder::publish() {
   published_ = true;
 }
 
-std::uint64_t StoreFolder::witnessed_commit() const {
-  const Descriptor file(path_ / kWitnessFile, O_RDONLY);
+std::uint64_t StoreFolder::last_commit(const fs::path& path) {
+  const Descriptor file(path / kLastCommitFile, O_RDONLY);
   std::array<std::uint64_t, 2> words{};
   const bool whole = file.is_open() && ::read(file.number(), words.data(), sizeof words) == sizeof words;
   return whole && words[1] == scramble(words[0]) ? words[0] : 0;
 }
 
-void StoreFolder::witness_commit(std::uint64_t number) {
-  if (!witness_.is_open()) {
-    witness_ = Descriptor(path_ / kWitnessFile, O_WRONLY | O_CREAT);
+void StoreFolder::set_last_commit(std::uint64_t number) {
+  if (!last_commit_file_.is_open()) {
+    last_commit_file_ = Descriptor(path_ / kLastCommitFile, O_WRONLY | O_CREAT);
   }
-  // Neither synced nor checked: a witness that lags behind only proves less.
+  // Neither synced nor checked: a number that lags behind only proves less.
   const std::array<std::uint64_t, 2> words{number, scramble(number)};
-  [[maybe_unused]] const ssize_t written = ::pwrite(witness_.number(), words.data(), sizeof words, 0);
+  [[maybe_unused]] const ssize_t written =
+      ::pwrite(last_commit_file_.number(), words.data(), sizeof words, 0);
 }
 
 }  // namespace flashfuse

@@ -15,6 +15,8 @@ class StoreFolder {
   static bool is_vacant(const std::filesystem::path& path);
   static bool is_drive(const std::filesystem::path& path);
   static bool is_in_use(const std::filesystem::path& path);
+  // Throws as rocks_store.h describes, unless the folder is a drive of a format that this program knows.
+  static void require_drive(const std::filesystem::path& path);
 
   // Locks the folder, or throws as rocks_store.h describes.
   StoreFolder(const std::filesystem::path& path, StoreAccess access);
@@ -28,18 +30,17 @@ class StoreFolder {
   bool is_published() const { return published_; }
 
   // RocksDB takes a damaged log for one that a crash cut short, and goes back to an older commit in silence.
-  // This witness, noted only after a commit is safe, tells the two apart. It is 0 when unknown.
-  std::uint64_t witnessed_commit() const;
-  void witness_commit(std::uint64_t number);
+  // This number, noted only after a commit is safe, tells the two apart. It is 0 when unknown.
+  static std::uint64_t last_commit(const std::filesystem::path& path);
+  void set_last_commit(std::uint64_t number);
 
  private:
   void lock(StoreAccess access);
   void begin_creation();
-  void require_known_format() const;
 
   std::filesystem::path path_;
   Descriptor directory_;
-  Descriptor witness_;
+  Descriptor last_commit_file_;
   bool made_directory_ = false;
   bool published_ = true;
 };

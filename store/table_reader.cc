@@ -1,26 +1,17 @@
 #include "store/table_reader.h"
 
+#include <spdlog/spdlog.h>
 #include <sys/resource.h>
-#include <sys/uio.h>
 
 #include <algorithm>
-#include <array>
 
 #include "base/random.h"
 
 namespace flashfuse {
 namespace {
 
-// In a block, the value is followed by a restart point, their count, the compression type and a checksum.
-constexpr std::uint64_t kBytesAfterValue = 4 + 4 + 1 + 4;
-constexpr std::size_t kMostPagesAtOnce =
-    64;  // so that they are still in the cache when their seals are checked
-
-// What lies between two pages: the seal of the first, and RocksDB's framing.
-struct PageGap {
-  PayloadSeal seal;
-  std::array<char, 56> framing;
-};
+// A few are normal: a table may be replaced just as it is opened.
+constexpr std::uint64_t kFallbacksWorthAWarning = 1000;
 
 std::size_t open_table_limit() {
   constexpr rlim_t kMost = 4096;
@@ -36,62 +27,33 @@ TableReader::TableReader(const Database& database) : database_(database), table_
 void TableReader::read(SequenceRange range, std::span<std::byte> pages) {
   while (range.size() > 0) {
     const std::size_t page_bytes = pages.size() / range.size();
-    std::uint64_t done = read_in_place(range, pages);
+    const std::shared_ptr<const DirectTable> table = open_table(range.first);
+    std::uint64_t done = table != nullptr ? table->read(range, pages) : 0;
     if (done == 0) {
       const std::string stored = database_.get_payload(range.first);
-      std::ranges::copy(unseal(range.first, stored, page_bytes), pages.begin());
+      std::ranges::copy(verified_page(range.first, stored, page_bytes), pages.begin());
       done = 1;
+      if (++fallbacks_ == kFallbacksWorthAWarning) {
+        spdlog::warn(
+            "reads are slower than they should be: the store cannot read RocksDB's table files directly");
+      }
     }
     range.first = range.first + done;
     pages = pages.subspan(done * page_bytes);
   }
 }
 
-std::uint64_t TableReader::read_in_place(SequenceRange range, std::span<std::byte> pages) {
-  const std::size_t page_bytes = pages.size() / range.size();
-  const std::shared_ptr<const OpenTable> table = open_table(range.first);
-  const auto rank = table != nullptr ? table->sequences.rank(range.first) : std::nullopt;
-  if (!rank || table->block_bytes - page_bytes > sizeof(PageGap)) {
-    return 0;
-  }
-
-  const auto count =
-      std::min<std::uint64_t>({range.size(), table->sequences.size() - *rank, kMostPagesAtOnce});
-  std::array<PageGap, kMostPagesAtOnce> gaps;
-  std::array<iovec, 2 * kMostPagesAtOnce> pieces;
-  for (std::uint64_t page = 0; page < count; ++page) {
-    pieces[2 * page] = {&pages[page * page_bytes], page_bytes};
-    pieces[2 * page + 1] = {&gaps[page],
-                            page + 1 < count ? table->block_bytes - page_bytes : sizeof(PayloadSeal)};
-  }
-  const std::uint64_t stored_bytes = page_bytes + sizeof(PayloadSeal);
-  const std::uint64_t offset = (*rank + 1) * table->block_bytes - kBytesAfterValue - stored_bytes;
-  const ssize_t got =
-      ::preadv(table->file.number(), pieces.data(), static_cast<int>(2 * count), static_cast<off_t>(offset));
-  if (got != static_cast<ssize_t>((count - 1) * table->block_bytes + stored_bytes)) {
-    return 0;
-  }
-
-  std::uint64_t intact = 0;
-  while (intact < count &&
-         gaps[intact].seal ==
-             payload_seal(range.first + intact, pages.subspan(intact * page_bytes, page_bytes))) {
-    ++intact;
-  }
-  return intact;
-}
-
-std::shared_ptr<const TableReader::OpenTable> TableReader::open_table(WriteSequence sequence) {
+std::shared_ptr<const DirectTable> TableReader::open_table(WriteSequence sequence) {
   const std::scoped_lock lock(mutex_);
   const auto known = tables_.upper_bound(sequence);
-  if (known != tables_.end() && known->second->first <= sequence) {
+  if (known != tables_.end() && known->second->span().first <= sequence) {
     return known->second;
   }
-  std::optional<TableLayout> layout = database_.find_table(sequence);
-  if (!layout || layout->sequences.size() == 0) {
+  std::optional<TableFile> found = database_.find_table(sequence);
+  if (!found || found->sequences.size() == 0) {
     return nullptr;
   }
-  Descriptor file(layout->file, O_RDONLY);
+  Descriptor file(found->path, O_RDONLY);
   if (!file.is_open()) {
     return nullptr;
   }
@@ -99,15 +61,13 @@ std::shared_ptr<const TableReader::OpenTable> TableReader::open_table(WriteSeque
     const WriteSequence anywhere{scramble(raw(sequence)) % raw(tables_.rbegin()->first)};
     tables_.erase(tables_.upper_bound(anywhere));
   }
-  const SequenceRange span = layout->sequences.span();
-  const std::uint64_t block_bytes = layout->data_bytes / layout->sequences.size();
-  return tables_[span.end] = std::make_shared<const OpenTable>(
-             OpenTable{span.first, std::move(file), std::move(layout->sequences), block_bytes});
+  const auto table = std::make_shared<const DirectTable>(std::move(file), std::move(*found));
+  return tables_[table->span().end] = table;
 }
 
 void TableReader::forget(SequenceRange range) {
   // Closed after the lock is released: the last close of a deleted file is slow.
-  std::vector<std::shared_ptr<const OpenTable>> forgotten;
+  std::vector<std::shared_ptr<const DirectTable>> forgotten;
   const std::scoped_lock lock(mutex_);
   auto table = tables_.upper_bound(range.first);
   while (table != tables_.end() && table->first <= range.end) {

@@ -13,7 +13,7 @@ std::uint64_t verify_table(const Database& database, SequenceRange range, std::u
   std::uint64_t found = 0;
   database.scan_payloads(range, [&](std::string_view key, std::string_view stored) {
     const WriteSequence sequence{key_number(key)};
-    unseal(sequence, stored, payload_bytes);
+    verified_page(sequence, stored, payload_bytes);
     found += live.contains(sequence) ? 1 : 0;
   });
   return found;

@@ -57,11 +57,10 @@ void remember_drive(const MountedDrive& mount) {
   ::setxattr(mount.mount_point.c_str(), kDriveAttribute, drive.data(), drive.size(), 0);
 }
 
-DriveAccess::DriveAccess(const std::filesystem::path& where, Purpose purpose) {
+FoundDrive find_drive(const std::filesystem::path& where) {
   const std::optional<MountedDrive> named = find_mounted_drive(resolve_path(where));
   if (named && named->is_alive()) {
-    mount_ = named;
-    return;
+    return {named->drive, named};
   }
   if (named) {
     spdlog::warn("the mount at {0} was killed; 'flashfuse unmount {0}' clears it",
@@ -69,11 +68,19 @@ DriveAccess::DriveAccess(const std::filesystem::path& where, Purpose purpose) {
   }
   const std::filesystem::path drive = named ? named->drive : drive_behind(where);
   if (const auto elsewhere = find_mounted_drive(resolve_path(drive)); elsewhere && elsewhere->is_alive()) {
-    mount_ = elsewhere;
-    return;
+    return {elsewhere->drive, elsewhere};
   }
-  folder_ = std::make_unique<DriveFolder>(purpose == Purpose::change ? DriveFolder::open(drive)
-                                                                     : DriveFolder::open_read_only(drive));
+  return {drive, std::nullopt};
+}
+
+DriveAccess::DriveAccess(const std::filesystem::path& where, Purpose purpose) {
+  const FoundDrive found = find_drive(where);
+  mount_ = found.mount;
+  if (!mount_) {
+    folder_ =
+        std::make_unique<DriveFolder>(purpose == Purpose::change ? DriveFolder::open(found.folder)
+                                                                 : DriveFolder::open_read_only(found.folder));
+  }
 }
 
 DriveAccess::~DriveAccess() = default;

@@ -21,12 +21,19 @@ std::string ask_mount(const MountedDrive& mount, const ControlRequest& request);
 // folder still names it after the unmount. Does nothing where that cannot be done.
 void remember_drive(const MountedDrive& mount);
 
+struct FoundDrive {
+  std::filesystem::path folder;       // not yet known to be a drive
+  std::optional<MountedDrive> mount;  // if it has one that is alive
+};
+
+// `where` is a drive folder, a mount point, or the folder of a file system on a mounted disk.
+FoundDrive find_drive(const std::filesystem::path& where);
+
 class DriveAccess {
  public:
   enum class Purpose : std::uint8_t { inspect, change };
 
-  // `where` is a drive folder, a mount point, or the folder of a file system on a mounted disk.
-  // A drive that is not mounted stays locked while this lives.
+  // `where` is as for find_drive. A drive that is not mounted stays locked while this lives.
   DriveAccess(const std::filesystem::path& where, Purpose purpose);
   ~DriveAccess();
 

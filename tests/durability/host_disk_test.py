@@ -67,6 +67,42 @@ class HostDisk(MountScenario):
         ballast.unlink()
         self.assertEqual(self.drive.mount().read(8 * MIB), noise(8 * MIB, 1))
 
+    def test_a_flush_whose_commit_fails_fails_until_there_is_room(self):
+        self.require(os.geteuid() == 0, "needs root, to mount a small file system")
+        (host := self.scratch / "host").mkdir()
+        run("mount", "-t", "tmpfs", "-o", "size=32m", "tmpfs", host)
+        self.drive.folder = host / "drive"
+        self.drive.create("--size", "16MiB")
+        self.mount_with_log()
+        with self.drive.opened() as disk:
+            run("dd", "if=/dev/zero", f"of={host / 'ballast'}", "bs=1M", status=1)
+            self.assertFalse(self.write_succeeds(noise(16 * PAGE, 1), 0))
+            for _ in range(3):
+                self.assertRaises(OSError, os.fsync, disk)
+        self.assertIn("disk is full", flashfuse("inject", self.drive.folder, "temperature", 40, status=1).stderr)
+        (host / "ballast").unlink()
+        wait_until(lambda: self.write_succeeds(b"", 0), "a flush succeeds")
+
+    def test_a_file_system_without_hard_links_will_do(self):
+        self.require_loop_devices()
+        self.require_programs("mkfs.exfat", "mount.exfat-fuse")
+        (host := self.scratch / "host").mkdir()
+        with (image := self.scratch / "exfat.img").open("wb") as file:
+            file.truncate(256 * MIB)
+        run("mkfs.exfat", image)
+        run("mount", "-t", "exfat-fuse", "-o", "loop", image, host)
+        self.drive.folder = host / "drive"
+        self.drive.mount("--size", "16MiB")
+        for seed in range(3):
+            self.drive.write(noise(16 * MIB, seed))
+        flashfuse("clone", self.drive.folder, host / "clone")
+        self.drive.kill()
+        self.drive.unmount()
+        for self.drive.folder in (host / "drive", host / "clone"):
+            flashfuse("check", self.drive.folder)
+            self.assertTrue(self.drive.mount().read(16 * MIB) == noise(16 * MIB, 2))
+            self.drive.unmount()
+
     def test_a_damaged_table_gives_an_error_that_is_not_the_flashs(self):
         data = noise(8 * MIB, 5)
         self.drive.create("--size", "16MiB").mount().write(data)

@@ -5,7 +5,7 @@
 
 #include "base/units.h"
 #include "folder_files.h"
-#include "store/table_ledger.h"
+#include "store/table_usage.h"
 #include "store_model.h"
 
 namespace flashfuse {
@@ -140,7 +140,7 @@ TEST_F(Commits, ServeRunsOfEveryPageSizeFromTablesAndJournal) {
     store->get_payloads(WriteSequence{1}, count, pages);
     EXPECT_EQ(std::memcmp(pages.data(), expected.data(), pages.size()), 0) << page_bytes;
     EXPECT_EQ(rocksdb::get_perf_context()->get_read_bytes, 0)
-        << "the short cut no longer fits RocksDB's tables";
+        << "the direct read no longer fits RocksDB's tables";
     EXPECT_THROW(store->get_payloads(WriteSequence{2}, count, pages), StoreError);
   }
 }
@@ -230,35 +230,35 @@ TEST_F(Space, FollowsLiveDataThroughOverwritesAndATrim) {
 
 SequenceRange hundred_from(std::uint64_t first) { return {WriteSequence{first}, WriteSequence{first + 100}}; }
 
-TEST(Ledger, DropsDeadTablesAtOnceAndRewritesOnlyWhenThereIsWaste) {
-  TableLedger ledger;
-  ledger.add(hundred_from(100), 32 * kMiB, 32 * kMiB);
-  ledger.add(hundred_from(200), 32 * kMiB, 8 * kMiB);
-  ledger.add(hundred_from(300), 4 * kMiB, 4 * kMiB);
-  EXPECT_FALSE(ledger.choose({}));
+TEST(TableUsage, DropsDeadTablesAtOnceAndRewritesOnlyWhenThereIsWaste) {
+  TableUsage usage;
+  usage.add(hundred_from(100), 32 * kMiB, 32 * kMiB);
+  usage.add(hundred_from(200), 32 * kMiB, 8 * kMiB);
+  usage.add(hundred_from(300), 4 * kMiB, 4 * kMiB);
+  EXPECT_FALSE(usage.choose({}));
 
-  EXPECT_TRUE(ledger.release(WriteSequence{399}, 4 * kMiB));
-  EXPECT_EQ(ledger.choose({})->first, WriteSequence{300});
-  EXPECT_EQ(ledger.replace(hundred_from(300), 0), 4 * kMiB);
+  EXPECT_TRUE(usage.release(WriteSequence{399}, 4 * kMiB));
+  EXPECT_EQ(usage.choose({})->first, WriteSequence{300});
+  EXPECT_EQ(usage.replace(hundred_from(300), 0), 4 * kMiB);
 
-  EXPECT_FALSE(ledger.release(WriteSequence{100}, 10 * kMiB));
-  EXPECT_EQ(ledger.choose({})->first, WriteSequence{200});
-  ledger.postpone(hundred_from(200), TableLedger::Time::max());
-  EXPECT_FALSE(ledger.choose({}));
+  EXPECT_FALSE(usage.release(WriteSequence{100}, 10 * kMiB));
+  EXPECT_EQ(usage.choose({})->first, WriteSequence{200});
+  usage.postpone(hundred_from(200), TableUsage::Time::max());
+  EXPECT_FALSE(usage.choose({}));
 }
 
-TEST(Ledger, MergesSmallNeighbours) {
-  TableLedger ledger;
-  ledger.add(hundred_from(0), kGiB, kGiB);
+TEST(TableUsage, MergesSmallNeighbours) {
+  TableUsage usage;
+  usage.add(hundred_from(0), kGiB, kGiB);
   for (std::uint64_t table = 1; table <= 4; ++table) {
-    EXPECT_FALSE(ledger.choose({}));
-    ledger.add(hundred_from(100 * table), 2 * kMiB, 2 * kMiB);
+    EXPECT_FALSE(usage.choose({}));
+    usage.add(hundred_from(100 * table), 2 * kMiB, 2 * kMiB);
   }
-  const SequenceRange run = *ledger.choose({});
+  const SequenceRange run = *usage.choose({});
   EXPECT_EQ(run.first, WriteSequence{100});
   EXPECT_EQ(run.end, WriteSequence{500});
-  ledger.replace(run, 8 * kMiB);
-  EXPECT_FALSE(ledger.choose({}));
+  usage.replace(run, 8 * kMiB);
+  EXPECT_FALSE(usage.choose({}));
 }
 
 }  // namespace

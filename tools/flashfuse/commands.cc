@@ -20,6 +20,7 @@ Command flashfuse_command() {
               status_command(),
               inject_command(),
               check_command(),
+              clone_command(),
               replay_command(),
               compare_command(),
               generate_command(),

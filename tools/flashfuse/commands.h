@@ -16,6 +16,7 @@ Command torture_command();
 Command status_command();
 Command inject_command();
 Command check_command();
+Command clone_command();
 Command replay_command();
 Command compare_command();
 Command generate_command();

@@ -13,7 +13,7 @@ namespace flashfuse {
 // The size to aim for in a table: large for speed, but small beside the data as a whole.
 std::uint64_t table_target_bytes(std::uint64_t live_bytes);
 
-class TableLedger {
+class TableUsage {
  public:
   using Time = std::chrono::steady_clock::time_point;
 

@@ -1,4 +1,4 @@
-#include "store/table_ledger.h"
+#include "store/table_usage.h"
 
 #include <algorithm>
 
@@ -22,13 +22,13 @@ std::uint64_t table_target_bytes(std::uint64_t live_bytes) {
   return std::clamp(live_bytes / 8, 2 * kMiB, 64 * kMiB);
 }
 
-void TableLedger::add(SequenceRange range, std::uint64_t stored_bytes, std::uint64_t live_bytes) {
+void TableUsage::add(SequenceRange range, std::uint64_t stored_bytes, std::uint64_t live_bytes) {
   tables_[range.end] = {range, stored_bytes, live_bytes};
   stored_bytes_ += stored_bytes;
   live_bytes_ += live_bytes;
 }
 
-bool TableLedger::release(WriteSequence sequence, std::uint64_t bytes) {
+bool TableUsage::release(WriteSequence sequence, std::uint64_t bytes) {
   const auto found = tables_.upper_bound(sequence);
   if (found == tables_.end() || !found->second.range.contains(sequence)) {
     return false;
@@ -38,15 +38,15 @@ bool TableLedger::release(WriteSequence sequence, std::uint64_t bytes) {
   return found->second.live_bytes == 0;
 }
 
-bool TableLedger::stores_more_than(double times_live) const {
+bool TableUsage::stores_more_than(double times_live) const {
   return static_cast<double>(stored_bytes_) > times_live * static_cast<double>(live_bytes_) + kToleratedWaste;
 }
 
-bool TableLedger::is_wasteful() const { return stores_more_than(kWastefulRatio); }
+bool TableUsage::is_wasteful() const { return stores_more_than(kWastefulRatio); }
 
-bool TableLedger::is_overgrown() const { return stores_more_than(kOvergrownRatio); }
+bool TableUsage::is_overgrown() const { return stores_more_than(kOvergrownRatio); }
 
-std::optional<SequenceRange> TableLedger::choose(Time now) const {
+std::optional<SequenceRange> TableUsage::choose(Time now) const {
   const Table* deadest = nullptr;
   double lowest_share = 1 / kWastefulRatio;
   for (const auto& [end, table] : tables_) {
@@ -62,7 +62,7 @@ std::optional<SequenceRange> TableLedger::choose(Time now) const {
   return small_neighbours(now);
 }
 
-std::optional<SequenceRange> TableLedger::small_neighbours(Time now) const {
+std::optional<SequenceRange> TableUsage::small_neighbours(Time now) const {
   const std::uint64_t small = table_target_bytes(live_bytes_) / kSmallRun;
   std::uint64_t run = 0;
   WriteSequence first{};
@@ -77,7 +77,7 @@ std::optional<SequenceRange> TableLedger::small_neighbours(Time now) const {
   return std::nullopt;
 }
 
-std::uint64_t TableLedger::replace(SequenceRange range, std::uint64_t stored_bytes) {
+std::uint64_t TableUsage::replace(SequenceRange range, std::uint64_t stored_bytes) {
   std::uint64_t was_stored = 0;
   std::uint64_t live = 0;
   auto table = tables_.upper_bound(range.first);
@@ -94,7 +94,7 @@ std::uint64_t TableLedger::replace(SequenceRange range, std::uint64_t stored_byt
   return was_stored - std::min(was_stored, stored_bytes);
 }
 
-void TableLedger::postpone(SequenceRange range, Time until) {
+void TableUsage::postpone(SequenceRange range, Time until) {
   for (auto table = tables_.upper_bound(range.first); table != tables_.upper_bound(range.end); ++table) {
     table->second.not_before = until;
   }
