@@ -20,8 +20,7 @@ void subtract_counts(Json& counts, const Json& before) {
 Json quotient(double part, double whole) { return whole == 0 ? Json() : Json(part / whole); }
 
 Json action_json(trace::Action action) {
-  constexpr std::array<std::string_view, 4> kLetters = {"", "Q", "D", "C"};
-  return action == trace::Action::none ? Json() : Json(kLetters[raw(action)]);
+  return action == trace::Action::none ? Json() : Json(trace::letter_of(action));
 }
 
 // Without their folders, so that the result is the same wherever the files lie.
@@ -71,6 +70,9 @@ void put_trace(Json& status, const trace::TraceFacts& facts, const trace::Totals
       {"files", file_names(facts.files)},
       {"action", action_json(facts.action)},
       {"time_unit", facts.time_unit ? Json(trace::name_of(*facts.time_unit)) : Json()},
+      {"address_unit", facts.units ? Json(trace::name_of(facts.units->address)) : Json()},
+      {"size_unit", facts.units ? Json(trace::name_of(facts.units->size)) : Json()},
+      {"redispatched", facts.redispatched},
       {"seconds", std::chrono::duration<double>(facts.duration).count()},
       {"reordered", facts.reordered},
       {"stray_times", facts.stray_times},

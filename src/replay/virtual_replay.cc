@@ -46,6 +46,17 @@ Fitting fit_drive(const trace::Trace& trace, const ReplayRequest& request) {
   }
 }
 
+Json wear_out_json(const trace::WearOut& wear_out, std::uint64_t capacity) {
+  constexpr double kWarrantyDays = 5 * 365;  // over which datasheets state drive writes a day
+  const double days = std::chrono::duration<double, std::chrono::days::period>(wear_out.after).count();
+  const double drive_writes = static_cast<double>(wear_out.bytes_written) / static_cast<double>(capacity);
+  return {{"seconds", std::chrono::duration<double>(wear_out.after).count()},
+          {"bytes_written", wear_out.bytes_written},
+          {"drive_writes", drive_writes},
+          {"drive_writes_per_day", days == 0 ? Json() : Json(drive_writes / days)},
+          {"drive_writes_per_day_over_5_years", drive_writes / kWarrantyDays}};
+}
+
 Json outcome_json(Device& device, const trace::Outcome& outcome, const trace::Trace& trace,
                   const trace::AddressMap& map, const ReplayRequest& request) {
   using Microseconds = std::chrono::duration<double, std::micro>;
@@ -68,7 +79,14 @@ Json outcome_json(Device& device, const trace::Outcome& outcome, const trace::Tr
        {"wait_us",
         {{"mean", requests == 0 ? Json() : Json(Microseconds(outcome.waits.total).count() / requests)},
          {"max", Microseconds(outcome.waits.longest).count()}}},
-       {"refused", outcome.refused}});
+       {"refused", outcome.refused},
+       {"bytes_accepted", outcome.bytes_accepted},
+       {"until_worn", request.playback.until_worn},
+       {"worn_out", outcome.wear_out ? wear_out_json(*outcome.wear_out, device.capacity()) : Json()}});
+  if (request.playback.until_worn) {
+    result["flashfuse"]["replay"]["loops"] =
+        (outcome.totals.requests() + trace.facts.requests - 1) / trace.facts.requests;
+  }
   if (request.lists_superblocks) {
     result["superblocks"] = to_json(device.superblocks());
   }

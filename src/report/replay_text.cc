@@ -27,6 +27,15 @@ std::string if_any(const Json& count, std::string_view thing, std::string_view f
 
 std::string seconds_text(const Json& figure) { return microseconds_text(figure.get<double>() * 1e6); }
 
+// A sweep's results may be older than these keys.
+std::string units_text(const Json& trace) {
+  const std::string address = trace.value("address_unit", "");
+  const std::string size = trace.value("size_unit", "");
+  return address.empty()
+             ? ""
+             : fmt::format(", addresses in {}{}", address, size == address ? "" : ", sizes in " + size);
+}
+
 std::string source_text(const Json& trace) {
   const Json& files = trace.at("files");
   std::string text = files.at(0).get<std::string>();
@@ -37,16 +46,17 @@ std::string source_text(const Json& trace) {
   text += fmt::format(": {} format", trace.at("format").get<std::string>());
   text +=
       trace.at("action").is_null() ? "" : fmt::format(", {} events", trace.at("action").get<std::string>());
-  return fmt::format("{}, {}{}", text, counted(trace.at("devices"), "device"),
+  return fmt::format("{}, {}{}{}{}", text, counted(trace.at("devices"), "device"), units_text(trace),
+                     if_any(trace.value("redispatched", 0), "request", "dispatched again, and counted once"),
                      if_any(trace.at("skipped"), "bad record", "skipped"));
 }
 
-std::string time_text(const Json& trace) {
+std::string time_text(const Json& trace, const Json& replay) {
   if (trace.at("seconds") == 0) {
     return "none passes in the trace, so requests go as fast as the drive takes them";
   }
-  return fmt::format("{}, taking the times to be in {}{}{}", seconds_text(trace.at("seconds")),
-                     trace.at("time_unit").get<std::string>(),
+  return fmt::format("{}{}, taking the times to be in {}{}{}", seconds_text(trace.at("seconds")),
+                     replay.at("loops") == 1 ? "" : " a loop", trace.at("time_unit").get<std::string>(),
                      if_any(trace.at("reordered"), "request", "put in order"),
                      if_any(trace.at("stray_times"), "stray time", "passed over"));
 }
@@ -55,9 +65,13 @@ std::string requests_text(const Json& trace, const Json& replay) {
   const auto kind = [&](const char* count, std::string_view thing, const char* bytes) {
     return fmt::format("{} ({})", counted(trace.at(count), thing), format_size(trace.at(bytes)));
   };
-  return fmt::format("{}, {}, {}, {} flush{}{}{}", kind("reads", "read", "bytes_read"),
-                     kind("writes", "write", "bytes_written"), kind("trims", "trim", "bytes_trimmed"),
-                     trace.at("flushes").get<std::uint64_t>(), trace.at("flushes") == 1 ? "" : "es",
+  const std::string offered = format_size(trace.at("bytes_written"));
+  const std::string accepted = format_size(replay.value("bytes_accepted", trace.at("bytes_written")));
+  const std::string writes = fmt::format("{} ({}{})", counted(trace.at("writes"), "write"), accepted,
+                                         accepted == offered ? "" : " accepted of " + offered);
+  return fmt::format("{}, {}, {}, {} flush{}{}{}", kind("reads", "read", "bytes_read"), writes,
+                     kind("trims", "trim", "bytes_trimmed"), trace.at("flushes").get<std::uint64_t>(),
+                     trace.at("flushes") == 1 ? "" : "es",
                      replay.at("loops") == 1 ? "" : ", in " + counted(replay.at("loops"), "loop"),
                      if_any(replay.at("warmup"), "request", "of warm-up left out"));
 }
@@ -94,6 +108,28 @@ std::string rate_line(const Json& replay) {
   return labelled("Rate", fmt::format("{:.0f} IOPS, {:.1f} MiB/s read, {:.1f} MiB/s written, over {}",
                                       replay.at("iops").get<double>(), mib("read_bytes_per_second"),
                                       mib("write_bytes_per_second"), seconds_text(replay.at("seconds"))));
+}
+
+std::string wear_out_line(const Json& replay) {
+  const Json& worn = replay.at("worn_out");
+  if (worn.is_null()) {
+    return replay.at("until_worn") == true
+               ? labelled("Worn out", "not within 100 years, the limit of a replay")
+               : "";
+  }
+  if (worn.at("drive_writes_per_day").is_null()) {
+    return labelled("Worn out", "read-only from the start");
+  }
+  const auto figure = [&](const char* key) {
+    const double value = worn.at(key);
+    return value < 100 ? fmt::format("{:.3g}", value) : fmt::format("{:.0f}", value);
+  };
+  return labelled("Worn out",
+                  fmt::format("read-only after {} and {} of host writes", seconds_text(worn.at("seconds")),
+                              format_size(worn.at("bytes_written")))) +
+         labelled("", fmt::format("{} drive writes: {} a day at this trace's rate, or {} a day over 5 years",
+                                  figure("drive_writes"), figure("drive_writes_per_day"),
+                                  figure("drive_writes_per_day_over_5_years")));
 }
 
 std::string target_lines(const Json& replay) {
@@ -162,17 +198,18 @@ std::string microseconds_text(const Json& figure) {
 
 std::string trace_text(const Json& result) {
   const Json& trace = result.at("flashfuse").at("trace");
-  return labelled("Trace", source_text(trace)) +
-         labelled("Requests", requests_text(trace, result.at("flashfuse").at("replay"))) +
-         labelled("Time", time_text(trace)) + labelled("Addresses", addresses_text(result));
+  const Json& replay = result.at("flashfuse").at("replay");
+  return labelled("Trace", source_text(trace)) + labelled("Requests", requests_text(trace, replay)) +
+         labelled("Time", time_text(trace, replay)) + labelled("Addresses", addresses_text(result));
 }
 
 std::string replay_text(const Json& result) {
   const Json& own = result.at("flashfuse");
   const Json& replay = own.at("replay");
   return trace_text(result) +
-         (replay.contains("target") ? target_lines(replay)
-                                    : labelled("Queue", queue_text(replay)) + rate_line(replay)) +
+         (replay.contains("target")
+              ? target_lines(replay)
+              : labelled("Queue", queue_text(replay)) + rate_line(replay) + wear_out_line(replay)) +
          "\n" + latency_lines(own.at("latency_us")) +
          (own.contains("flash") ? "\n" + drive_lines(result) : "") + array_text(own, kSummaryLabelWidth);
 }

@@ -16,6 +16,8 @@ enum class Operation : std::uint8_t { read, write, trim, flush };
 enum class DeviceId : std::uint16_t {};
 
 inline constexpr std::uint64_t kMaxTransferBytes = 256 * kMiB;  // of a read or write; a trim may be any size
+// The kernel and fio count a request's bytes in 32 bits, and their records cannot be in a mistaken unit.
+inline constexpr std::uint64_t kMaxRecordedTransferBytes = 4 * kGiB;
 inline constexpr std::uint64_t kMaxAddress = 1024 * kTiB;
 inline constexpr std::size_t kMaxDevices = 65'535;
 

@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "base/text.h"
+#include "trace/collector.h"
+#include "trace/formats/blkparse.h"
 #include "trace/formats/detect.h"
 #include "trace/input/trace_files.h"
 #include "trace/merge.h"
@@ -12,57 +14,13 @@
 namespace flashfuse::trace {
 namespace {
 
-// Builds a Trace from the entries of one action.
-class Collector {
- public:
-  explicit Collector(Duration max_gap) : timeline_(max_gap) { batch_.reserve(kBatch); }
-
-  void add(const Entry& entry) {
-    batch_.push_back(entry.request);
-    batch_.back().time = timeline_.time_of(entry.stamp);
-    trace_.facts.stray_times += entry.stray ? 1 : 0;
-    if (batch_.size() == kBatch) {
-      keep_batch();
-    }
-  }
-
-  Trace finish() {
-    keep_batch();
-    TraceFacts& facts = trace_.facts;
-    facts.duration = timeline_.duration();
-    facts.reordered = timeline_.reordered();
-    facts.stray_times += timeline_.jumps();
-    return std::move(trace_);
-  }
-
- private:
-  static constexpr std::size_t kBatch = 4000;
-
-  void keep_batch() {
-    timeline_.settle(batch_);
-    trace_.footprint.add(batch_);
-    trace_.requests.append(batch_);
-    trace_.facts.requests += batch_.size();
-    for (const Request& request : batch_) {
-      const std::uint64_t kind = raw(request.device) << 4 | raw(request.operation) << 2 |
-                                 (request.flush_before ? 2 : 0) | (request.fua ? 1 : 0);
-      const std::uint64_t mixed = scramble(raw(request.range.offset) ^ kind << 44) +
-                                  scramble(request.time.count() + request.range.length * kGoldenGamma);
-      trace_.facts.changes_data |=
-          request.operation == Operation::write || request.operation == Operation::trim;
-      trace_.facts.digest = trace_.facts.digest * kGoldenGamma + mixed;
-    }
-    batch_.clear();
-  }
-
-  Timeline timeline_;
-  std::vector<Request> batch_;
-  Trace trace_;
-};
-
 class Loader {
  public:
-  explicit Loader(const ReadOptions& options) : context_{.options = options} {}
+  explicit Loader(const ReadOptions& options) : context_{.options = options} {
+    if (options.format && options.columns) {
+      throw InputError("--format and --columns both say how to read the trace; give one of them");
+    }
+  }
 
   std::vector<std::string>& warnings() { return context_.warnings; }
 
@@ -77,6 +35,17 @@ class Loader {
                        files_.back(), reader->format(), name_of(reader->time_unit()), *format_,
                        name_of(*time_unit_));
     }
+    if (units_ && units_ != reader->units()) {
+      throw InputError("{} has {}, but an earlier file has {}; --address-unit gives all the same",
+                       files_.back(), trace::describe(reader->units()), trace::describe(*units_));
+    }
+    // blkparse prints addresses only in sectors, so there the option is for the sizes.
+    const std::optional<AddressUnit> chosen = context_.options.address_unit;
+    if (chosen && reader->units().address != chosen && reader->format() != kBlkparseFormat) {
+      throw InputError("--address-unit: the {} format of {} has {}", reader->format(), files_.back(),
+                       trace::describe(reader->units()));
+    }
+    units_ = reader->units();
     format_ = reader->format();
     time_unit_ = reader->time_unit();
     readers_.push_back(std::move(reader));
@@ -84,7 +53,8 @@ class Loader {
 
   Trace load(const std::function<void()>& after_batch) {
     MergedEntries merged(std::move(readers_));
-    Collector collector(context_.options.max_gap);
+    const ReadOptions& options = context_.options;
+    Collector collector(options.action.value_or(Action::inserted), options.max_gap);
     for (std::span<const Entry> batch = merged.next(); !batch.empty(); batch = merged.next()) {
       choose_among_new_devices();
       for (const Entry& entry : batch) {
@@ -92,13 +62,11 @@ class Loader {
           continue;
         }
         // Which action to use is known only at the end, so start again whenever a better one turns up.
-        if (!action_ || entry.action < *action_) {
-          action_ = entry.action;
-          collector = Collector(context_.options.max_gap);
+        if (entry.action < collector.action() && !options.action) {
+          collector = Collector(entry.action, options.max_gap);
         }
-        if (entry.action == *action_) {
-          collector.add(entry);
-        }
+        collector.add(entry);
+        has_entries_ = true;
       }
       after_batch();
     }
@@ -126,16 +94,37 @@ class Loader {
       throw InputError("{} lasts longer than the limit of 100 years; check --time-unit", files_.front());
     }
     if (facts.requests == 0) {
+      refuse_if_nothing_was_usable();
       warnings().emplace_back("the trace holds no requests");
     }
     facts.files = files_;
     facts.format = format_;
     facts.time_unit = time_unit_;
-    facts.action = action_.value_or(Action::none);
+    facts.units = units_;
+    facts.action = facts.requests == 0 ? Action::none : facts.action;
     facts.devices = chosen_;
     facts.skipped = context_.skipped;
     facts.ignored = context_.ignored;
     facts.warnings = warnings();
+  }
+
+  // An empty capture is a trace of no requests. One that has records and gives none has been misunderstood.
+  void refuse_if_nothing_was_usable() const {
+    if (context_.options.action && has_entries_) {
+      throw InputError("--action: {} has no {} events", files_.front(), letter_of(*context_.options.action));
+    }
+    if (context_.ignored + context_.skipped > 0) {
+      throw InputError(
+          "{}: read as the {} format, none of its records is a request ({} have no data, {} are bad); "
+          "--format or --columns says how else to read it",
+          files_.front(), format_.value_or(""), context_.ignored, context_.skipped);
+    }
+    if (context_.other_events > 0) {
+      throw InputError(
+          "{} has events, but none that queues, issues or completes a request; record Q, D or C, which as "
+          "tracepoints are block_bio_queue, block_rq_issue and block_rq_complete",
+          files_.front());
+    }
   }
 
   [[noreturn]] void refuse_device() const {
@@ -155,7 +144,8 @@ class Loader {
   std::vector<std::unique_ptr<Reader>> readers_;
   std::optional<std::string> format_;
   std::optional<TimeUnit> time_unit_;
-  std::optional<Action> action_;
+  std::optional<Units> units_;
+  bool has_entries_ = false;
   std::vector<std::uint8_t> is_chosen_;  // by DeviceId
   std::vector<std::string> chosen_;
 };

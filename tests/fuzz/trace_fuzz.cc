@@ -1,7 +1,10 @@
 // Any bytes are either refused with an InputError, or give requests that are in order and lie on the drive.
 // The last byte picks the options. Run it with -dict=tests/fuzz/trace.dict.
+#include <algorithm>
 #include <cstdlib>
+#include <utility>
 
+#include "trace/formats/columns.h"
 #include "trace/formats/detect.h"
 #include "trace/replay/playback.h"
 
@@ -16,8 +19,16 @@ void require(bool condition) {
 
 ReadOptions options_from(std::uint8_t bits) {
   ReadOptions options{.skip_bad = (bits & 1) != 0};
-  if (const std::size_t format = bits >> 4; format >= 1 && format <= format_names().size()) {
+  if (const std::size_t format = bits >> 3; format >= 1 && format <= format_names().size()) {
     options.format = format_names()[format - 1];
+  } else if (format == 28) {
+    options.columns = parse_columns("size:sectors,-,op,time,offset:4KiB");
+  } else if (format == 29) {
+    options.columns = parse_columns("device,action,op:0=read,offset,size");
+  } else if (format == 30) {
+    options.address_unit = AddressUnit::bytes;
+  } else if (format == 31) {
+    options.action = Action::dispatched;
   }
   return options;
 }

@@ -44,6 +44,42 @@ class Reading(Scenario):
                 for key, total in row.items():
                     self.assertEqual((result["trace"][key], result["host"][key]), (int(total), int(total)))
 
+    def test_layouts_that_people_publish(self):
+        folder = Path(__file__).parent / "field"
+        rows = list(csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t"))
+        self.assertEqual(len(rows), len(list(folder.iterdir())) - 1)
+        for row in rows:
+            with self.subTest(row["file"]):
+                if row["reads"] == "refuse":
+                    self.assertIn("log_offset", flashfuse("replay", folder / row["file"], status=2).stderr)
+                    continue
+                result = flashfuse("replay", folder / row["file"], *row["options"].split(), "--json")
+                trace = strict_json(result.stdout)["flashfuse"]["trace"]
+                for key in ("reads", "writes", "bytes_read", "bytes_written"):
+                    self.assertEqual(trace[key], int(row[key]))
+                self.assertAlmostEqual(trace["seconds"], float(row["seconds"]), delta=0.005)
+                self.assertEqual(result.stderr, "")
+
+    def test_blkparse_in_other_layouts(self):
+        self.require_programs("blkparse")
+
+        def printed(layout):
+            return run("blkparse", "-D", SAMPLE.parent, "-i", "sqlite", "-f", layout + "\\n").stdout
+
+        in_bytes = printed("%D %2c %8s %5T.%9t %5p %2a %3d %S + %N [%C]")
+        self.assertEqual(totals(replayed("-", input=in_bytes)), SAMPLE_TOTALS)
+        columns = "--columns=action,op,size:bytes,offset:sectors,time:s,device"
+        self.assertEqual(totals(replayed("-", columns, input=printed("%a %d %N %S %T.%9t %M:%m"))), SAMPLE_TOTALS)
+
+    def test_fio_logs_agree_with_fio(self):
+        self.require_programs("fio")
+        job = "--name=a --ioengine=null --size=4M --rw=randrw --bsrange=4k-64k --log_offset=1 --output-format=json"
+        logs = f"--write_lat_log={self.scratch}/a", f"--write_iolog={self.scratch}/io"
+        report = json.loads(run("fio", *job.split(), *logs).stdout)["jobs"][0]
+        expected = tuple(report[kind][key] for key in ("total_ios", "io_bytes") for kind in ("read", "write"))
+        for log in ("a_clat.1.log", "io"):
+            self.assertEqual(totals(replayed(self.scratch / log))[:4], expected)
+
     def test_compressed_files_whole_joined_cut_off_and_damaged(self):
         self.require_programs(*COMPRESSORS)
         plain = generated(self.scratch, "uniform", "--requests", "60k", "--span", "8M").read_bytes()
@@ -166,9 +202,23 @@ class Results(Scenario):
         self.assertEqual((lost("--unprotected"), lost("--accelerate", 1000)), (0, 0))
         self.assertGreater(lost("--unprotected", "--accelerate", 1000), 0)
 
+    def test_a_worn_out_drive_says_what_it_took_and_when(self):
+        trace = generated(self.scratch, "uniform", "--requests", "2k", "--span", "8M", "--read-share", 0, "--rate", 100)
+        drive = "--size", "16M", "--set", "endurance.rated_cycles=3"
+        life = replayed(trace, *drive, "--until-worn")
+        worn, loops = life["replay"]["worn_out"], life["replay"]["loops"]
+        self.assertEqual(life["replay"]["refused"], 1)
+        self.assertEqual(worn["bytes_written"], life["host"]["bytes_written"])
+        self.assertAlmostEqual(worn["seconds"], worn["bytes_written"] / 4096 / 100, delta=0.5)
+        self.assertAlmostEqual(worn["drive_writes_per_day"], 100 * 4096 * 86_400 / (16 * MIB), delta=5)
+        too_long = *drive, "--loops", loops + 2
+        self.assertEqual(replayed(trace, *too_long)["replay"]["worn_out"], worn)
+        self.assertRegex(flashfuse("replay", trace, *too_long).stdout, r"(?s)accepted of .*20 s a loop.*read-only after")
+        self.assertIn("writes", flashfuse("replay", "-", "--until-worn", input="0 0 8 8 1\n", status=2).stderr)
+
     def test_the_summary_says_what_was_assumed(self):
         summary = flashfuse("replay", SAMPLE).stdout
-        for phrase in ("blktrace format", "Q events", "in ns", "fit:", "32 in flight", "1321 reads"):
+        for phrase in ("blktrace format", "Q events", "in ns", "addresses in sectors", "fit:", "32 in flight", "1321 reads"):
             self.assertIn(phrase, summary)
 
 

@@ -47,6 +47,29 @@ struct Recorder {
 
 std::string two_reads() { return Recorder().add(1, kQueue, 8, 512).add(2, kQueue, 16, 512).bytes; }
 
+TEST(Blktrace, WriteZeroesAndZonesAreReplayed) {
+  const auto category = [](int bit) { return kQueue | kWrite | std::uint64_t{1} << (16 + bit); };
+  Recorder marked{8};
+  marked.add(0, category(22), 0, 2 * kGiB).add(0, category(16), 8, 512);
+  for (const int zone_operation : {17, 18, 19, 20, 21}) {
+    marked.add(0, category(zone_operation), 1024, 0);
+  }
+  EXPECT_THAT(requests_of(loaded(marked.bytes)),
+              ElementsAre(at({}, Operation::trim, 0, 2 * kGiB), at({}, Operation::write, 4096, 512)));
+
+  const Trace unmarked = loaded(Recorder().add(0, kQueue | kWrite, 0, 2 * kGiB).bytes);
+  EXPECT_THAT(requests_of(unmarked), ElementsAre(at({}, Operation::write, 0, 2 * kGiB)));
+  EXPECT_THAT(unmarked.facts.warnings, ElementsAre(HasSubstr("write-zeroes")));
+}
+
+TEST(Blktrace, ARequeuedRequestCountsOnce) {
+  constexpr std::uint64_t kRequeue = 6;
+  constexpr std::uint64_t kIssue = 7;
+  EXPECT_EQ(loaded(Recorder().add(1, kIssue, 8, 512).add(2, kRequeue, 8, 512).add(3, kIssue, 8, 512).bytes)
+                .facts.requests,
+            1);
+}
+
 TEST(Blktrace, ReadsBothVersionsInBothByteOrders) {
   for (Recorder recorder : {Recorder{7, false}, Recorder{7, true}, Recorder{8, false}, Recorder{8, true}}) {
     recorder.add(50, kNotify | kQueue, 0, 512, "a note")
@@ -85,7 +108,7 @@ TEST(Blktrace, DamageIsPlacedOrSkipped) {
   EXPECT_EQ(loaded(damaged, {.skip_bad = true}).facts.requests, 4);
   EXPECT_EQ(loaded(damaged, {.skip_bad = true}).facts.skipped, 1);
   EXPECT_THAT(refusal(Recorder{6}.add(1, kQueue, 8, 512).bytes), HasSubstr("version 6"));
-  EXPECT_THAT(refusal(Recorder().add(1, kQueue, 8, kGiB).bytes), HasSubstr("limit"));
+  EXPECT_THAT(refusal(Recorder().add(1, kQueue, kMaxAddress / 512, 512).bytes), HasSubstr("limit"));
 }
 
 class CaptureFiles : public testing::Test {

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "flashfuse/drive_arguments.h"
+#include "trace/formats/columns.h"
 #include "trace/formats/detect.h"
 
 namespace flashfuse {
@@ -35,6 +36,14 @@ Options replay_arguments(ReplayRequest& request) {
   const Options trace_options = {
       option("--format", "NAME", join(trace::format_names(), ", ") + " (default: told from the content)",
              reading.format, parse_trace_format),
+      option("--columns", "LIST", "Of any other table, such as size:sectors,-,op,time:us,offset:sectors",
+             reading.columns, trace::parse_columns),
+      option("--address-unit", "UNIT",
+             "Of the trace's addresses and sizes: bytes or sectors (default: the format's)",
+             reading.address_unit, trace::parse_address_unit),
+      option("--action", "LETTER",
+             "The kernel's events to replay: Q, D, C or I (default: the first that it has)", reading.action,
+             trace::parse_action),
       option("--time-unit", "UNIT", "Of the trace's times: ns, 100ns, us, ms or s (default: the format's)",
              reading.time_unit, trace::parse_time_unit),
       option("--max-gap", "TIME", "A longer silence is a jump of the clock, and is cut out (default 1d)",

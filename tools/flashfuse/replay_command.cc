@@ -72,10 +72,11 @@ int run_replay(ReplayCommand& command) {
   return kExitDone;
 }
 
-// A mounted drive has its settings already, and takes one request at a time.
-std::vector<std::vector<std::string>> conflicts_of_target(const Options& options) {
+// A mounted drive has its settings already, and takes one request at a time. A life is measured whole.
+std::vector<std::vector<std::string>> replay_conflicts(const Options& options) {
   std::vector<std::vector<std::string>> conflicts = {
-      {"--target", "--drive"}, {"--target", "--queue-depth"}, {"--target", "--accelerate"}};
+      {"--target", "--drive"},      {"--target", "--queue-depth"}, {"--target", "--accelerate"},
+      {"--until-worn", "--target"}, {"--until-worn", "--loops"},   {"--until-worn", "--warmup"}};
   for (const Option& option : options) {
     if (option.group == "Drive options") {
       conflicts.push_back({"--target", option.name});
@@ -100,6 +101,8 @@ Command replay_command() {
           option("--speed", "HOW", "For --target: full (default), or recorded", command->speed, parse_speed),
           flag("--force", "Let --drive or --target overwrite data, and --target any file or device",
                command->force),
+          flag("--until-worn", "Loop until the drive is read-only, and say how much it took",
+               command->request.playback.until_worn),
           flag("--json", "Print JSON", command->json),
           html_option(command->html),
       } +
@@ -111,10 +114,12 @@ Command replay_command() {
           "By default the drive is sized to the trace, runs in virtual time, and is then thrown away.\n"
           "Several files are merged by time.",
       .options = options,
-      .exclusive = conflicts_of_target(options),
+      .exclusive = replay_conflicts(options),
       .examples = {{"flashfuse replay sda.blktrace.0", "Replay a capture, with the files of all its CPUs"},
                    {"flashfuse replay hm_0.csv.gz --wear 2500 --loops 10 --json",
                     "The same week ten times, on worn flash"},
+                   {"flashfuse replay sda.blktrace.0 --size 256M --until-worn",
+                    "How long a drive lasts under it"},
                    {"flashfuse replay sda.blktrace.0 --target mnt/disk --speed recorded",
                     "Issue it to a mounted drive as it happened"}},
       .run = [command] { return run_replay(*command); }};

@@ -1,9 +1,12 @@
 #include "trace/formats/blkparse.h"
 
 #include <algorithm>
-#include <array>
 #include <cctype>
+#include <map>
 #include <utility>
+#include <vector>
+
+#include "trace/formats/kernel_event.h"
 
 namespace flashfuse::trace {
 namespace {
@@ -40,76 +43,58 @@ bool is_summary(const Row& row) {
   return !row[0].plain && (has_label || names_input(row) || row[row.size() - 1].text.ends_with(')'));
 }
 
-// An F before the operation's letter is a flush ahead, and one after it is FUA. N has no operation.
-bool read_rwbs(const Field& field, Request& request) {
-  constexpr std::string_view kOperations = "RWDN";
-  std::size_t operation = std::string_view::npos;
-  for (const unsigned char typed : field.text) {
-    const auto letter = static_cast<char>(std::toupper(typed));
-    if (letter == 'F') {
-      (operation == std::string_view::npos ? request.flush_before : request.fua) = true;
-    } else if (operation == std::string_view::npos) {
-      operation = kOperations.find(letter);
-      if (operation == std::string_view::npos) {
-        throw BadRecord("{} does not say whether it is a read, write, discard or flush", excerpt(field.text));
-      }
-    }
+// Of the reads and writes at one stage, since a later one may have merged or split them.
+UnitChoice choose_size_unit(std::span<const std::string_view> sample, const ReadOptions& options) {
+  if (options.address_unit) {
+    return {{AddressUnit::sectors, *options.address_unit}, UnitChoice::Basis::stated};
   }
-  const bool has_operation = operation < kOperations.find('N');
-  request.operation = has_operation ? static_cast<Operation>(operation) : Operation::read;
-  request.fua = request.fua && request.operation == Operation::write;
-  return has_operation;
+  std::map<Action, std::vector<RawExtent>> extents;
+  any_row(sample, [&](const Row& row) {
+    const Action action = action_of_letter(row[event::action]);
+    if (action != Action::none && row[event::sector].plain && row[event::sectors].plain &&
+        row[event::sectors].value > 0 && is_rwbs(row[event::rwbs]) &&
+        read_rwbs(row[event::rwbs]).operation.value_or(Operation::trim) <= Operation::write) {
+      extents[action].push_back({row[event::sector].value, row[event::sectors].value});
+    }
+    return false;
+  });
+  return guess_size_unit(extents.empty() ? std::vector<RawExtent>() : extents.begin()->second);
 }
 
 class BlkparseReader : public TextReader {
  public:
-  BlkparseReader(LineReader lines, ReadContext& context)
-      : TextReader(std::move(lines), Splitter::at_any_separator(), context) {}
+  BlkparseReader(LineReader lines, const UnitChoice& units, ReadContext& context)
+      : TextReader(std::move(lines), Splitter::at_any_separator(), context), units_(units) {}
 
   std::string_view format() const override { return kBlkparseFormat; }
   TimeUnit time_unit() const override { return context().options.time_unit.value_or(TimeUnit::s); }
+  Units units() const override { return units_.units(); }
 
  private:
-  bool parse(const Row& row, Entry& entry) override {
+  bool parse(Row& row, Entry& entry) override {
     if (!is_event(row)) {
       pass_other_line(row);
       return false;
     }
     begin_data();
-    entry.action = row[event::action].is("q")   ? Action::queued
-                   : row[event::action].is("d") ? Action::dispatched
-                   : row[event::action].is("c") ? Action::completed
-                                                : Action::none;
-    if (entry.action == Action::none) {
+    entry.action = action_of_letter(row[event::action]);
+    if (!context().wants(entry.action)) {
       return false;
     }
     entry.stamp = stamp(row[event::seconds], time_unit());
-    entry.request.device = context().devices.of_kernel(whole_number(row[event::major], "device"),
-                                                       whole_number(row[event::minor], "device"));
-    if (!read_rwbs(row[event::rwbs], entry.request) || !has_extent(row)) {
-      return context().complete(entry.request, 0, 0);
-    }
-    return context().complete(entry.request,
-                              saturating_product(whole_number(row[event::sector], "sector"), kSectorBytes),
-                              saturating_product(whole_number(row[event::sectors], "size"), kSectorBytes));
+    entry.request.device = kernel_device(context(), whole_number(row[event::major], "device"),
+                                         whole_number(row[event::minor], "device"));
+    const Rwbs rwbs = read_rwbs(row[event::rwbs]);
+    const RawExtent extent =
+        rwbs.operation ? read_extent(row, event::sector).value_or(RawExtent{}) : RawExtent{};
+    units_.note_size(extent.size);
+    return complete_event(context(), entry, rwbs, extent, units());
   }
 
-  // A flush or a pass-through command has at most one number before its brackets.
-  static bool has_extent(const Row& row) {
-    const auto opens_brackets = [&](std::size_t column) {
-      return row[column].text.starts_with('[') || row[column].text.starts_with('(');
-    };
-    if (opens_brackets(event::sector) || opens_brackets(event::plus)) {
-      return false;
+  void finish() override {
+    if (const std::optional<std::string> warning = units_.warning()) {
+      warn(*warning);
     }
-    if (row.size() <= event::sectors) {
-      throw ShortRecord("the event stops before 'SECTOR + SIZE'");
-    }
-    if (!row[event::plus].is("+")) {
-      throw BadRecord("expected 'SECTOR + SIZE', but found {} after the sector",
-                      excerpt(row[event::plus].text));
-    }
-    return true;
   }
 
   void pass_other_line(const Row& row) {
@@ -125,21 +110,21 @@ class BlkparseReader : public TextReader {
     }
     throw BadRecord("not a blkparse event ({})", kExpected);
   }
+
+  UnitChoice units_;
 };
 
 }  // namespace
 
 bool looks_like_blkparse(std::span<const std::string_view> sample) {
-  const Splitter splitter = Splitter::at_any_separator();
-  Row row;
-  return std::ranges::any_of(sample, [&](std::string_view line) {
-    splitter.split(line, row);
+  return any_row(sample, [](const Row& row) {
     return is_event(row) || (names_input(row) && row[row.size() - 1].is("added"));
   });
 }
 
 std::unique_ptr<Reader> open_blkparse(LineReader lines, ReadContext& context) {
-  return std::make_unique<BlkparseReader>(std::move(lines), context);
+  const UnitChoice units = choose_size_unit(lines.sample(), context.options);
+  return std::make_unique<BlkparseReader>(std::move(lines), units, context);
 }
 
 }  // namespace flashfuse::trace

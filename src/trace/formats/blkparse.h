@@ -1,4 +1,5 @@
 // blkparse's default text: MAJOR,MINOR CPU SEQUENCE SECONDS PID ACTION RWBS [SECTOR + SECTORS] [PROCESS]
+// The size may be in bytes instead, as the format %N prints it.
 #pragma once
 
 #include <memory>

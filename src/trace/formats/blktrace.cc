@@ -10,6 +10,12 @@ namespace {
 
 constexpr std::size_t kMagicBytes = 4;
 
+// The categories that version 8 adds, which older headers of Linux lack.
+constexpr std::uint64_t kZoneAppend = 1 << 16;
+constexpr std::uint64_t kZoneReset = 1 << 17;
+constexpr std::uint64_t kOtherZoneOperations = 0xf << 18;  // reset all, finish, open, close
+constexpr std::uint64_t kWriteZeroes = 1 << 22;
+
 // Where the two versions of a record's header differ.
 struct HeaderLayout {
   std::size_t size;
@@ -67,6 +73,10 @@ Action action_of_code(std::uint64_t code) {
       return Action::dispatched;
     case __BLK_TA_COMPLETE:
       return Action::completed;
+    case __BLK_TA_INSERT:
+      return Action::inserted;
+    case __BLK_TA_REQUEUE:
+      return Action::requeued;
     default:
       return Action::none;
   }
@@ -78,6 +88,7 @@ class BlktraceReader : public Reader {
 
   std::string_view format() const override { return kBlktraceFormat; }
   TimeUnit time_unit() const override { return context_.options.time_unit.value_or(TimeUnit::ns); }
+  Units units() const override { return kSectorsAndBytes; }
 
   std::size_t read(std::span<Entry> batch) override {
     std::size_t size = 0;
@@ -105,36 +116,37 @@ class BlktraceReader : public Reader {
       return false;
     }
     bool is_request = false;
+    const std::size_t devices = context_.devices.names().size();
     try {
       is_request = decode(*header, entry);
     } catch (const BadRecord& error) {
       context_.reject(place(input_.position()), error.what());
+      context_.devices.keep_first(devices);
     }
     input_.consume(header->record_size());
     return is_request;
   }
 
   bool decode(const RecordHeader& header, Entry& entry) {
-    constexpr int kMinorBits = 20;
-    const auto is = [categories = header.action() >> BLK_TC_SHIFT](unsigned category) {
+    const auto is = [categories = header.action() >> BLK_TC_SHIFT](std::uint64_t category) {
       return (categories & category) != 0;
     };
     // Notes reuse the codes of actions, and a bit above the code marks a cgroup.
-    entry = {.action = is(BLK_TC_NOTIFY) ? Action::none : action_of_code(header.action() & 0xff)};
-    if (entry.action == Action::none) {
+    entry = {.action = action_of_code(header.action() & 0xff)};
+    if (is(BLK_TC_NOTIFY) || !context_.wants(entry.action)) {
       return false;
     }
     entry.stamp = stamp({"", header.time(), true}, time_unit());
     Request& request = entry.request;
     request.device =
         context_.devices.of_kernel(header.device() >> kMinorBits, header.device() % (1 << kMinorBits));
-    request.operation = is(BLK_TC_DISCARD) ? Operation::trim
-                        : is(BLK_TC_WRITE) ? Operation::write
-                                           : Operation::read;
+    request.operation = is(BLK_TC_DISCARD | kWriteZeroes | kZoneReset) ? Operation::trim
+                        : is(BLK_TC_WRITE | kZoneAppend)               ? Operation::write
+                                                                       : Operation::read;
     request.flush_before = is(BLK_TC_FLUSH);
     request.fua = is(BLK_TC_FUA) && request.operation == Operation::write;
-    return context_.complete(request, saturating_product(header.sector(), kSectorBytes),
-                             is(BLK_TC_PC) ? 0 : header.length());
+    return context_.complete_event(entry, saturating_product(header.sector(), kSectorBytes),
+                                   is(BLK_TC_PC | kOtherZoneOperations) ? 0 : header.length());
   }
 
   // Moves on to the next record. blktrace extends its files ahead of the data, so one that was killed

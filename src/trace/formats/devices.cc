@@ -22,6 +22,15 @@ DeviceId Devices::of_kernel(std::uint64_t major, std::uint64_t minor) {
   return find_spelled();
 }
 
+void Devices::keep_first(std::size_t count) {
+  for (; names_.size() > count; names_.pop_back()) {
+    by_name_.erase(names_.back());
+    std::ranges::replace(by_number_, std::optional(static_cast<DeviceId>(names_.size() - 1)),
+                         std::optional<DeviceId>());
+    latest_ = {};
+  }
+}
+
 DeviceId Devices::add_number(std::uint64_t number) {
   const DeviceId device = named(std::to_string(number));
   if (number < kMaxDevices) {

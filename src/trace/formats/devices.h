@@ -12,6 +12,8 @@
 
 namespace flashfuse::trace {
 
+inline constexpr int kMinorBits = 20;  // of the kernel's 32-bit device numbers
+
 // Each look-up adds the device if it is new, and throws an InputError at the one past kMaxDevices.
 class Devices {
  public:
@@ -25,6 +27,9 @@ class Devices {
 
   // By DeviceId.
   const std::vector<std::string>& names() const { return names_; }
+
+  // Forgets all but the first `count`, when the record that named a new device turns out to be bad.
+  void keep_first(std::size_t count);
 
  private:
   DeviceId add_number(std::uint64_t number);

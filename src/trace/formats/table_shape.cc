@@ -1,9 +1,10 @@
 #include "trace/formats/table_shape.h"
 
 #include <algorithm>
-#include <compare>
+#include <string>
 
 #include "base/text.h"
+#include "trace/formats/columns.h"
 
 namespace flashfuse::trace {
 namespace {
@@ -15,53 +16,17 @@ std::string column_key(std::string_view name) {
   return key;
 }
 
-struct Evidence {
-  bool has_header = false;
-  std::size_t rows = 0;
-  std::size_t columns = 0;  // decides only where no row fits
-
-  friend auto operator<=>(const Evidence&, const Evidence&) = default;
-};
-
-struct Candidate {
-  TableShape shape;
-  Evidence evidence;
-};
-
-Candidate weigh(const TableLayout& layout, char separator, std::span<const std::string_view> sample) {
-  Candidate candidate{{layout, separator}, {}};
-  auto& [shape, evidence] = candidate;
-  const Splitter splitter = shape.splitter();
-  Row row;
-  for (const std::string_view line : sample) {
-    splitter.split(line, row);
-    if (evidence.rows == 0 && shape.adopt_header(row)) {
-      evidence.has_header = true;
-    } else if (row.has_content()) {
-      const bool plausible =
-          evidence.has_header || !layout.plausible || layout.plausible(row, separator == ',');
-      evidence.rows += plausible && shape.fits(row) ? 1 : 0;
-      evidence.columns += shape.columns_that_fit(row);
-    }
-  }
-  evidence.columns = evidence.rows == 0 ? evidence.columns : 0;
-  return candidate;
-}
-
-// Only five-column traces are usually separated by blanks or tabs, so those settle a tie.
-void refuse_ties(const Candidate& best, std::span<const Candidate> candidates) {
-  if (best.shape.separator() == TableShape::kBlanks || best.shape.separator() == '\t') {
-    return;
-  }
-  for (const Candidate& other : candidates) {
-    if (other.evidence == best.evidence && other.shape.layout().format != best.shape.layout().format) {
-      throw InputError("the first rows fit both the {} and the {} format; choose with --format",
-                       best.shape.layout().format, other.shape.layout().format);
-    }
-  }
-}
+constexpr std::array kNumericRoles = {Role::time, Role::major, Role::device, Role::offset, Role::size};
 
 }  // namespace
+
+bool numbers_the_columns(const Row& row) {
+  bool counts_up = row.size() >= 4;
+  for (std::size_t place = 0; counts_up && place < row.size(); ++place) {
+    counts_up = row[place].plain && row[place].value == place;
+  }
+  return counts_up;
+}
 
 TableShape::TableShape(const TableLayout& layout, char separator)
     : layout_(&layout), separator_(separator), fields_needed_(layout.columns.size()) {
@@ -73,7 +38,29 @@ TableShape::TableShape(const TableLayout& layout, char separator)
   }
 }
 
+TableShape TableShape::after_label() const {
+  TableShape labelled = *this;
+  labelled.is_labelled_ = true;
+  return labelled;
+}
+
+void TableShape::shorten_process_name(Row& row) const {
+  constexpr std::size_t kMostWords = 8;  // in the kernel's 15 letters
+  const std::size_t type = places_[raw(Role::operation)];
+  for (std::size_t extra = 0; extra < kMostWords && type + extra < row.size(); ++extra) {
+    if (row[type + extra - 1].plain && operation_of(row[type + extra], layout_->codes)) {
+      for (; extra > 0; --extra) {
+        row.erase(places_[raw(Role::process)] + 1);
+      }
+      return;
+    }
+  }
+}
+
 bool TableShape::adopt_header(const Row& row) {
+  if (layout_->format == kColumnsFormat) {
+    return false;  // the user's order holds, whatever a header says
+  }
   std::array<std::size_t, kRoles> places = places_;
   std::size_t needed = 0;
   for (const auto& [name, role] : layout_->columns) {
@@ -95,16 +82,21 @@ bool TableShape::adopt_header(const Row& row) {
   std::ranges::transform(places, places_.begin(),
                          [&](std::size_t at) { return at == kAbsent ? at : at - mark; });
   fields_needed_ = needed - mark;
+  has_header_ = true;
   return true;
 }
 
-Splitter TableShape::splitter() const {
-  return separator_ == kBlanks ? Splitter::at_blanks() : Splitter::at_each(separator_);
+Splitter TableShape::splitter_at(char separator) {
+  return separator == kBlanks ? Splitter::at_blanks() : Splitter::at_each(separator);
+}
+
+std::size_t TableShape::columns_judged() const {
+  return 1 + std::ranges::count_if(kNumericRoles, [&](Role role) { return has(role); });
 }
 
 std::size_t TableShape::columns_that_fit(const Row& row) const {
-  std::size_t fitting = operation_of(field(row, Role::operation), layout_->codes) ? 1 : 0;
-  for (const Role role : {Role::time, Role::device, Role::offset, Role::size}) {
+  std::size_t fitting = operation(row) ? 1 : 0;
+  for (const Role role : kNumericRoles) {
     fitting += field(row, role).starts_as_number() ? 1 : 0;
   }
   return fitting;
@@ -119,24 +111,6 @@ bool TableShape::resembles_data(const Row& row) const {
   }
   const bool starts_with_time = row[0].plain && row[0].text.size() > 8;  // too long for a date
   return only_numbers || starts_with_time || 2 * columns_that_fit(row) > columns_judged();
-}
-
-std::optional<TableShape> detect_table(std::span<const std::string_view> sample,
-                                       const std::optional<std::string>& format) {
-  std::vector<Candidate> candidates;
-  for (const char separator : {',', '\t', ';', '|', TableShape::kBlanks}) {
-    for (const TableLayout& layout : table_layouts()) {
-      if (!format || layout.format == *format) {
-        candidates.push_back(weigh(layout, separator, sample));
-      }
-    }
-  }
-  const Candidate& best = *std::ranges::max_element(candidates, {}, &Candidate::evidence);
-  if (!format && !best.evidence.has_header && best.evidence.rows == 0) {
-    return std::nullopt;
-  }
-  refuse_ties(best, candidates);
-  return best.shape;
 }
 
 }  // namespace flashfuse::trace

@@ -111,14 +111,21 @@ static_assert(InputBuffer::kCapacity >= kMaxLineBytes + 4);
 LineReader::LineReader(InputBuffer input) : input_(as_text(std::move(input))) {}
 
 std::vector<std::string_view> LineReader::sample() {
-  constexpr std::size_t kSampleLines = 256;
   const std::string_view text = input_.peek(kMaxLineBytes + 1);
   std::vector<std::string_view> lines = split(text.substr(0, kMaxLineBytes), '\n');
   if (text.size() > kMaxLineBytes && lines.size() > 1) {
     lines.pop_back();
   }
-  lines.resize(std::min(lines.size(), kSampleLines));
   return lines;
+}
+
+std::span<const std::string_view> first_rows(std::span<const std::string_view> sample) {
+  constexpr std::size_t kRows = 256;
+  std::size_t lines = 0;
+  for (std::size_t rows = 0; lines < sample.size() && rows < kRows; ++lines) {
+    rows += trim(sample[lines]).starts_with('#') ? 0 : 1;
+  }
+  return sample.first(lines);
 }
 
 bool LineReader::next_after_refill(std::string_view& line) {

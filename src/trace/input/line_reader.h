@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,7 +18,7 @@ class LineReader {
  public:
   explicit LineReader(InputBuffer input);
 
-  // The first few hundred lines, for telling the format. They last until next() is first called.
+  // The lines of the first 64 KiB, for telling the format. They last until next() is first called.
   std::vector<std::string_view> sample();
 
   // False at the end. The line lasts until the next call.
@@ -48,5 +49,8 @@ class LineReader {
   std::uint64_t number_ = 0;
   bool unterminated_ = false;
 };
+
+// The first few hundred of `sample`, not counting remarks.
+std::span<const std::string_view> first_rows(std::span<const std::string_view> sample);
 
 }  // namespace flashfuse::trace

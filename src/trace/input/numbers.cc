@@ -150,6 +150,11 @@ Stamp spelled_stamp(const Field& field, TimeUnit unit) {
   return Stamp{*nanoseconds};
 }
 
+std::optional<std::uint64_t> exact_number(const Field& field) {
+  const std::optional<Decimal> number = field.plain ? Decimal{field.value} : scan_decimal(field.text);
+  return number && number->is_whole() ? number->scaled(0) : std::nullopt;
+}
+
 bool has_fraction(const Field& time) {
   const std::optional<Decimal> number = scan_decimal(time.text);
   return number && !number->is_whole();

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string_view>
 
 #include "base/error.h"
@@ -34,7 +35,10 @@ TimeUnit parse_time_unit(std::string_view name);  // throws InputError
 // Each of these throws BadRecord. `what` names the column in the message.
 std::uint64_t spelled_whole_number(const Field& field, std::string_view what);
 Stamp spelled_stamp(const Field& field, TimeUnit unit);
+
 bool has_fraction(const Field& time);
+std::optional<std::uint64_t> exact_number(const Field& field);  // none unless it is a whole number
+inline bool has_point(const Field& field) { return field.text.find('.') != std::string_view::npos; }
 
 inline std::uint64_t whole_number(const Field& field, std::string_view what) {
   return field.plain ? field.value : spelled_whole_number(field, what);

@@ -48,6 +48,13 @@ bool Row::is_remark() const {
   return (first.starts_with('#') && !is_error) || first.starts_with("```");
 }
 
+void Row::erase(std::size_t index) {
+  if (index < size_) {
+    std::shift_left(fields_.begin() + index, fields_.begin() + size_, 1);
+    --size_;
+  }
+}
+
 Splitter Splitter::at_any_separator() { return at_blanks(",;|\xc2\xa0"); }
 
 Splitter Splitter::at_each(char separator) {

@@ -21,13 +21,16 @@ struct Field {
 // Empty fields at the end are left out, so a line of blanks or bare separators has no fields.
 class Row {
  public:
-  static constexpr std::size_t kMaxFields = 32;  // more are not looked at
+  static constexpr std::size_t kMaxFields = 64;  // more are not looked at
 
   std::size_t size() const { return size_; }
   bool has_content() const { return size_ > 0 && (fields_[0].plain || !is_remark()); }
 
   // An empty field when `index` is past the end.
   const Field& operator[](std::size_t index) const { return index < size_ ? fields_[index] : kNoField; }
+
+  // Later fields move up.
+  void erase(std::size_t index);
 
  private:
   friend class Splitter;

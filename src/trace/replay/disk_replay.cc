@@ -21,12 +21,16 @@ class DiskHost {
       : disk_(disk.number()), outcome_(outcome), contents_(std::random_device{}()) {}
 
   void transfer(Operation operation, ByteRange part) {
-    if (operation == Operation::read) {
-      read(whole_sectors(part));
-    } else if (operation == Operation::write) {
-      write(whole_sectors(part));
-    } else if (part.length > 0) {
-      trim(whole_sectors(part));
+    if (operation == Operation::trim) {
+      if (part.length > 0) {
+        trim(whole_sectors(part));
+      }
+      return;
+    }
+    for (std::uint64_t done = 0; done < part.length; done += kMaxTransferBytes) {
+      const ByteRange piece =
+          whole_sectors({part.offset + done, std::min(part.length - done, kMaxTransferBytes)});
+      operation == Operation::read ? read(piece) : write(piece);
     }
   }
 

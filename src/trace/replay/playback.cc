@@ -12,6 +12,12 @@ Duration period_of(const TraceFacts& facts) {
                             : Duration{};
 }
 
+std::uint64_t loops_of(const TraceFacts& facts, const PlaybackOptions& options) {
+  return options.until_worn
+             ? std::max<Duration::rep>(1, kLongestReplay / std::max(period_of(facts), Duration(1)))
+             : options.loops;
+}
+
 }  // namespace
 
 Playback::Playback(const Trace& trace, const AddressMap& map, std::uint64_t capacity,
@@ -20,8 +26,12 @@ Playback::Playback(const Trace& trace, const AddressMap& map, std::uint64_t capa
       map_(map),
       capacity_(capacity),
       warmup_(options.warmup),
-      total_(saturating_product(trace.facts.requests, options.loops)),
-      period_(period_of(trace.facts)) {
+      total_(saturating_product(trace.facts.requests, loops_of(trace.facts, options))),
+      period_(period_of(trace.facts)),
+      until_worn_(options.until_worn) {
+  if (until_worn_ && !trace.facts.has_writes) {
+    throw InputError("--until-worn needs a trace that writes");
+  }
   if (map.addressing() != Addressing::wrap && map.span() > capacity) {
     throw InputError(
         "the trace needs {} ({} bytes) with --addresses {}, but the drive has {}; use a larger drive, {}",
@@ -37,8 +47,8 @@ Playback::Playback(const Trace& trace, const AddressMap& map, std::uint64_t capa
   }
 }
 
-Totals Playback::run(const Issue& issue, const std::function<void()>& measure,
-                     const Progress& progress) const {
+Totals Playback::run(const Issue& issue, const std::function<void()>& measure, const Progress& progress,
+                     const std::function<bool()>& stopped) const {
   // Large enough to be worth a system call, and small enough to leave the cache to the drive.
   constexpr std::size_t kBatch = 1024;
   constexpr std::size_t kLookAhead = 24;
@@ -62,7 +72,7 @@ Totals Playback::run(const Issue& issue, const std::function<void()>& measure,
     if (progress) {
       progress(done, total_);
     }
-  } while (done < total_);
+  } while (done < total_ && !(stopped && stopped()));
   return totals;
 }
 

@@ -14,6 +14,7 @@ namespace flashfuse::trace {
 struct PlaybackOptions {
   std::uint64_t loops = 1;
   std::uint64_t warmup = 0;  // requests, counted over all loops, that come before the measured ones
+  bool until_worn = false;   // loops for as long as a replay may last, in place of `loops`
 };
 
 struct PlacedRequest {
@@ -33,9 +34,12 @@ class Playback {
   }
 
   // Gives `issue` the requests, a batch at a time, and calls `measure` once, when the warm-up is over.
-  // Returns the totals from there on.
+  // Returns the totals from there on. Ends early after a batch if it is `stopped`.
   using Issue = std::function<void(std::span<const PlacedRequest>)>;
-  Totals run(const Issue& issue, const std::function<void()>& measure, const Progress& progress) const;
+  Totals run(const Issue& issue, const std::function<void()>& measure, const Progress& progress,
+             const std::function<bool()>& stopped = {}) const;
+
+  bool runs_until_worn() const { return until_worn_; }
 
   // Spells a request out as calls of `transfer(part)` and `flush()`. FUA is a flush after the write,
   // as Linux does it for a drive that lacks FUA.
@@ -79,6 +83,7 @@ class Playback {
   std::uint64_t warmup_;
   std::uint64_t total_;
   Duration period_;
+  bool until_worn_;
 };
 
 }  // namespace flashfuse::trace

@@ -12,24 +12,27 @@ class VirtualHost {
       : playback_(playback), device_(device), queue_(queue_depth) {}
 
   void issue(std::span<const PlacedRequest> batch) {
-    while (!batch.empty()) {
+    while (!batch.empty() && !has_stopped()) {
       const std::span<const PlacedRequest> group = batch.first(std::min(batch.size(), upcoming_.size()));
       std::ranges::transform(group, upcoming_.begin(),
                              [](const PlacedRequest& next) { return next.place.offset; });
       device_.prefetch(std::span(upcoming_).first(group.size()));
-      std::ranges::for_each(group, [&](const PlacedRequest& placed) { issue_one(placed); });
+      for (std::size_t i = 0; i < group.size() && !has_stopped(); ++i) {
+        issue_one(group[i]);
+      }
       batch = batch.subspan(group.size());
     }
   }
 
+  bool has_stopped() const { return outcome_.wear_out && playback_.runs_until_worn(); }
+
   void start_measuring() {
-    outcome_ = {};
+    outcome_ = {.wear_out = outcome_.wear_out};
     queue_.forget_waits();
     measured_from_ = now_;
   }
 
-  Outcome finish(const Totals& totals) {
-    outcome_.totals = totals;
+  Outcome finish() {
     outcome_.waits = queue_.waits();
     outcome_.end = queue_.idle_at();
     outcome_.elapsed = outcome_.end - measured_from_;
@@ -41,6 +44,7 @@ class VirtualHost {
   void issue_one(const PlacedRequest& placed) {
     const Operation operation = placed.request.operation;
     now_ = queue_.admit(Instant(placed.request.time));
+    outcome_.totals.add(placed.request);
     whole_ = {.at = now_};
     playback_.perform(
         placed, [&](ByteRange part) { include(transfer(operation, part)); },
@@ -48,9 +52,12 @@ class VirtualHost {
     queue_.complete_at(whole_.at);
     if (whole_.status == IoStatus::read_only) {
       ++outcome_.refused;
+      outcome_.wear_out = outcome_.wear_out.value_or(WearOut{now_ - Instant{}, bytes_written_});
     } else if (placed.request.carries_data()) {
       (operation == Operation::read ? outcome_.read_latency : outcome_.write_latency).add(whole_.at - now_);
-      outcome_.bytes_accepted += operation == Operation::write ? placed.request.range.length : 0;
+      const std::uint64_t written = operation == Operation::write ? placed.request.range.length : 0;
+      outcome_.bytes_accepted += written;
+      bytes_written_ += written;
     }
   }
 
@@ -79,9 +86,21 @@ class VirtualHost {
   std::array<ByteOffset, 16> upcoming_{};
   Instant now_{};
   Instant measured_from_{};
-  Completion whole_;  // of the request being issued
+  std::uint64_t bytes_written_ = 0;  // with the warm-up
+  Completion whole_;                 // of the request being issued
   Outcome outcome_;
 };
+
+// The rated cycles are the best guess of where the end is.
+Progress wear_progress(const Device& device, const Progress& progress) {
+  constexpr std::uint64_t kBatchesBetweenReports = 256;  // health() is slow
+  return [&, batches = std::uint64_t{0}](std::uint64_t, std::uint64_t) mutable {
+    if (batches++ % kBatchesBetweenReports == 0) {
+      const WearReport wear = device.health().wear;
+      progress(static_cast<std::uint64_t>(wear.mean), wear.rated);
+    }
+  };
+}
 
 }  // namespace
 
@@ -94,7 +113,10 @@ Outcome replay(const Playback& playback, Device& device, const HostOptions& opti
     host.start_measuring();
     measure();
   };
-  return host.finish(playback.run([&](auto batch) { host.issue(batch); }, start_measuring, progress));
+  playback.run([&](auto batch) { host.issue(batch); }, start_measuring,
+               progress && playback.runs_until_worn() ? wear_progress(device, progress) : progress,
+               [&] { return host.has_stopped(); });
+  return host.finish();
 }
 
 }  // namespace flashfuse::trace

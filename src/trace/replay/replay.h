@@ -1,6 +1,8 @@
 // Replays a trace on a device in virtual time, with no payloads.
 #pragma once
 
+#include <optional>
+
 #include "drive/device.h"
 #include "trace/replay/host_queue.h"
 #include "trace/replay/playback.h"
@@ -10,6 +12,12 @@ namespace flashfuse::trace {
 struct HostOptions {
   std::uint32_t queue_depth = 32;  // as SATA has; 0 is no limit
   std::uint32_t acceleration = 1;
+};
+
+// The first refusal of a drive that has turned read-only. Both figures include the warm-up.
+struct WearOut {
+  Duration after{};
+  std::uint64_t bytes_written = 0;  // that the drive took before it
 };
 
 // Of the measured requests. A latency runs from when the drive gets the request, and covers its flushes.
@@ -22,6 +30,7 @@ struct Outcome {
   LatencyHistogram write_latency;
   std::uint64_t refused = 0;         // because the drive wore out
   std::uint64_t bytes_accepted = 0;  // of the writes that were not refused
+  std::optional<WearOut> wear_out;
 };
 
 // Powers the device on, fills what the trace reads before writing, and calls `measure` when the warm-up is

@@ -1,0 +1,55 @@
+#include "trace/formats/fio_latency.h"
+
+#include "trace/formats/reader.h"
+
+namespace flashfuse::trace {
+namespace {
+
+namespace fio_column {
+enum Column : std::uint8_t { time, value, direction, bytes, offset };
+}  // namespace fio_column
+
+bool is_fio_sample(const Row& row) {
+  using namespace fio_column;
+  return row[time].plain && row[value].plain && row[direction].plain && row[direction].value <= 2 &&
+         row[bytes].plain && (row[bytes].value >= kSectorBytes || row[bytes].value == 0);
+}
+
+}  // namespace
+
+// Five columns that keep to the first sectors of a disk look the same, but for their few, low device numbers.
+bool looks_like_fio_latency_log(std::span<const std::string_view> sample) {
+  constexpr std::uint64_t kFewDevices = 32;
+  std::size_t rows = 0;
+  std::size_t samples = 0;
+  std::size_t large_values = 0;
+  any_row(sample, [&](const Row& row) {
+    rows += row[0].starts_as_number() ? 1 : 0;
+    samples += is_fio_sample(row) ? 1 : 0;
+    large_values += is_fio_sample(row) && row[fio_column::value].value >= kFewDevices ? 1 : 0;
+    return false;
+  });
+  const bool spaced_as_fio = !sample.empty() && sample.front().find(", ") != std::string_view::npos;
+  return samples > 0 && 3 * samples >= 2 * rows && (large_values > 0 || spaced_as_fio);
+}
+
+void require_fio_offsets(std::span<const std::string_view> sample) {
+  if (!any_row(sample, is_fio_sample)) {
+    return;
+  }
+  if (!any_row(sample,
+               [](const Row& row) { return is_fio_sample(row) && row[fio_column::bytes].value > 0; })) {
+    throw InputError(
+        "this fio log holds averages, not requests; record it with log_offset=1 and without log_avg_msec");
+  }
+  // Without offsets the fifth column, if there is one, is the priority: 0, 1 or hexadecimal.
+  if (!any_row(sample, [](const Row& row) {
+        const Field& offset = row[fio_column::offset];
+        return is_fio_sample(row) && offset.plain &&
+               (offset.value > 1 || row.size() > fio_column::offset + 1U);
+      })) {
+    throw InputError("this fio log has no addresses; record it with log_offset=1");
+  }
+}
+
+}  // namespace flashfuse::trace
