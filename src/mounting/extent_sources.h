@@ -16,7 +16,8 @@ namespace flashfuse {
 ByteOffset start_on_disk(dev_t device);
 
 // `write_out` waits until the file's dirty pages have their places.
-std::vector<FileExtent> fiemap_extents(const Descriptor& file, ByteOffset device_start, bool write_out);
+std::vector<FileExtent> fiemap_extents(const Descriptor& file, ByteOffset device_start, bool write_out,
+                                       UnwrittenSpace unwritten);
 
 // btrfs answers FIEMAP with addresses of its own, and without the sizes of compressed extents. Needs root.
 std::vector<FileExtent> btrfs_extents(const Descriptor& file, ino_t inode);

@@ -20,7 +20,10 @@ ByteOffset start_on_disk(dev_t device) {
                     number_in("start") * kSectorBytes};
 }
 
-std::vector<FileExtent> fiemap_extents(const Descriptor& file, ByteOffset device_start, bool write_out) {
+std::vector<FileExtent> fiemap_extents(const Descriptor& file, ByteOffset device_start, bool write_out,
+                                       UnwrittenSpace unwritten) {
+  const std::uint32_t skipped =
+      FIEMAP_EXTENT_UNKNOWN | (unwritten == UnwrittenSpace::skip ? FIEMAP_EXTENT_UNWRITTEN : 0);
   constexpr std::uint32_t kBatch = 256;
   std::vector<std::uint64_t> memory((sizeof(fiemap) + kBatch * sizeof(fiemap_extent)) /
                                     sizeof(std::uint64_t));
@@ -38,7 +41,7 @@ std::vector<FileExtent> fiemap_extents(const Descriptor& file, ByteOffset device
       const ByteRange in_file{ByteOffset{extent.fe_logical}, extent.fe_length};
       if ((extent.fe_flags & FIEMAP_EXTENT_DATA_INLINE) != 0) {
         extents.push_back({.in_file = in_file, .form = FileExtent::Form::in_metadata});
-      } else if ((extent.fe_flags & (FIEMAP_EXTENT_UNKNOWN | FIEMAP_EXTENT_UNWRITTEN)) == 0) {
+      } else if ((extent.fe_flags & skipped) == 0) {
         extents.push_back({.in_file = in_file,
                            .on_disk = {device_start + extent.fe_physical, extent.fe_length},
                            .shared = (extent.fe_flags & FIEMAP_EXTENT_SHARED) != 0});

@@ -25,7 +25,8 @@ bool is_on(const std::filesystem::path& folder, const std::filesystem::path& pat
 
 // `file` is a resolved path of a regular file under `folder`.
 std::vector<FileExtent> extents_of(const MountedDrive& mount, const std::filesystem::path& folder,
-                                   const std::filesystem::path& file, bool write_out) {
+                                   const std::filesystem::path& file, bool write_out,
+                                   UnwrittenSpace unwritten) {
   const Descriptor opened(file, O_RDONLY | O_NONBLOCK);
   struct statfs system {};
   if (!opened.is_open() || ::fstatfs(opened.number(), &system) != 0) {
@@ -45,7 +46,7 @@ std::vector<FileExtent> extents_of(const MountedDrive& mount, const std::filesys
   }
   std::vector<FileExtent> extents =
       is_fuse2fs ? debugfs_extents(mount.disk(), file.lexically_relative(folder), system.f_bsize)
-                 : fiemap_extents(opened, start_on_disk(attributes.st_dev), write_out);
+                 : fiemap_extents(opened, start_on_disk(attributes.st_dev), write_out, unwritten);
   if (system.f_type == BTRFS_SUPER_MAGIC) {
     std::erase_if(extents, [](const FileExtent& extent) { return !extent.shared; });
     const std::vector<FileExtent> shared = std::exchange(extents, btrfs_extents(opened, attributes.st_ino));
@@ -109,7 +110,7 @@ std::vector<FileExtent> file_extents(const MountedDrive& mount, const std::files
     throw InputError("{} is not a regular file on the disk of {}", file.string(), mount.mount_point.string());
   }
   std::vector<FileExtent> extents;
-  for (const FileExtent& whole : extents_of(mount, *folder, path, true)) {
+  for (const FileExtent& whole : extents_of(mount, *folder, path, true, UnwrittenSpace::skip)) {
     if (const FileExtent extent = whole.holding(part); extent.in_file.length > 0) {
       extents.push_back(extent);
     }
@@ -118,13 +119,13 @@ std::vector<FileExtent> file_extents(const MountedDrive& mount, const std::files
 }
 
 std::vector<FileOnDisk> files_in(const MountedDrive& mount, const std::filesystem::path& folder,
-                                 std::span<const ByteRange> ranges) {
+                                 std::span<const ByteRange> ranges, UnwrittenSpace unwritten) {
   const std::vector<ByteRange> wanted = joined({ranges.begin(), ranges.end()});
   std::vector<FileOnDisk> found;
   for_each_file(folder, folder, [&](const std::filesystem::path& file) {
     std::vector<FileExtent> extents;
     try {
-      extents = extents_of(mount, folder, file, false);
+      extents = extents_of(mount, folder, file, false, unwritten);
     } catch (const Failure&) {
       return;
     }

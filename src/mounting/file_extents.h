@@ -39,6 +39,9 @@ inline constexpr ByteRange kWholeFile{{}, std::numeric_limits<std::int64_t>::max
 std::vector<FileExtent> file_extents(const MountedDrive& mount, const std::filesystem::path& file,
                                      ByteRange part = kWholeFile);
 
+// Space that is a file's but reads as zeros: preallocated, or left so by a write that failed.
+enum class UnwrittenSpace : std::uint8_t { skip, include };
+
 struct FileOnDisk {
   std::filesystem::path path;  // from the root of the file system, with no leading slash
   FileExtent extent;
@@ -47,6 +50,7 @@ struct FileOnDisk {
 // The parts of regular files that lie in `ranges` of the disk, by path. `folder` is one of the mount's
 // file_systems(). It walks all of it, writes nothing out, and passes over what it cannot read.
 std::vector<FileOnDisk> files_in(const MountedDrive& mount, const std::filesystem::path& folder,
-                                 std::span<const ByteRange> ranges);
+                                 std::span<const ByteRange> ranges,
+                                 UnwrittenSpace unwritten = UnwrittenSpace::skip);
 
 }  // namespace flashfuse

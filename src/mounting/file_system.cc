@@ -49,8 +49,10 @@ std::string type_on_disk(const std::filesystem::path& disk, const std::optional<
 
 void mount_through_loop(const std::filesystem::path& disk, const std::string& type,
                         const FileSystemPlan& plan) {
-  const std::string loop = run_tool({"losetup", "--find", "--show", disk});
-  try_tool({"losetup", "--direct-io=on", loop});  // only for speed: it lets many requests be in flight
+  // Direct I/O is only for speed: it lets many requests be in flight. Turning it on later takes 20 ms.
+  const ToolResult direct = try_tool({"losetup", "--find", "--show", "--direct-io=on", disk});
+  const std::string loop =
+      direct.output.empty() ? run_tool({"losetup", "--find", "--show", disk}) : direct.output;
   // Copies of a drive share their UUID, which XFS would refuse to have mounted twice.
   std::string options =
       fmt::format("nosuid,nodev{}{}", type == "xfs" ? ",nouuid" : "", plan.choice.more_options());

@@ -98,8 +98,8 @@ class Explainer {
                         {"length", range.length}});
     };
     for (const DiskState& state : states_to_search()) {
-      for (const FileOnDisk& file :
-           ranges.empty() ? std::vector<FileOnDisk>{} : rig_.files_in(state, ranges)) {
+      for (const FileOnDisk& file : ranges.empty() ? std::vector<FileOnDisk>{}
+                                                   : rig_.files_in(state, ranges, UnwrittenSpace::include)) {
         add(file.extent.on_disk, file.path.string(), raw(file.extent.in_file.offset));
         ranges = without(ranges, rounded_out(file.extent.on_disk, kBlockBytes));
       }

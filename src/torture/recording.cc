@@ -9,6 +9,7 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "policies/table.h"
+#include "store/clone.h"
 #include "torture/disk/copying.h"
 #include "torture/process/interruption.h"
 
@@ -92,9 +93,8 @@ Settings settings_for(const Request& request, const std::filesystem::path& scrat
     return new_settings(request.drive, policy_table());
   }
   const Json toml = in_child([&] {
-    const DriveFolder drive = DriveFolder::open_read_only(*request.starting_drive, request.drive);
-    std::filesystem::copy(*request.starting_drive, clone_in(scratch));
-    return to_toml(drive.settings());
+    clone_store(*request.starting_drive, clone_in(scratch));
+    return to_toml(DriveFolder::open_read_only(clone_in(scratch), request.drive).settings());
   });
   return reopened_settings(toml.get<std::string>(), {}, policy_table());
 }

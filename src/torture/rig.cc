@@ -133,12 +133,13 @@ Verdict Rig::check(const DiskState& state, const std::optional<std::filesystem::
   return verdict;
 }
 
-std::vector<FileOnDisk> Rig::files_in(const DiskState& state, std::span<const ByteRange> ranges) {
+std::vector<FileOnDisk> Rig::files_in(const DiskState& state, std::span<const ByteRange> ranges,
+                                      UnwrittenSpace unwritten) {
   disk_.load(state, scratch_log_);
   std::vector<FileOnDisk> files;
   try {
     const Mounted mounted(*this);
-    files = flashfuse::files_in(disk_.place(), files_, ranges);
+    files = flashfuse::files_in(disk_.place(), files_, ranges, unwritten);
   } catch (const FileSystemRefused& refusal) {
     spdlog::debug("{}", refusal.what());
   }

@@ -42,7 +42,8 @@ class Rig {
   Verdict check(const DiskState& state, const std::optional<std::filesystem::path>& log = {});
 
   // Nothing, if the state does not mount.
-  std::vector<FileOnDisk> files_in(const DiskState& state, std::span<const ByteRange> ranges);
+  std::vector<FileOnDisk> files_in(const DiskState& state, std::span<const ByteRange> ranges,
+                                   UnwrittenSpace unwritten);
 
  private:
   class Mounted;

@@ -45,7 +45,8 @@ class DamagedBlockPlan final : public Plan {
   DamagedBlockPlan(const Experiment& experiment, Rig& rig) : experiment_(experiment) {
     const LogReader work(experiment.work_log());
     final_state_ = state_at(experiment.start_log(), work, work.entries().size());
-    files_ = rig.files_in(final_state_, std::array{ByteRange{{}, experiment.settings.size}});
+    files_ =
+        rig.files_in(final_state_, std::array{ByteRange{{}, experiment.settings.size}}, UnwrittenSpace::skip);
     order_blocks();
     if (blocks_.empty()) {
       throw InputError(
