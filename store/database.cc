@@ -3,10 +3,13 @@
 #include <rocksdb/convenience.h>
 #include <rocksdb/db.h>
 #include <rocksdb/sst_file_writer.h>
+#include <rocksdb/version.h>
 
 #include <algorithm>
 #include <array>
 #include <future>
+#include <type_traits>
+#include <utility>
 
 #include "base/units.h"
 #include "store/link_fallback.h"
@@ -56,6 +59,9 @@ rocksdb::Status write_table_file(const rocksdb::Options& options, const std::str
   return status.ok() ? writer.Finish() : status;
 }
 
+// What DB::Open fills in. RocksDB 10 added the smart pointer, and 11 dropped the plain one.
+using OpenedDb = std::conditional_t<ROCKSDB_MAJOR >= 10, std::unique_ptr<rocksdb::DB>, rocksdb::DB*>;
+
 }  // namespace
 
 Database::Database(const std::filesystem::path& folder, StoreAccess access, rocksdb::Env* env)
@@ -70,7 +76,7 @@ Database::Database(const std::filesystem::path& folder, StoreAccess access, rock
       {rocksdb::kDefaultColumnFamilyName, value_family_options()},
       {kPayloadFamily, payload_family_options(*filter_)}};
   std::vector<rocksdb::ColumnFamilyHandle*> handles;
-  rocksdb::DB* db = nullptr;
+  OpenedDb db{};
   if (access == StoreAccess::read_only) {
     require_ok(rocksdb::DB::OpenForReadOnly(options, folder, families, &handles, &db));
   } else {
@@ -78,7 +84,7 @@ Database::Database(const std::filesystem::path& folder, StoreAccess access, rock
     remove_incoming_tables(*env_, folder);
     require_ok(rocksdb::DB::Open(options, folder, families, &handles, &db));
   }
-  db_.reset(db);
+  db_ = std::unique_ptr<rocksdb::DB>(std::exchange(db, nullptr));
   values_.reset(handles[0]);
   payloads_.reset(handles[1]);
 }

@@ -1,6 +1,7 @@
 #include "array/upkeep.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 #include <utility>

@@ -1,7 +1,7 @@
 // The two ways in which a command fails. Each message names the cause, for the user to read.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 #include <utility>

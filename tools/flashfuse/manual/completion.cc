@@ -1,6 +1,6 @@
 #include "flashfuse/manual/completion.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

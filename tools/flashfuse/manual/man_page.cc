@@ -1,6 +1,6 @@
 #include "flashfuse/manual/man_page.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
