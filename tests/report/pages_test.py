@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 
 from support.browser import chromium
 from support.scenario import SOURCE, Scenario, flashfuse, main
@@ -16,7 +15,7 @@ class Pages(Scenario):
 
     def setUp(self):
         super().setUp()
-        self.require(shutil.which("chromium"), "chromium is not installed")
+        self.require_ci_program("chromium")
         Pages.browser = Pages.browser or self.enterClassContext(chromium())
         self.page = self.scratch / "page.html"
 

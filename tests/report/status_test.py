@@ -20,7 +20,7 @@ def summary(drive, status=0):
 class Stored(Scenario):
     def metrics(self, where, status=0):
         """The samples by name and labels, once promtool has passed them."""
-        self.require_programs("promtool")
+        self.require_ci_program("promtool")
         text = flashfuse("status", where, "--prometheus", status=status, cwd=self.scratch).stdout
         run("promtool", "check", "metrics", input=text)
         samples = [line.rsplit(" ", 1) for line in text.splitlines() if not line.startswith("#")]

@@ -176,6 +176,12 @@ class Scenario(unittest.TestCase):
         for name in names:
             self.require(shutil.which(name), f"{name} is not installed")
 
+    def require_ci_program(self, name: str) -> None:
+        """One that only .ci/run installs, so only there is it sure to be."""
+        if not shutil.which(name):
+            sure = os.environ.get("FLASHFUSE_CI_PACKAGES") == "true"
+            (self.fail if sure else self.skipTest)(f"{name} is not installed; run: tools/install-packages ci")
+
     def require_loop_devices(self) -> None:
         self.require(os.geteuid() == 0 and os.access("/dev/loop-control", os.W_OK), "needs root and loop devices")
 
