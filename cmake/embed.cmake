@@ -16,3 +16,13 @@ function(flashfuse_embed target name text)
   file(CONFIGURE OUTPUT generated/${name}.inc CONTENT "R\"embedded(@text@)embedded\"" @ONLY)
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 endfunction()
+
+# flashfuse_embed_target(NAME): makes the library NAME_bytes, in which `std::string_view flashfuse::NAME_bytes()`
+# returns the file that the target NAME builds.
+function(flashfuse_embed_target name)
+  set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/bytes_to_source.cmake)
+  add_custom_command(OUTPUT ${name}_bytes.cc DEPENDS ${name} ${script} VERBATIM
+                     COMMAND ${CMAKE_COMMAND} -DINPUT=$<TARGET_FILE:${name}> -DNAME=${name}_bytes -P ${script})
+  add_library(${name}_bytes STATIC ${name}_bytes.cc)
+  set_target_properties(${name}_bytes PROPERTIES UNITY_BUILD OFF)
+endfunction()

@@ -29,16 +29,15 @@ bool users_may_allow_others() {
 }  // namespace
 
 struct Mount::Parts {
-  Parts(Device& served, Store& its_store, MountOptions how)
+  Parts(Device& served, BlockDevice& io, Store& its_store, MountOptions how)
       : device(served),
         store(its_store),
         options(std::move(how)),
         clock(options.timing),
-        recorder(options.record ? std::make_unique<Recorder>(device, *options.record) : nullptr),
+        recorder(options.record ? std::make_unique<Recorder>(io, *options.record) : nullptr),
         page_cache([this](ByteRange range) { session.evict(disk_inode, range); }, wakeup),
         waits(store, page_cache, replies, clock),
-        disk(device, recorder ? *recorder : static_cast<BlockDevice&>(device), clock, replies, waits,
-             page_cache, options),
+        disk(device, recorder ? *recorder : io, clock, replies, waits, page_cache, options),
         files(device, options, clock, disk, waits),
         session(options, operations(), &files),
         housekeeping(device, clock, replies),
@@ -73,8 +72,9 @@ void Mount::require_fuse(const MountOptions& options) {
   }
 }
 
-Mount::Mount(Device& device, Store& store, MountOptions options, std::function<void()> on_end)
-    : parts_(std::make_unique<Parts>(device, store, std::move(options))) {
+Mount::Mount(Device& device, BlockDevice& io, Store& store, MountOptions options,
+             std::function<void()> on_end)
+    : parts_(std::make_unique<Parts>(device, io, store, std::move(options))) {
   device.power_on(parts_->clock.now(), parts_->options.acceleration);
   store.commit_asynchronously([this] { parts_->wakeup.signal(); });
   parts_->serving = std::async(std::launch::async, [this, on_end = std::move(on_end)] {

@@ -19,8 +19,9 @@ class Mount {
   static void require_fuse(const MountOptions& options);
 
   // Mounts, powers the device on and starts serving. `on_end` is called, on the serving thread, when it
-  // stops for any reason, such as an unmount from outside. `store` is the device's.
-  Mount(Device& device, Store& store, MountOptions options, std::function<void()> on_end);
+  // stops for any reason, such as an unmount from outside. The requests to `disk` go to `io`, which is the
+  // device or something in front of it. `store` is the device's.
+  Mount(Device& device, BlockDevice& io, Store& store, MountOptions options, std::function<void()> on_end);
   ~Mount();
 
   // How many times `disk` is open.

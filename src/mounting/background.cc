@@ -75,7 +75,8 @@ Descriptor close_all_but(int kept) {
 
 }  // namespace
 
-pid_t serve_in_background(const MountRequest& request, Lifetime lifetime) {
+pid_t serve_in_background(const MountRequest& request, Lifetime lifetime,
+                          const std::function<void()>& on_end) {
   std::array<int, 2> ends{};
   std::fflush(nullptr);
   const pid_t child = ::pipe2(ends.data(), O_CLOEXEC) == 0 ? ::fork() : -1;
@@ -89,7 +90,9 @@ pid_t serve_in_background(const MountRequest& request, Lifetime lifetime) {
     }
     spdlog::default_logger()->sinks() = {std::make_shared<spdlog::sinks::stderr_sink_mt>()};  // no colours
     spdlog::set_pattern("%n: %l: %v");
-    std::exit(serve_as_child(request, close_all_but(ends[1])));
+    const int status = serve_as_child(request, close_all_but(ends[1]));
+    on_end();
+    std::exit(status);
   }
   ::close(ends[1]);
   const std::string report = Descriptor(ends[0]).read_to_end();

@@ -8,6 +8,7 @@
 #include "mounting/file_system_types.h"
 #include "mounting/fuse2fs.h"
 #include "mounting/process.h"
+#include "mounting/recovery_overlay.h"
 
 namespace flashfuse {
 namespace {
@@ -47,18 +48,16 @@ std::string type_on_disk(const std::filesystem::path& disk, const std::optional<
       "name its type with --fs-type, or mount without --fs to look at it");
 }
 
+// `last_options` are empty, or start with a comma.
 void mount_through_loop(const std::filesystem::path& disk, const std::string& type,
-                        const FileSystemPlan& plan) {
+                        const FileSystemPlan& plan, std::string_view last_options) {
   // Direct I/O is only for speed: it lets many requests be in flight. Turning it on later takes 20 ms.
   const ToolResult direct = try_tool({"losetup", "--find", "--show", "--direct-io=on", disk});
   const std::string loop =
       direct.output.empty() ? run_tool({"losetup", "--find", "--show", disk}) : direct.output;
   // Copies of a drive share their UUID, which XFS would refuse to have mounted twice.
-  std::string options =
-      fmt::format("nosuid,nodev{}{}", type == "xfs" ? ",nouuid" : "", plan.choice.more_options());
-  if (plan.read_only) {
-    options += type == "btrfs" ? ",ro,nologreplay" : ",ro,norecovery";
-  }
+  const std::string options = fmt::format("nosuid,nodev{}{}{}", type == "xfs" ? ",nouuid" : "",
+                                          plan.choice.more_options(), last_options);
   const ToolResult mounted = try_tool({"mount", "-t", type, "-o", options, loop, plan.folder});
   // While it is in use, this only marks the device to go away with its file system.
   try_tool({"losetup", "--detach", loop});
@@ -66,6 +65,30 @@ void mount_through_loop(const std::filesystem::path& disk, const std::string& ty
     throw FileSystemRefused("cannot mount the disk's {} file system with the options {}: {}", type, options,
                             mounted.errors);
   }
+}
+
+std::string_view without_recovery(std::string_view type) {
+  if (type == "btrfs") {
+    return ",ro,rescue=nologreplay";
+  }
+  return type == "ext3" || type == "ext4" || type == "xfs" ? ",ro,norecovery" : ",ro";
+}
+
+// Even a read-only mount replays the journal, and the files that were synced last are only there.
+void mount_worn_out_through_loop(const std::filesystem::path& disk, const std::string& type,
+                                 const FileSystemPlan& plan) {
+  if (plan.overlay != nullptr) {
+    try {
+      plan.overlay->divert_writes();
+      mount_through_loop(disk, type, plan, ",ro");
+      plan.overlay->refuse_writes();
+      return;
+    } catch (const FileSystemRefused& refusal) {
+      plan.overlay->refuse_writes();
+      spdlog::warn("{}; trying without recovery, which hides the latest files", refusal.what());
+    }
+  }
+  mount_through_loop(disk, type, plan, without_recovery(type));
 }
 
 }  // namespace
@@ -95,14 +118,19 @@ void mount_file_system(const MountedDrive& mount, const FileSystemPlan& plan) {
     make_file_system(mount.disk(), type);
   }
   try {
-    if (is_root()) {
-      mount_through_loop(mount.disk(), type, plan);
-    } else {
+    if (!is_root()) {
       mount_through_fuse2fs(mount, plan);
+    } else if (plan.read_only) {
+      mount_worn_out_through_loop(mount.disk(), type, plan);
+    } else {
+      mount_through_loop(mount.disk(), type, plan, "");
     }
   } catch (const FileSystemRefused&) {
     type_on_disk(mount.disk(), type);  // throws a better reason if there is one
     throw;
+  }
+  if (plan.read_only) {
+    spdlog::warn("the drive is worn out, so its file system is read-only");
   }
 }
 

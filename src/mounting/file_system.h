@@ -11,6 +11,8 @@
 
 namespace flashfuse {
 
+class RecoveryOverlay;
+
 // What --fs-type and --fs-options ask for.
 struct FileSystemChoice {
   std::optional<std::string> type;  // otherwise what the disk holds, or ext4 for a blank one
@@ -23,9 +25,11 @@ struct FileSystemChoice {
 struct FileSystemPlan {
   std::filesystem::path folder;
   FileSystemChoice choice;
-  bool format = false;  // the disk is blank
-  bool read_only = false;
+  bool format = false;     // the disk is blank
+  bool read_only = false;  // the drive is worn out
   bool allow_other = false;
+  // In front of the disk. Without one, a worn-out drive's journal is not replayed.
+  RecoveryOverlay* overlay = nullptr;
 };
 
 // The tools worked, but the file system would not mount: it is damaged, or rejects an option.

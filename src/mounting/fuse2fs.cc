@@ -6,8 +6,13 @@
 
 #include "base/error.h"
 #include "mounting/process.h"
+#include "mounting/recovery_overlay.h"
 
 namespace flashfuse {
+
+// The library that src/fuse2fs_preload builds.
+std::string_view fuse2fs_preload_bytes();
+
 namespace {
 
 std::string escape_mount_option(std::string_view text) {
@@ -24,26 +29,70 @@ bool is_built_on_libfuse2() {
 }
 
 // Its default options, but with the disk's name escaped, and without the two that libfuse 3 rejects.
-std::string fuse2fs_options(const MountedDrive& mount, const FileSystemPlan& plan) {
+std::string fuse2fs_options(const MountedDrive& mount, const FileSystemPlan& plan, bool read_only) {
   return fmt::format("no_default_opts,kernel_cache,subtype=ext4,attr_timeout=0{}{}{}{},fsname={}",
                      is_built_on_libfuse2() ? ",use_ino,big_writes" : "", plan.choice.more_options(),
-                     plan.read_only ? ",ro,norecovery" : "", plan.allow_other ? ",allow_other" : "",
+                     read_only ? ",ro,norecovery" : "", plan.allow_other ? ",allow_other" : "",
                      escape_mount_option(mount.disk().string()));
+}
+
+void start_fuse2fs(const MountedDrive& mount, const FileSystemPlan& plan, bool read_only) {
+  const Descriptor library = memory_file(fuse2fs_preload_bytes());
+  const std::string preload =
+      fmt::format("LD_PRELOAD={}/{}", std::filesystem::canonical("/proc/self/fd").string(), library.number());
+  const ToolResult mounted =
+      try_tool({"env", preload, find_program("fuse2fs").value_or("fuse2fs"), mount.disk(), plan.folder, "-o",
+                fuse2fs_options(mount, plan, read_only)});
+  if (std::ranges::count(mount.file_systems(), plan.folder) == 0) {
+    throw FileSystemRefused("fuse2fs cannot mount the disk: {} {}", mounted.output, mounted.errors);
+  }
+  if (mounted.errors.find("LD_PRELOAD") != std::string::npos) {
+    spdlog::warn("fuse2fs will serve re-reads of its last eight blocks from a cache: {}", mounted.errors);
+  }
+}
+
+void start_read_only(const MountedDrive& mount, const FileSystemPlan& plan) {
+  if (plan.overlay != nullptr) {
+    plan.overlay->divert_writes();
+    try_tool({"e2fsck", "-p", "-E", "journal_only", mount.disk()});
+    // fuse2fs refuses one that is marked as having errors, and a full repair may delete files that can be
+    // read.
+    try_tool({"debugfs", "-w", "-c", "-R", "set_super_value state 1", mount.disk()});
+    plan.overlay->refuse_writes();
+  }
+  start_fuse2fs(mount, plan, true);
+}
+
+// fuse2fs keeps no journal, so a crash leaves work for e2fsck. On a clean file system this does nothing.
+void repair_after_crash(const MountedDrive& mount) {
+  if (const ToolResult check = try_tool({"e2fsck", "-p", mount.disk()}); check.status != 0) {
+    spdlog::warn("e2fsck: {} {}", check.output, check.errors);
+  }
 }
 
 }  // namespace
 
 void mount_through_fuse2fs(const MountedDrive& mount, const FileSystemPlan& plan) {
-  if (!plan.format && !plan.read_only) {
-    // fuse2fs keeps no journal, so a crash leaves work for e2fsck. On a clean file system this does nothing.
-    if (const ToolResult check = try_tool({"e2fsck", "-p", mount.disk()}); check.status != 0) {
-      spdlog::warn("e2fsck: {} {}", check.output, check.errors);
-    }
+  if (plan.read_only) {
+    start_read_only(mount, plan);
+    return;
   }
-  const ToolResult mounted =
-      try_tool({"fuse2fs", mount.disk(), plan.folder, "-o", fuse2fs_options(mount, plan)});
-  if (std::ranges::count(mount.file_systems(), plan.folder) == 0) {
-    throw FileSystemRefused("fuse2fs cannot mount the disk: {} {}", mounted.output, mounted.errors);
+  if (!plan.format) {
+    repair_after_crash(mount);
+  }
+  try {
+    start_fuse2fs(mount, plan, false);
+  } catch (const FileSystemRefused& refusal) {
+    if (plan.format || plan.overlay == nullptr) {
+      throw;
+    }
+    // The kernel would mount it, and fail only what touches the damage.
+    start_read_only(mount, plan);
+    spdlog::warn("{}", refusal.what());
+    spdlog::warn(
+        "the file system is damaged, so it is read-only; to repair it, mount without --fs and run 'e2fsck -f "
+        "{}'",
+        mount.disk().string());
   }
 }
 

@@ -5,7 +5,8 @@
 
 namespace flashfuse {
 
-// Repairs what a crash left, then mounts. Throws FileSystemRefused with the tools' own words.
+// Repairs what a crash left, then mounts. If the disk is too damaged to be written, and the plan has an
+// overlay, it is mounted read-only. Throws FileSystemRefused with the tools' own words.
 void mount_through_fuse2fs(const MountedDrive& mount, const FileSystemPlan& plan);
 
 }  // namespace flashfuse

@@ -7,6 +7,7 @@
 #include "mounting/file_system.h"
 #include "mounting/process.h"
 #include "mounting/unmount.h"
+#include "store/rocks_store.h"
 
 namespace flashfuse {
 namespace {
@@ -28,11 +29,16 @@ void require_apart(const std::vector<NamedFolder>& folders) {
   }
 }
 
+// With DRIVE and MOUNTPOINT swapped, a new drive would be mounted over the real one.
+void require_no_drive(const NamedFolder& folder) {
+  if (RocksStore::is_drive(folder.path)) {
+    throw InputError("the {} {} is a drive folder; the order is 'flashfuse mount DRIVE MOUNTPOINT'",
+                     folder.role, folder.path.string());
+  }
+}
+
 void require_free(const NamedFolder& folder) {
   const std::optional<MountedDrive> other = find_mounted_drive(folder.path);
-  if (other && other->drive == folder.path) {
-    throw InputError("the {} {} is a drive folder", folder.role, folder.path.string());
-  }
   if (other && other->is_alive()) {
     throw Failure("the {} {} is already in use by the drive {}", folder.role, folder.path.string(),
                   other->drive.string());
@@ -68,6 +74,7 @@ void prepare(MountRequest& request) {
       require_apart({folder, {"--record file", *mount.record}});
     }
   }
+  std::for_each(folders.begin() + 1, folders.end(), require_no_drive);
 
   Mount::require_fuse(mount);
   if (::geteuid() != 0) {

@@ -14,6 +14,7 @@ struct MountRequest {
   MountOptions mount;
   FileSystemChoice file_system;
   std::optional<Duration> drop_cache;
+  bool is_temporary = false;  // the user named no drive, so making one is no news
 };
 
 // Resolves the paths, and throws if they or this machine rule the mount out.

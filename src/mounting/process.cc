@@ -52,15 +52,6 @@ class Launch {
   posix_spawnattr_t attributes_{};
 };
 
-// Unlike a pipe, it needs no reader meanwhile, and a tool that stays in the background cannot hold it open.
-Descriptor memory_file() {
-  Descriptor file(::memfd_create("tool output", MFD_CLOEXEC));
-  if (!file.is_open()) {
-    throw system_failure("cannot make a file in memory");
-  }
-  return file;
-}
-
 std::string written_to(const Descriptor& file) {
   ::lseek(file.number(), 0, SEEK_SET);
   return std::string(trim(file.read_to_end()));
@@ -79,6 +70,15 @@ std::optional<int> reap(pid_t child, int flags) {
 }
 
 }  // namespace
+
+Descriptor memory_file(std::string_view content) {
+  Descriptor file(::memfd_create("flashfuse", MFD_CLOEXEC));
+  if (!file.is_open() ||
+      (!content.empty() && ::write(file.number(), content.data(), content.size()) != std::ssize(content))) {
+    throw system_failure("cannot make a file in memory");
+  }
+  return file;
+}
 
 std::optional<std::filesystem::path> find_program(const std::string& name) {
   const char* path = std::getenv("PATH");
@@ -100,6 +100,8 @@ void require_tool(const std::string& name, std::string_view package) {
 }
 
 ToolResult try_tool(const std::vector<std::string>& words) {
+  // Unlike pipes, these need no reader meanwhile, and a tool that stays in the background cannot hold them
+  // open.
   const Descriptor input = memory_file();
   const Descriptor output = memory_file();
   const Descriptor errors = memory_file();

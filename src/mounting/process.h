@@ -10,7 +10,12 @@
 #include <string>
 #include <vector>
 
+#include "base/descriptor.h"
+
 namespace flashfuse {
+
+// A file that has no name and is on no disk.
+Descriptor memory_file(std::string_view content = {});
 
 // Looks in PATH, then in the sbin folders, which an ordinary user's PATH leaves out.
 std::optional<std::filesystem::path> find_program(const std::string& name);

@@ -3,61 +3,18 @@
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
-#include "assembly/drive_folder.h"
+#include "assembly/creation_guard.h"
+#include "base/units.h"
 #include "fuse/mount.h"
 #include "mounting/cache_dropper.h"
 #include "mounting/drive_access.h"
 #include "mounting/file_system.h"
 #include "mounting/process.h"
+#include "mounting/recovery_overlay.h"
 #include "mounting/wait_until.h"
 
 namespace flashfuse {
 namespace {
-
-// Takes back the folders and the drive that a mount made, unless it comes to be ready.
-class Creations {
- public:
-  Creations() = default;
-  Creations(const Creations&) = delete;
-  Creations& operator=(const Creations&) = delete;
-
-  ~Creations() {
-    std::error_code ignored;
-    for (const auto& entry : std::filesystem::directory_iterator(drive_, ignored)) {
-      ::unlink(entry.path().c_str());
-    }
-    std::for_each(folders_.rbegin(), folders_.rend(), [](const auto& folder) { ::rmdir(folder.c_str()); });
-  }
-
-  void make_folder(const std::filesystem::path& folder) {
-    if (!std::filesystem::exists(folder)) {
-      make_folder(folder.parent_path());
-      std::error_code error;
-      std::filesystem::create_directory(folder, error);
-      if (error) {
-        throw Failure("cannot make the folder {}: {}", folder.string(), error.message());
-      }
-      folders_.push_back(folder);
-    }
-  }
-
-  DriveFolder open_or_create(const std::filesystem::path& folder, const DriveOptions& options) {
-    make_folder(folder);
-    const bool was_vacant = RocksStore::is_vacant(folder);
-    DriveFolder drive = DriveFolder::open_or_create(folder, options);
-    drive_ = was_vacant ? folder : "";
-    return drive;
-  }
-
-  void keep() {
-    drive_.clear();
-    folders_.clear();
-  }
-
- private:
-  std::filesystem::path drive_;
-  std::vector<std::filesystem::path> folders_;
-};
 
 // The file system of --fs, mounted while this lives.
 class MountedFileSystem {
@@ -86,12 +43,13 @@ class MountedFileSystem {
   std::filesystem::path folder_;
 };
 
-FileSystemPlan plan_file_system(const MountRequest& request, const Device& device) {
+FileSystemPlan plan_file_system(const MountRequest& request, const Device& device, RecoveryOverlay& overlay) {
   return {.folder = request.mount.file_system.value_or(""),
           .choice = request.file_system,
           .format = device.is_blank(),
           .read_only = (device.health().critical_warning & kReadOnly) != 0,
-          .allow_other = request.mount.allow_other};
+          .allow_other = request.mount.allow_other,
+          .overlay = &overlay};
 }
 
 }  // namespace
@@ -108,17 +66,22 @@ void serve(const MountRequest& request, const std::function<void()>& on_ready) {
   if (request.drop_cache) {
     dropper.emplace(place, *options.file_system, *request.drop_cache);
   }
-  Creations creations;
+  CreationGuard creations;
   creations.make_folder(options.mount_point);
   creations.make_folder(options.file_system.value_or(options.mount_point));
   DriveFolder drive = creations.open_or_create(options.drive, request.drive);
-  const FileSystemPlan plan = plan_file_system(request, drive.device());
+  RecoveryOverlay overlay(drive.device());
+  const FileSystemPlan plan = plan_file_system(request, drive.device(), overlay);
   remember_drive(place);
 
-  Mount mount(drive.device(), drive.store(), options, [] { ::kill(::getpid(), SIGTERM); });
+  Mount mount(drive.device(), overlay, drive.store(), options, [] { ::kill(::getpid(), SIGTERM); });
   std::optional<MountedFileSystem> file_system;
   if (options.file_system) {
     file_system.emplace(mount, place, plan);
+  }
+  if (creations.made_a_drive() && !request.is_temporary) {
+    spdlog::info("created {}: {}, profile {}", options.drive.string(), format_size(drive.settings().size),
+                 drive.settings().profile);
   }
   on_ready();
   creations.keep();

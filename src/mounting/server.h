@@ -18,7 +18,8 @@ void serve(const MountRequest& request, const std::function<void()>& on_ready);
 enum class Lifetime : std::uint8_t { until_unmounted, ends_with_caller };
 
 // Serves in a child process, which logs to a file in the drive folder. Returns once it is ready, or throws
-// what stopped it.
-pid_t serve_in_background(const MountRequest& request, Lifetime lifetime);
+// what stopped it. The child calls `on_end` last, however the mount ended.
+pid_t serve_in_background(
+    const MountRequest& request, Lifetime lifetime, const std::function<void()>& on_end = [] {});
 
 }  // namespace flashfuse

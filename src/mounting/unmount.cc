@@ -7,9 +7,9 @@
 #include <nlohmann/json.hpp>
 
 #include "health/health_json.h"
-#include "mounting/cache_dropper.h"
 #include "mounting/drive_access.h"
 #include "mounting/file_system.h"
+#include "mounting/folder_users.h"
 #include "mounting/process.h"
 #include "mounting/wait_until.h"
 #include "store/rocks_store.h"
@@ -25,40 +25,6 @@ std::string first_line_of(const std::filesystem::path& file) {
   return line;
 }
 
-// A file or working folder of this process that lies within one of `folders`.
-std::optional<std::filesystem::path> path_in_use(const std::filesystem::path& process,
-                                                 const Folders& folders) {
-  std::error_code error;  // processes come and go, and other users' are closed to us
-  Folders links{process / "cwd"};
-  for (std::filesystem::directory_iterator file(process / "fd", error), end; !error && file != end;
-       file.increment(error)) {
-    links.push_back(*file);
-  }
-  for (const std::filesystem::path& link : links) {
-    const std::filesystem::path target = std::filesystem::read_symlink(link, error);
-    if (std::ranges::any_of(folders, [&](const auto& folder) { return is_within(target, folder); })) {
-      return target;
-    }
-  }
-  return std::nullopt;
-}
-
-std::optional<std::string> find_process_using(const Folders& folders) {
-  for (const auto& process : std::filesystem::directory_iterator("/proc")) {
-    const std::string id = process.path().filename();
-    if (std::isdigit(id.front()) == 0) {
-      continue;
-    }
-    if (const auto path = path_in_use(process, folders)) {
-      const std::string name = first_line_of(process.path() / "comm");
-      if (name != "fuse2fs" && name != CacheDropper::kProcessName) {
-        return fmt::format("process {} ({}) is using {}", id, name, path->string());
-      }
-    }
-  }
-  return std::nullopt;
-}
-
 // `own` is the file system of --fs, or nothing.
 std::optional<std::string> find_user(const MountedDrive& mount, Folders own) {
   for (const std::filesystem::path& folder : mount.file_systems()) {
@@ -70,7 +36,8 @@ std::optional<std::string> find_user(const MountedDrive& mount, Folders own) {
     return fmt::format("its disk is attached to {}", loops.back().string());
   }
   own.push_back(mount.mount_point);
-  return find_process_using(own);
+  const std::vector<std::string> users = describe_users(own);
+  return users.empty() ? std::nullopt : std::optional(users.front());
 }
 
 void unmount_with_retry(const std::filesystem::path& folder) {

@@ -2,9 +2,10 @@
 
 import os
 import random
+import re
 import struct
 
-from support.scenario import MIB, MountScenario, flashfuse, main, run
+from support.scenario import MIB, PAGE, MountScenario, flashfuse, main, run
 
 
 class FileSystemScenario(MountScenario):
@@ -61,8 +62,9 @@ class Choice(FileSystemScenario):
         self.assertIn("dos partition table", self.refusal())
 
 
-class Damage(FileSystemScenario):
+class DamageAsRoot(FileSystemScenario):
     def test_a_remount_after_the_damage_of_the_readme(self):
+        self.require_loop_devices()  # under fuse2fs, the inodes lie beside the file and are often lost with it
         self.drive.mount(fs=True)
         self.write_file("data", random.Random(1).randbytes(4 * MIB))
         self.drive.inject("disturb", "--file", self.drive.files / "data", "--reads", "20M")
@@ -70,6 +72,23 @@ class Damage(FileSystemScenario):
         self.drive.remount(fs=True)
         self.assertIn("data", os.listdir(self.drive.files))
         self.assertRaisesRegex(OSError, "Input/output error", (self.drive.files / "data").read_bytes)
+
+
+class Damage(FileSystemScenario):
+    def test_damage_that_stops_blkid_and_e2fsck_leaves_the_rest_readable(self):
+        self.drive.mount("--size", "32M", fs=True)
+        data = random.Random(3).randbytes(2 * MIB)
+        for name in ("hurt", "spared"):
+            self.write_file(name, data)
+        self.drive.inject("lose", "--file", self.drive.files / "hurt", "--offset", MIB + 2 * PAGE, "--length", PAGE)
+        self.assertRaisesRegex(OSError, "Input/output error", (self.drive.files / "hurt").read_bytes)
+        self.drive.remount()
+        bitmap = re.search(r"Inode bitmap at (\d+)", run("dumpe2fs", self.drive.disk).stdout)[1]
+        self.drive.inject("lose", "--offset", int(bitmap) * PAGE, "--length", PAGE)
+        self.drive.inject("lose", "--offset", "31M", "--length", "1M")
+        self.drive.remount(fs=True)
+        self.assertTrue((self.drive.files / "spared").read_bytes() == data)
+        self.assertRaisesRegex(OSError, "Input/output error", (self.drive.files / "hurt").read_bytes)
 
     def test_a_lost_superblock_is_not_taken_for_a_lack_of_one(self):
         self.drive.mount("--size", "16M", "--unprotected").write(random.Random(2).randbytes(8 * MIB))

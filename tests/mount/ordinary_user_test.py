@@ -38,7 +38,7 @@ class OrdinaryUser(MountScenario):
         self.assertRegex(result.stderr, r"Ran [1-9]\d* tests?")
 
     def test_run_and_buffered_readers(self):
-        self.run_as_nobody("run_test.py")
+        self.run_as_nobody("run_test.py", "Run", "BufferedReaders")
 
     def test_shutdown(self):
         self.run_as_nobody("shutdown_test.py", "-k", "sigterm", "-k", "ctrl_c", "-k", "after_a_kill")
@@ -47,7 +47,10 @@ class OrdinaryUser(MountScenario):
         self.run_as_nobody("refusals_test.py", "-k", "busy", "-k", "never_formatted")
 
     def test_file_systems(self):
-        self.run_as_nobody("file_system_test.py", "-k", "Damage", "-k", "options_reach")
+        self.run_as_nobody("file_system_test.py", "Damage", "Choice.test_options_reach_the_file_system")
+
+    def test_a_worn_out_drive(self):
+        self.run_as_nobody("worn_file_system_test.py", "-k", "ext4")
 
     def test_quickstart_and_tutorial(self):
         self.run_as_nobody("manual_test.py")

@@ -50,6 +50,16 @@ class Refusals(MountScenario):
         for words in (["create"], ["status"], ["inject", "power-cut"]):
             self.assert_changes_nothing("not a drive", words[0], self.drive.folder, *words[1:])
 
+    def test_swapped_arguments(self):
+        self.drive.mount("--size", "16M").unmount()
+        self.assert_changes_nothing("is a drive folder", "mount", self.drive.mount_point, self.drive.folder)
+        self.assert_changes_nothing("is a drive folder", "mount", self.scratch / "a", self.scratch / "b", "--fs", self.drive.folder)
+
+    def test_a_mount_says_when_it_makes_the_drive(self):
+        for expected in (f"created {self.drive.folder}: 16 MiB", "^$"):
+            self.assertRegex(flashfuse("mount", self.drive.folder, self.drive.mount_point, "--size", "16M").stderr, expected)
+            self.drive.unmount()
+
     def test_a_newer_format(self):
         marker = self.drive.create("--size", "16M").folder / "FORMAT"
         marker.write_text(re.sub(r"\d+", "999", marker.read_text()))

@@ -1,12 +1,13 @@
 """`flashfuse run`, and the ways to make a buffered application meet errors."""
 
+import mmap
 import os
 import random
 import signal
 import subprocess
 import time
 
-from support.scenario import MIB, PROGRAM, MountScenario, flashfuse, main, mounts_under, wait_until
+from support.scenario import MIB, PAGE, PROGRAM, MountScenario, flashfuse, main, mounts_under, run, wait_until
 
 
 class Run(MountScenario):
@@ -61,6 +62,51 @@ class Run(MountScenario):
         self.assertEqual(process.wait(60), 128 + signal.SIGTERM)
         self.assert_cleaned_up()
 
+    def test_it_says_that_it_made_a_drive_only_if_that_is_kept(self):
+        self.assertNotIn("created", self.run_command("true").stderr)
+        self.assertIn(f"created {self.drive.folder}", self.run_command("--drive", self.drive.folder, "true").stderr)
+
+    def test_a_daemon_left_behind_is_named(self):
+        result = flashfuse("run", "--size", "16M", "--", "sh", "-c", "sleep 100 >/dev/null 2>&1 & echo $!", env=self.environment)
+        os.kill(int(result.stdout), signal.SIGKILL)
+        self.assertRegex(result.stderr, rf"process {int(result.stdout)} .* left running")
+
+    def start_waiting_run(self):
+        """Returns it and its server's process id. The command ends with the test."""
+        process = self.start(PROGRAM, "run", "--size", "16M", "--", "sh", "-c", 'cd /; echo "$FLASHFUSE_MOUNT"; exec cat',
+                             env=self.environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        self.drive.mount_point = self.scratch / os.fsdecode(process.stdout.readline().strip())
+        return process, self.drive.pid()
+
+    def test_after_kill_9_the_server_cleans_up(self):
+        self.start_waiting_run()[0].kill()
+        wait_until(lambda: not os.listdir(self.temporary), "the folder is gone", seconds=30)
+        self.assert_cleaned_up()
+
+    def test_after_both_are_killed_the_next_run_cleans_up_and_spares_a_live_one(self):
+        live, _ = self.start_waiting_run()
+        kept = os.listdir(self.temporary)
+        process, server = self.start_waiting_run()
+        process.send_signal(signal.SIGSTOP)
+        os.kill(server, signal.SIGKILL)
+        process.kill()
+        process.wait()
+        wait_until(lambda: run("flock", "-n", self.drive.mount_point.parent / "drive", "true", status=None).returncode == 0, "it exits")
+        flashfuse("run", "--size", "16M", "true", env=self.environment)
+        self.assertEqual(os.listdir(self.temporary), kept)
+        live.stdin.close()
+        self.assertEqual(live.wait(60), 0)
+        self.assert_cleaned_up()
+
+
+class RootsRun(MountScenario):
+    def test_a_service_user_reaches_the_files_but_not_the_drive(self):
+        self.require_loop_devices()
+        self.scratch.chmod(0o755)
+        as_service = 'cd "$FLASHFUSE_DIR/data" && touch file && ! ls ../../drive && ! cat "$FLASHFUSE_MOUNT/status.json"'
+        flashfuse("run", "--size", "16M", "--", "sh", "-c", 'install -d -o nobody data && setpriv --reuid nobody --regid nogroup '
+                  '--clear-groups sh -c "$0"', as_service, env={**os.environ, "TMPDIR": str(self.scratch)})
+
 
 class BufferedReaders(MountScenario):
     def write_file(self, name, size):
@@ -86,6 +132,19 @@ class BufferedReaders(MountScenario):
         for _ in range(3):
             wait_until(lambda: self.bytes_reaching_the_drive("file") >= MIB, "a read reaches the flash")
         self.drive.unmount()
+
+    def test_each_direct_read_reaches_the_flash_and_nothing_else_does(self):
+        self.drive.mount("--size", "32M", fs=True)
+        with open(self.drive.files / "file", "wb") as file:  # so many extents need a block of their own
+            for page in range(0, 40, 2):
+                os.pwrite(file.fileno(), bytes([page + 1]) * PAGE, page * PAGE)
+            os.fsync(file.fileno())
+        with open(os.open(self.drive.files / "file", os.O_RDONLY | os.O_DIRECT), "rb") as file, mmap.mmap(-1, PAGE) as buffer:
+            before = self.drive.figure("host.bytes_read")
+            for number in range(200):
+                os.preadv(file.fileno(), [buffer], number % 2 * 2 * PAGE)
+                self.assertEqual(buffer[0], number % 2 * 2 + 1)
+        self.assertIn((self.drive.figure("host.bytes_read") - before) // PAGE, range(200, 220))
 
     def test_disturbing_a_file_ruins_it_and_not_a_distant_one(self):
         self.drive.mount("--size", "64M", fs=True)

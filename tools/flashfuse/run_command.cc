@@ -8,7 +8,9 @@
 #include "flashfuse/commands.h"
 #include "flashfuse/mount_arguments.h"
 #include "fuse/control.h"
+#include "mounting/folder_users.h"
 #include "mounting/process.h"
+#include "mounting/run_folder.h"
 #include "mounting/server.h"
 #include "mounting/unmount.h"
 #include "report/status_text.h"
@@ -24,39 +26,6 @@ struct RunArguments {
   std::optional<std::string> drive;
   std::vector<std::string> words;
   MountRequest request;
-};
-
-class RunFolder {
- public:
-  explicit RunFolder(bool shared) {
-    std::string name = std::filesystem::temp_directory_path() / "flashfuse-XXXXXX";
-    if (::mkdtemp(name.data()) == nullptr) {
-      throw system_failure("cannot make a temporary folder like {}", name);
-    }
-    root_ = name;
-    if (shared) {
-      std::filesystem::permissions(root_, std::filesystem::perms{0755});
-    }
-  }
-  RunFolder(const RunFolder&) = delete;
-  RunFolder& operator=(const RunFolder&) = delete;
-
-  // Never recursive for the mount points: were one still mounted, it would lead into a drive that the user
-  // keeps.
-  ~RunFolder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(drive(), ignored);
-    for (const std::filesystem::path& folder : {files(), mount_point(), root_}) {
-      ::rmdir(folder.c_str());
-    }
-  }
-
-  std::filesystem::path drive() const { return root_ / "drive"; }
-  std::filesystem::path mount_point() const { return root_ / "mount"; }
-  std::filesystem::path files() const { return root_ / "files"; }
-
- private:
-  std::filesystem::path root_;
 };
 
 // A path is taken from where the user is, not from the new and empty folder that the command starts in.
@@ -135,14 +104,21 @@ int run_on_drive(RunArguments& arguments) {
   const sigset_t signals = block_signals({SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGCHLD});
 
   MountOptions& mount = arguments.request.mount;
-  const RunFolder folder(mount.allow_other);
+  // Root's command may start a service under another user, whom the files' own permissions then govern.
+  const RunFolder folder(mount.allow_other || kernel_mounts_file_systems());
+  arguments.request.is_temporary = !arguments.drive;
   mount.drive = arguments.drive.value_or(folder.drive());
   mount.mount_point = folder.mount_point();
   mount.file_system = mount.file_system.value_or(folder.files());
   prepare(arguments.request);
 
-  const pid_t server = serve_in_background(arguments.request, Lifetime::ends_with_caller);
+  // The server outlives a `run` that is killed, and then cleans up for it.
+  const pid_t server =
+      serve_in_background(arguments.request, Lifetime::ends_with_caller, [&] { folder.remove_abandoned(); });
   const int status = run_in_file_system(*program, arguments, signals);
+  for (const std::string& user : describe_users({*mount.file_system, mount.mount_point})) {
+    spdlog::warn("the command has ended, but {}; it is left running, and will get I/O errors", user);
+  }
   return stop_and_report(server, arguments.request) || status != kExitDone ? status : kExitFailed;
 }
 
@@ -156,7 +132,7 @@ Command run_command() {
       .name = "run",
       .summary = "Run a command on a temporary drive, and say what the drive went through",
       .details =
-          "The command starts in an ext4 file system on the drive. That folder is also in FLASHFUSE_DIR, and "
+          "The command starts in a file system on the drive. That folder is also in FLASHFUSE_DIR, and "
           "the\n"
           "mount point is in FLASHFUSE_MOUNT. The report goes to standard error, and the exit status is the\n"
           "command's.",

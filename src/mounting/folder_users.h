@@ -1,0 +1,14 @@
+// Finding the processes that keep a folder busy, from /proc. Other users' processes are visible only to root.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace flashfuse {
+
+// "process 12 (postgres) is using PATH" for each one whose program, working folder or open file lies within
+// one of these resolved paths. The helpers of a mount are left out.
+std::vector<std::string> describe_users(const std::vector<std::filesystem::path>& folders);
+
+}  // namespace flashfuse
