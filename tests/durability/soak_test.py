@@ -11,7 +11,7 @@ class Soak(MountScenario):
         lines = self.soak(PROGRAM, "--runs", 20).stdout.splitlines()
         figures = {name: int(count) for name, count in (line.split(": ") for line in lines[1:])}
         self.assertGreaterEqual(figures["unsafe shutdowns"], 20)
-        for name in ("writes", "trims", "flushes", "pages collected", "refreshes"):
+        for name in ("writes", "trims", "flushes", "pages collected", "refreshes", "kills under O_SYNC"):
             self.assertGreater(figures[name], 0, name)
 
     def test_the_contract_holds_for_an_array(self):

@@ -1,13 +1,17 @@
 """The mount's speed, beside nbdfuse over nbdkit and a bare FUSE file."""
 
+import os
+import sqlite3
+import statistics
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from harness.measuring import Plan, at_least, fill, fio, print_table, progress, size_text
-from harness.programs import MIB, Drive, Failed, serving
+from harness.measuring import Plan, fill, fio, print_table, progress, ratio_text, size_text
+from harness.programs import MIB, Drive, Failed, Server, run, serving
 
 
 @dataclass
@@ -18,54 +22,71 @@ class Work:
     depth: int
     nbdfuse_goal: float | None = None
     bare_goal: float | None = None
+    options: dict[str, object] = field(default_factory=dict)
 
 
 ON_A_FILLED_DRIVE = [
-    Work("4 KiB random read, depth 1", "randread", "4k", 1, 2.5, 0.7),
-    Work("4 KiB random read, depth 32", "randread", "4k", 32, 2.5),
+    Work("4 KiB random read, depth 1", "randread", "4k", 1, 2.5, 1),
+    Work("4 KiB random read, depth 32", "randread", "4k", 32, 2.5, 0.8),
     Work("1 MiB sequential read", "read", "1m", 1, 1),
-    Work("1 MiB sequential write", "write", "1m", 1, 0.5),
+    Work("1 MiB sequential write", "write", "1m", 1, 1),
+    Work("1 MiB sequential write, and the final fsync", "write", "1m", 1, 1, options={"end_fsync": 1}),
 ]
 WHILE_COLLECTING = [
-    Work("4 KiB random write, depth 1, GC running", "randwrite", "4k", 1, 2),
-    Work("4 KiB random write, depth 32, GC running", "randwrite", "4k", 32, 2),
-    Work("4 KiB random read, depth 1, after those", "randread", "4k", 1),
-    Work("1 MiB sequential read, after those", "read", "1m", 1),
+    Work("4 KiB random write, depth 1, GC running", "randwrite", "4k", 1, 2, 1),
+    Work("4 KiB random write, depth 32, GC running", "randwrite", "4k", 32, 2, 0.7),
+    Work("4 KiB random read, depth 1, after those", "randread", "4k", 1, 3.5),
+    Work("1 MiB sequential read, after those", "read", "1m", 1, 1.5),
 ]
+FLUSHED_WRITES = Work("4 KiB random write and fsync, depth 1", "randwrite", "4k", 1, 0.8, options={"fsync": 1})
+
+
+@dataclass
+class Speed:
+    rate: float  # MiB or requests a second
+    cpu_us: float  # of the server, for each request
 
 
 @contextmanager
-def filled_disks(plan: Plan, drive: Drive) -> Iterator[dict[str, Path]]:
+def filled_servers(plan: Plan, drive: Drive) -> Iterator[dict[str, Server]]:
     backing = plan.scratch / "nbdkit-file"
     with backing.open("wb") as file:
         file.truncate(plan.size)
     nbd, bare = plan.scratch / "nbdfuse", plan.scratch / "bare"
     with ExitStack() as mounts:
-        servers = {
+        starting = {
             "flashfuse": drive.mounting(),
             "nbdfuse": serving(nbd, "nbdfuse", nbd / "disk", "--command", "nbdkit", "-s", "--exit-with-parent", "file",
                                f"file={backing}"),
             "bare FUSE": serving(bare, plan.program.with_name("bare-fuse"), bare, plan.size),
         }
-        disks = {name: mounts.enter_context(server).wait_until_ready().disk for name, server in servers.items()}
-        for disk in disks.values():
-            fill(disk)
-        yield disks
+        servers = {name: mounts.enter_context(server).wait_until_ready() for name, server in starting.items()}
+        for server in servers.values():
+            fill(server.disk)
+        yield servers
 
 
-def rate(plan: Plan, work: Work, disk: Path) -> float:
-    result = fio(disk, work.rw, work.bs, work.depth, **plan.timed())
-    return float(result["bw_bytes"] / MIB if work.bs == "1m" else result["iops"])
+def speed(plan: Plan, work: Work, server: Server) -> Speed:
+    cpu_before = server.cpu_seconds()
+    result = fio(server.disk, work.rw, work.bs, work.depth, **work.options, **plan.timed())
+    return Speed(result["bw_bytes"] / MIB if work.bs == "1m" else result["iops"],
+                 (server.cpu_seconds() - cpu_before) * 1e6 / result["total_ios"])
 
 
-def compare(plan: Plan, work: Work, disks: dict[str, Path]) -> list[str]:
+def compare(plan: Plan, work: Work, servers: dict[str, Server]) -> list[str]:
     progress(work.title)
-    rates = plan.medians({name: partial(rate, plan, work, disk) for name, disk in disks.items()})
-    ratios = [(rates["flashfuse"] / rates["nbdfuse"], work.nbdfuse_goal),
-              (rates["flashfuse"] / rates["bare FUSE"], work.bare_goal)]
+    speeds = plan.in_turns({name: partial(speed, plan, work, server) for name, server in servers.items()})
+    rates = {name: [one.rate for one in each] for name, each in speeds.items()}
     return [work.title,
-            *(f"{figure:.0f} MiB/s" if work.bs == "1m" else f"{figure / 1000:.1f}k/s" for figure in rates.values()),
-            *(at_least(ratio, goal) if goal else f"{ratio:.2f}" for ratio, goal in ratios)]
+            *(f"{rate:.0f} MiB/s" if work.bs == "1m" else f"{rate / 1000:.1f}k/s"
+              for rate in map(statistics.median, rates.values())),
+            ratio_text(rates["flashfuse"], rates["nbdfuse"], work.nbdfuse_goal),
+            ratio_text(rates["flashfuse"], rates["bare FUSE"], work.bare_goal),
+            ", ".join(f"{statistics.median(one.cpu_us for one in each):.0f}" for each in speeds.values())]
+
+
+def heading(servers: dict[str, Server]) -> list[str]:
+    return ["work", *servers, "over nbdfuse", "over bare FUSE", "each one's CPU us a request"]
 
 
 def start_collection(drive: Drive, disk: Path) -> None:
@@ -77,9 +98,50 @@ def start_collection(drive: Drive, disk: Path) -> None:
 
 def measure(plan: Plan) -> None:
     drive = plan.new_drive()
-    with filled_disks(plan, drive) as disks:
-        rows = [compare(plan, work, disks) for work in ON_A_FILLED_DRIVE]
-        start_collection(drive, disks["flashfuse"])
-        rows += [compare(plan, work, disks) for work in WHILE_COLLECTING]
-    print_table(f"Mount: {size_text(plan.size)}, --timing off",
-                [["work", *disks, "over nbdfuse", "over bare FUSE"], *rows])
+    with filled_servers(plan, drive) as servers:
+        rows = [compare(plan, work, servers) for work in ON_A_FILLED_DRIVE]
+        start_collection(drive, servers["flashfuse"].disk)
+        rows += [compare(plan, work, servers) for work in WHILE_COLLECTING]
+    print_table(f"Mount: {size_text(plan.size)}, --timing off", [heading(servers), *rows])
+
+
+@contextmanager
+def ext4_on(disk: Path) -> Iterator[Path]:
+    folder = disk.parent.with_suffix(".files")
+    folder.mkdir()
+    run("mkfs.ext4", "-qF", "-E", "nodiscard,lazy_itable_init=0,lazy_journal_init=0", disk)
+    run("mount", "-o", "loop", disk, folder)
+    try:
+        yield folder
+    finally:
+        run("umount", folder)
+
+
+def sqlite_commits(plan: Plan, folder: Path) -> float:
+    """A second, of one row each, with SQLite's default journal and syncs."""
+    with closing(sqlite3.connect(folder / "bench.db", isolation_level=None)) as database:
+        database.execute("create table if not exists rows (data)")
+        start, commits = time.monotonic(), 0
+        while time.monotonic() < start + plan.seconds:
+            database.execute("insert into rows values (randomblob(200))")
+            commits += 1
+        return commits / (time.monotonic() - start)
+
+
+def compare_sqlite(plan: Plan, servers: dict[str, Server]) -> list[str]:
+    progress(title := "SQLite commits on ext4")
+    with ExitStack() as mounts:
+        rates = plan.in_turns({name: partial(sqlite_commits, plan, mounts.enter_context(ext4_on(server.disk)))
+                               for name, server in servers.items()})
+    return [title, *(f"{statistics.median(each):.0f}/s" for each in rates.values()),
+            ratio_text(rates["flashfuse"], rates["nbdfuse"], 0.8), ratio_text(rates["flashfuse"], rates["bare FUSE"]), ""]
+
+
+def measure_commits(plan: Plan) -> None:
+    with filled_servers(plan, plan.new_drive()) as servers:
+        rows = [compare(plan, FLUSHED_WRITES, servers)]
+        if os.geteuid() == 0:
+            rows.append(compare_sqlite(plan, servers))
+        else:
+            progress("SQLite is left out: its loop devices need root")
+    print_table(f"Commits: {size_text(plan.size)}, --timing off", [heading(servers), *rows])

@@ -2,12 +2,13 @@
 
 import shutil
 import statistics
+import subprocess
 import time
 from dataclasses import dataclass
 
 from harness.contract import trim
 from harness.measuring import Plan, at_most, fill, fio, print_table, progress, size_text
-from harness.programs import GIB, MIB
+from harness.programs import GIB, MIB, Drive, Server
 
 OVERWRITES = 10
 SETTLING_SECONDS = 3
@@ -61,6 +62,37 @@ def measure_scale(plan: Plan) -> None:
                   "4 KiB random reads"], small.row(), large.row()])
     slope = (large.memory - small.memory) / (large.flash_pages - small.flash_pages)
     print(f"\nBytes of memory for each further flash page: {at_most(slope, 24)}")
+
+
+def longest_read_ms(plan: Plan, drive: Drive, server: Server, data_bytes: int, watched: bool) -> float:
+    words = [str(drive.program), "status", str(drive.folder), "--watch"] if watched else ["true"]
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL) as watcher:
+        try:
+            return float(fio(server.disk, "randread", size=data_bytes, **plan.timed())["lat_ns"]["max"]) / 1e6
+        finally:
+            watcher.terminate()
+
+
+def measure_sparse(plan: Plan) -> None:
+    """The same data on a drive that just holds it, and on a huge one: the two rows should be alike."""
+    data_bytes = 20 * plan.size
+    rows = [["capacity", "remount", "memory after remount and reads", "longest read", "beside status --watch"]]
+    for size in (data_bytes * 5 // 4, 1024 * GIB):
+        progress(f"{size_text(data_bytes)} on a drive of {size_text(size)}")
+        drive = plan.new_drive(size=size)
+        with drive.mounted() as server:
+            fio(server.disk, "write", "1m", refill_buffers=1, size=data_bytes)
+        rounds = []
+        for _ in range(plan.rounds):
+            start = time.monotonic()
+            with drive.mounted() as server:
+                seconds = time.monotonic() - start
+                longest = [longest_read_ms(plan, drive, server, data_bytes, watched) for watched in (False, True)]
+                rounds.append((seconds, server.memory_bytes() / MIB, *longest))
+        shutil.rmtree(drive.folder)
+        rows.append([size_text(size), *(f"{min(figures):.{digits}f} to {max(figures):.{digits}f} {unit}" for figures, digits, unit
+                                        in zip(zip(*rounds), (2, 0, 1, 1), ("s", "MiB", "ms", "ms")))])
+    print_table(f"Scale: {size_text(data_bytes)} of data", rows)
 
 
 def measure_store(plan: Plan) -> None:

@@ -1,9 +1,12 @@
 """The durability contract, as a check: flushed data survives, and each sector written since is old or new."""
 
 import ctypes
+import mmap
 import os
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from harness.programs import Failed
 
@@ -36,6 +39,27 @@ def describe(data: bytearray) -> str:
     if data != content(range(sector, sector + 1), version):
         return "garbage"
     return "zeros" if version == TRIMMED else f"write {version} to sector {sector}"
+
+
+@dataclass(frozen=True)
+class FlushWay:
+    """One way of making data durable: a call of its own, or flags on a write."""
+
+    call: Callable[[Path, int], object] | None = None  # takes the disk's path, and an open descriptor
+    open_flags: int = 0
+    write_flags: int = 0
+
+
+FLUSH_WAYS = {
+    "fsync": FlushWay(call=lambda _, disk: os.fsync(disk)),
+    "O_SYNC": FlushWay(open_flags=os.O_SYNC),
+    "RWF_DSYNC": FlushWay(write_flags=os.RWF_DSYNC),
+    "fdatasync": FlushWay(call=lambda _, disk: os.fdatasync(disk)),
+    "O_DSYNC": FlushWay(open_flags=os.O_DSYNC),
+    "RWF_SYNC": FlushWay(write_flags=os.RWF_SYNC),
+    "O_DIRECT with O_DSYNC": FlushWay(open_flags=os.O_DIRECT | os.O_DSYNC),
+    "save": FlushWay(call=lambda path, _: path.with_name("control").write_text("save")),
+}
 
 
 @dataclass
@@ -76,8 +100,18 @@ class CheckedDisk:
         if data != self.latest[bytes_of(sectors)]:
             raise Failed(f"sectors {sectors.start} to {sectors.stop - 1} do not hold what was last written")
 
-    def flush(self, disk: int) -> None:
-        os.fsync(disk)
+    def write_durably(self, path: Path, sectors: range, way: FlushWay) -> None:
+        """That makes every earlier change durable too."""
+        self.writes += 1
+        data = self.note(Change(sectors, self.writes))
+        # The contract needs an aligned buffer for a large synchronous write.
+        with open(os.open(path, os.O_RDWR | way.open_flags), "r+b", buffering=0) as disk, \
+                mmap.mmap(-1, len(data)) as aligned:
+            aligned.write(data)
+            if os.pwritev(disk.fileno(), [aligned], sectors.start * SECTOR, way.write_flags) != len(data):
+                raise OSError("a write was cut short")
+            if way.call:
+                way.call(path, disk.fileno())
         for change in self.unflushed:
             self.flushed[bytes_of(change.sectors)] = self.latest[bytes_of(change.sectors)]
         self.unflushed.clear()

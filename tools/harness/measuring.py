@@ -8,9 +8,11 @@ import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from harness.programs import GIB, MIB, Drive, run
+
+Figure = TypeVar("Figure")
 
 
 @dataclass
@@ -31,22 +33,36 @@ class Plan:
     def timed(self) -> dict[str, object]:
         return {"time_based": 1, "runtime": f"{round(self.seconds * 1000)}ms"}
 
-    def medians(self, contestants: Mapping[str, Callable[[], float]]) -> dict[str, float]:
+    def in_turns(self, contestants: Mapping[str, Callable[[], Figure]]) -> dict[str, list[Figure]]:
         """Measures each in turn, round after round, so that a change in the machine's mood meets them all."""
         rounds = [{name: measure() for name, measure in contestants.items()} for _ in range(self.rounds)]
-        return {name: statistics.median(figures[name] for figures in rounds) for name in contestants}
+        return {name: [figures[name] for figures in rounds] for name in contestants}
+
+    def medians(self, contestants: Mapping[str, Callable[[], float]]) -> dict[str, float]:
+        return {name: statistics.median(figures) for name, figures in self.in_turns(contestants).items()}
+
+
+def job(rw: str, bs: str = "4k", depth: int = 1, **options: object) -> dict[str, object]:
+    """For fio, with direct I/O."""
+    return {"rw": rw, "bs": bs, "iodepth": depth, "ioengine": "psync" if depth == 1 else "libaio", "direct": 1,
+            "randrepeat": 0, "norandommap": 1, "fallocate": "none", **options}
+
+
+def fio_together(disk: Path, *jobs: Mapping[str, object]) -> list[Any]:
+    """Runs the jobs at the same time, and returns the results of each.
+
+    A flush follows, so that their writes do not weigh on the next.
+    """
+    words = [f"--{name}={value}" for each in jobs for name, value in {"name": "job", "filename": disk.name, **each}.items()]
+    output = run("fio", "--output-format=json", *words, cwd=disk.parent)
+    with disk.open("rb", buffering=0) as file:
+        os.fsync(file.fileno())
+    return [result["write" if "write" in str(each["rw"]) else "read"]
+            for each, result in zip(jobs, json.loads(output[output.index("{"):])["jobs"])]
 
 
 def fio(disk: Path, rw: str, bs: str = "4k", depth: int = 1, **options: object) -> Any:
-    """One job with direct I/O, flushed afterwards so that its writes do not weigh on the next. Returns its results."""
-    engine = "psync" if depth == 1 else "libaio"
-    options = {"rw": rw, "bs": bs, "iodepth": depth, "ioengine": engine, "direct": 1, "randrepeat": 0,
-               "norandommap": 1, "fallocate": "none", **options}
-    output = run("fio", "--name=job", f"--filename={disk.name}", "--output-format=json",
-                 *(f"--{name}={value}" for name, value in options.items()), cwd=disk.parent)
-    with disk.open("rb", buffering=0) as file:
-        os.fsync(file.fileno())
-    return json.loads(output[output.index("{"):])["jobs"][0]["write" if "write" in rw else "read"]
+    return fio_together(disk, job(rw, bs, depth, **options))[0]
 
 
 def fill(disk: Path) -> None:
@@ -68,6 +84,15 @@ def at_least(figure: float, goal: float) -> str:
 
 def at_most(figure: float, goal: float) -> str:
     return f"{figure:.2f} (limit {goal:g}{'' if figure <= goal else ', MISSED'})"
+
+
+def ratio_text(ours: Sequence[float], theirs: Sequence[float], goal: float | None = None,
+               limit: float | None = None) -> str:
+    """The median of the rounds' ratios, and their range."""
+    ratios = [one / other for one, other in zip(ours, theirs)]
+    median = statistics.median(ratios)
+    verdict = at_least(median, goal) if goal else at_most(median, limit) if limit else f"{median:.2f}"
+    return f"{verdict}, {min(ratios):.2f} to {max(ratios):.2f}"
 
 
 def print_table(title: str, rows: Sequence[Sequence[str]]) -> None:

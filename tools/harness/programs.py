@@ -76,6 +76,15 @@ class Server:
             time.sleep(0.002)
         return self
 
+    def cpu_seconds(self) -> float:
+        """Of all its threads so far, and of its children that still run."""
+        def of(pid: str) -> float:
+            user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+            children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+            return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK") + sum(map(of, children))
+
+        return of(str(self.process.pid))
+
     def memory_bytes(self, field: str = "VmRSS") -> int:
         lines = Path(f"/proc/{self.process.pid}/status").read_text().splitlines()
         return next(int(line.split()[1]) * KIB for line in lines if line.startswith(f"{field}:"))
