@@ -55,6 +55,8 @@ TEST(AddressUnits, BlkparseMayPrintSizesInBytes) {
   expect_units(table(kBlkparseRow, 1000, {4096}), kSectorsAndBytes, false);
   expect_units(table(kBlkparseRow, 1'000'008, {4096, 131072}), kSectorsAndBytes, false);
   expect_units(table(kBlkparseRow, 4096, {4096}), kInSectors, false);
+  expect_units(table(kBlkparseRow, 1'000'008, {4096}) + "8,0 0 1 0.1 7 Q R 4096 + 4096 [a]\n", kInSectors,
+               true);
   expect_units(table(kBlkparseRow, 1 << 20, {4096, 8192}), kInSectors, true);
   EXPECT_EQ(
       requests_of(loaded(table(kBlkparseRow, 4096, {4096}), {.address_unit = AddressUnit::bytes})).at(1),
@@ -118,6 +120,7 @@ TEST(FioLogs, LatencyLogsNeedOffsets) {
   for (const char* const row : {"5, 872, 1, 4096\n", "5, 872, 1, 4096, 1\n", "5, 872, 1, 4096, 0x4004\n"}) {
     EXPECT_THAT(refusal(row), HasSubstr("log_offset")) << row;
   }
+  EXPECT_THAT(refusal("500, 872, 990, 1, 0, 0\n"), HasSubstr("log_avg_msec"));
   EXPECT_THAT(refusal("500, 872, 1, 0, 0, 0\n"), HasSubstr("log_avg_msec"));
   EXPECT_THAT(requests_of(loaded("5, 872, 2, 4096, 0, 0\n")), ElementsAre(at(0s, Operation::trim, 0, 4096)));
 }
@@ -135,6 +138,12 @@ TEST(TornLines, InventNoDevice) {
     EXPECT_EQ(trace.facts.skipped, 1) << torn;
     EXPECT_EQ(trace.facts.devices.size(), 1) << torn;
   }
+}
+
+TEST(TornLines, AreNotPassedOverAsTitlesOrNames) {
+  EXPECT_THAT(refusal("timestamp,type,offset,size\n0.5,Wri\n0.7,Read,0,512\n"), HasSubstr("line 2"));
+  EXPECT_THAT(refusal("fio version 3 iolog\n1 /a add\n3 /a re4 /a read 0 512\n"), HasSubstr("line 3"));
+  EXPECT_THAT(refusal("# tracer: nop\n0 W 0 () 8 + 8 [a]\n"), HasSubstr("line 2"));
 }
 
 TEST(Columns, DescribeAnyTable) {

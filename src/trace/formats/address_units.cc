@@ -59,11 +59,15 @@ struct Neighbours {
 std::optional<AddressUnit> size_unit_by_neighbours(Extents sample) {
   const Neighbours as_sectors(sample, 1);
   const Neighbours as_bytes(sample, kSectorBytes);
-  if (as_sectors.adjoining != as_bytes.adjoining) {
-    return as_bytes.adjoining > as_sectors.adjoining ? AddressUnit::bytes : AddressUnit::sectors;
-  }
-  if (as_sectors.overlapping > as_bytes.overlapping + 2 + as_sectors.distinct / 4) {
+  const bool whole_pages =
+      std::ranges::all_of(sample, [](const RawExtent& extent) { return extent.size % (4 * kKiB) == 0; });
+  if (whole_pages && as_sectors.overlapping > as_bytes.overlapping + 2 + as_sectors.distinct / 4) {
     return AddressUnit::bytes;
+  }
+  // A few adjoin by chance.
+  const auto [fewer, more] = std::minmax(as_sectors.adjoining, as_bytes.adjoining);
+  if (more > 2 * fewer + as_sectors.distinct / 20) {
+    return more == as_bytes.adjoining ? AddressUnit::bytes : AddressUnit::sectors;
   }
   return std::nullopt;
 }

@@ -15,6 +15,14 @@ bool is_fio_sample(const Row& row) {
          row[bytes].plain && (row[bytes].value >= kSectorBytes || row[bytes].value == 0);
 }
 
+// With log_window_value=both, the window's maximum follows its mean.
+bool is_fio_window(const Row& row) {
+  using namespace fio_column;
+  return row.size() > offset + 1U && row[value].plain && row[value + 1].plain &&
+         row[value + 1].value >= row[value].value && row[direction + 1].plain &&
+         row[direction + 1].value <= 2 && row[bytes + 1].is("0");
+}
+
 }  // namespace
 
 // Five columns that keep to the first sectors of a disk look the same, but for their few, low device numbers.
@@ -30,11 +38,15 @@ bool looks_like_fio_latency_log(std::span<const std::string_view> sample) {
     return false;
   });
   const bool spaced_as_fio = !sample.empty() && sample.front().find(", ") != std::string_view::npos;
+  if (spaced_as_fio &&
+      !any_row(sample, [](const Row& row) { return row.has_content() && !is_fio_window(row); })) {
+    return rows > 0;
+  }
   return samples > 0 && 3 * samples >= 2 * rows && (large_values > 0 || spaced_as_fio);
 }
 
 void require_fio_offsets(std::span<const std::string_view> sample) {
-  if (!any_row(sample, is_fio_sample)) {
+  if (!any_row(sample, is_fio_sample) && !any_row(sample, is_fio_window)) {
     return;
   }
   if (!any_row(sample,

@@ -67,7 +67,8 @@ class FioReader : public TextReader {
     }
     // Jobs that share a log tear each other's lines, and the pieces can look like a longer name.
     const std::string_view name = name_before(row.size() - 3);
-    if (context().options.skip_bad && !files_.empty() && !files_.contains(name)) {
+    const bool is_suspect = context().options.skip_bad || row.size() > name_column + 4;
+    if (is_suspect && !files_.empty() && !files_.contains(name)) {
       throw BadRecord("the log has not added the file {}", excerpt(name));
     }
     entry.request.operation = fio_operation(action);

@@ -48,7 +48,7 @@ bool is_traced_event(const Row& row) {
       return true;
     }
   }
-  return false;
+  return row[0].is("#") && row[1].is("tracer:");
 }
 
 // The column of NAME=VALUE, or the row's size.
@@ -99,6 +99,18 @@ bool reports_lost_events(const Row& row) {
   return lost;
 }
 
+// The end of an event whose start is lost.
+bool is_torn_event(const Row& row) {
+  bool has_extent = false;
+  for (std::size_t column = 0; column < row.size(); ++column) {
+    if (row[column].text.ends_with(':')) {
+      return false;
+    }
+    has_extent = has_extent || (row[column].plain && row[column + 1].is("+") && row[column + 2].plain);
+  }
+  return has_extent;
+}
+
 class FtraceReader : public TextReader {
  public:
   FtraceReader(LineReader lines, TimeUnit unit, ReadContext& context)
@@ -127,6 +139,9 @@ class FtraceReader : public TextReader {
                : column_named(row, column, "dev=") < row.size() ? read_raw_event(row, column + 1, entry)
                                                                 : read_event(row, column + 1, entry);
       }
+    }
+    if (time == nullptr && is_torn_event(row)) {
+      throw BadRecord("the line has 'SECTOR + SECTORS', but names no event");
     }
     context().other_events += time == nullptr ? 0 : 1;
     if (reports_lost_events(row)) {

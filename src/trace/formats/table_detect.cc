@@ -39,7 +39,7 @@ bool starts_with_labels(Lines sample, const Splitter& splitter) {
     if (row.size() < 5 || !row.has_content()) {
       continue;
     }
-    if (rows++ == 0 && (row[0].text.empty() || row[0].is("unnamed: 0"))) {
+    if (rows++ == 0 && !row[1].text.empty() && (row[0].text.empty() || row[0].is("unnamed: 0"))) {
       return true;  // pandas' index, which need not be in order
     }
     const bool counts_on = row[0].plain && row[0].value == index.value_or(row[0].value - 1) + 1;

@@ -18,7 +18,8 @@ class TableReader : public TextReader {
         unit_(unit),
         units_(choose_units(shape, sample, context.options)),
         row_fields_(context.options.skip_bad ? sample.row_fields : std::nullopt),
-        expects_whole_times_(unit <= TimeUnit::windows_tick && !context.options.time_unit) {}
+        expects_whole_times_(unit <= TimeUnit::windows_tick && !context.options.time_unit),
+        expects_rows_(context.options.columns && shape.separator() != TableShape::kBlanks) {}
 
   std::string_view format() const override { return layout_.format; }
   TimeUnit time_unit() const override { return unit_; }
@@ -95,9 +96,13 @@ class TableReader : public TextReader {
 
   // Joined files repeat their header.
   void pass_other_row(const Row& row) {
-    const bool is_prose = layout_.has_prose && !row[0].starts_as_number();
-    if (shape_.adopt_header(row) || numbers_the_columns(row) ||
-        (!shape_.resembles_data(row) && (is_prose || take_as_title()))) {
+    if (shape_.adopt_header(row) || numbers_the_columns(row)) {
+      expects_rows_ = true;
+      return;
+    }
+    const bool starts_as_row = row[0].starts_as_number() && row.size() > 1;
+    if (!shape_.resembles_data(row) && !(expects_rows_ && starts_as_row) &&
+        ((layout_.has_prose && !row[0].starts_as_number()) || take_as_title())) {
       return;
     }
     if (row.size() < shape_.fields_needed()) {
@@ -118,6 +123,7 @@ class TableReader : public TextReader {
   UnitChoice units_;
   std::optional<std::size_t> row_fields_;
   bool expects_whole_times_;
+  bool expects_rows_;  // so that one that is torn is not taken for a title
   std::uint64_t rows_ = 0;
   std::uint64_t flagged_rows_ = 0;
 };

@@ -62,6 +62,9 @@ std::optional<std::string_view> TableSample::oddity() const {
   if (4 * steps_back > times.size()) {
     return "the times do not rise";
   }
+  if (row_fields == Row::kMaxFields) {
+    return "the rows have dozens of fields";
+  }
   if (highest_device >= kMaxDevices) {
     return "the device numbers are huge";
   }

@@ -23,7 +23,7 @@ constexpr std::array kNumericRoles = {Role::time, Role::major, Role::device, Rol
 bool numbers_the_columns(const Row& row) {
   bool counts_up = row.size() >= 4;
   for (std::size_t place = 0; counts_up && place < row.size(); ++place) {
-    counts_up = row[place].plain && row[place].value == place;
+    counts_up = exact_number(row[place]) == place;
   }
   return counts_up;
 }
@@ -105,7 +105,7 @@ std::size_t TableShape::columns_that_fit(const Row& row) const {
 bool TableShape::fits(const Row& row) const { return columns_that_fit(row) == columns_judged(); }
 
 bool TableShape::resembles_data(const Row& row) const {
-  bool only_numbers = true;
+  bool only_numbers = row.size() > 0;
   for (std::size_t place = 0; place < row.size(); ++place) {
     only_numbers = only_numbers && row[place].plain;
   }
