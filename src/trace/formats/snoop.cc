@@ -28,7 +28,7 @@ bool is_decimal(const Field& field) { return field.starts_as_number() && has_poi
 std::optional<std::size_t> type_column(const Row& row, std::size_t numbers) {
   std::size_t run = 0;
   for (std::size_t column = row.size(); column-- > 1;) {
-    if (run >= numbers && !(numbers == 2 && is_decimal(row[column + 1])) && is_rwbs(row[column])) {
+    if (run >= numbers && !is_decimal(row[column + 1]) && is_rwbs(row[column])) {
       return column;
     }
     run = row[column].starts_as_number() ? run + 1 : 0;
@@ -115,7 +115,7 @@ class SnoopReader : public TextReader {
     }
     if (row[0].is("lost") || row[1].is("lost") || has_field(row, "[lost")) {
       warn_once("the tracer lost events, so requests may be missing");
-    } else if ((is_decimal(row[0]) || 2 * numbers > row.size()) && !(numbers < 4 && take_as_title())) {
+    } else if ((is_decimal(row[0]) || 2 * numbers > row.size()) && (numbers >= 4 || !take_as_title())) {
       throw ShortRecord("not a whole line of {}, with a type, a sector and a size", format_);
     }
   }

@@ -13,7 +13,7 @@ bool has_unix_time(const Row& row) { return row[0].text.substr(0, row[0].text.fi
 // A row of Tencent's has an offset where this has the device, and 0 or 1 where this has the size.
 bool is_unlike_tencent(const Row& row, char separator) {
   return row[1].value < kMaxDevices && !row[3].is("0") &&
-         !(row[3].is("1") && separator == ',' && has_unix_time(row));
+         (!row[3].is("1") || separator != ',' || !has_unix_time(row));
 }
 
 bool has_windows_time(const Row& row, char) {

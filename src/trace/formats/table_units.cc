@@ -71,7 +71,7 @@ bool may_be_generated(const TableSample& sample) {
            extent.size <= kMaxTransferBytes / kSectorBytes && extent.address < kMaxAddress / kSectorBytes;
   };
   return !sample.has_fractional_times && sample.highest_device == 0 && !sample.extents.empty() &&
-         std::ranges::all_of(sample.extents, on_grid);
+         sample.times.front() == 0 && std::ranges::all_of(sample.extents, on_grid);
 }
 
 }  // namespace

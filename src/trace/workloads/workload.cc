@@ -39,7 +39,7 @@ PickSlot pick_zipf(std::uint64_t slots, const WorkloadOptions& options) {
 
 PickSlot pick_hot_cold(std::uint64_t slots, const WorkloadOptions& options) {
   const HotSet set = options.hot.value_or(HotSet{});
-  if (!(set.request_share >= 0 && set.request_share <= 1 && set.span_share > 0 && set.span_share < 1)) {
+  if (set.request_share < 0 || set.request_share > 1 || set.span_share <= 0 || set.span_share >= 1) {
     throw InputError("--hot needs 0 to 100% of the requests, and more than 0 but less than 100% of the span");
   }
   if (slots < 2) {
