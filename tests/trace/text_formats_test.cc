@@ -49,6 +49,7 @@ const std::vector<Fixture> kFixtures = {
     {"fiu", "ts pid process lba size op major minor md5",
      "7000000000000 9 cat 2048 8 R 8 0 00f1\n7002000000000 9 dd 6144 16 W 8 0 8eda\n", ' '},
     {"fio-latency", "msec,value,direction,bs,offset", "5,87252,0,4096,1048576\n2005,6745,1,8192,3145728\n"},
+    {"fio-latency", "", "5.0,87252.0,0.0,4096.0,1048576.0\n2.005e3,6745.0,1.0,8192.0,3145728.0\n"},
     {"fio-latency", "", "5,87252,0,4096,1048576,0x4004,77\n2005,6745,1,8192,3145728,0x4004,99\n"},
     {"ftrace", "cpus=2",
      "cat-7 [001] ..... 5.500000: block_rq_issue: 8,0 RA 4096 () 2048 + 8 [cat]\n"

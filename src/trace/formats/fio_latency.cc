@@ -1,5 +1,7 @@
 #include "trace/formats/fio_latency.h"
 
+#include <optional>
+
 #include "trace/formats/reader.h"
 
 namespace flashfuse::trace {
@@ -11,8 +13,9 @@ enum Column : std::uint8_t { time, value, direction, bytes, offset };
 
 bool is_fio_sample(const Row& row) {
   using namespace fio_column;
-  return row[time].plain && row[value].plain && row[direction].plain && row[direction].value <= 2 &&
-         row[bytes].plain && (row[bytes].value >= kSectorBytes || row[bytes].value == 0);
+  const std::optional<std::uint64_t> size = exact_number(row[bytes]);
+  return exact_number(row[time]) && exact_number(row[value]) &&
+         exact_number(row[direction]).value_or(3) <= 2 && (size >= kSectorBytes || size == 0U);
 }
 
 // With log_window_value=both, the window's maximum follows its mean.
@@ -34,7 +37,7 @@ bool looks_like_fio_latency_log(std::span<const std::string_view> sample) {
   any_row(sample, [&](const Row& row) {
     rows += row[0].starts_as_number() ? 1 : 0;
     samples += is_fio_sample(row) ? 1 : 0;
-    large_values += is_fio_sample(row) && row[fio_column::value].value >= kFewDevices ? 1 : 0;
+    large_values += is_fio_sample(row) && exact_number(row[fio_column::value]) >= kFewDevices ? 1 : 0;
     return false;
   });
   const bool spaced_as_fio = !sample.empty() && sample.front().find(", ") != std::string_view::npos;
@@ -49,16 +52,16 @@ void require_fio_offsets(std::span<const std::string_view> sample) {
   if (!any_row(sample, is_fio_sample) && !any_row(sample, is_fio_window)) {
     return;
   }
-  if (!any_row(sample,
-               [](const Row& row) { return is_fio_sample(row) && row[fio_column::bytes].value > 0; })) {
+  if (!any_row(sample, [](const Row& row) {
+        return is_fio_sample(row) && exact_number(row[fio_column::bytes]) > 0U;
+      })) {
     throw InputError(
         "this fio log holds averages, not requests; record it with log_offset=1 and without log_avg_msec");
   }
   // Without offsets the fifth column, if there is one, is the priority: 0, 1 or hexadecimal.
   if (!any_row(sample, [](const Row& row) {
-        const Field& offset = row[fio_column::offset];
-        return is_fio_sample(row) && offset.plain &&
-               (offset.value > 1 || row.size() > fio_column::offset + 1U);
+        const std::optional<std::uint64_t> offset = exact_number(row[fio_column::offset]);
+        return is_fio_sample(row) && offset && (offset > 1U || row.size() > fio_column::offset + 1U);
       })) {
     throw InputError("this fio log has no addresses; record it with log_offset=1");
   }
