@@ -26,6 +26,7 @@ class Shutdown(MountScenario):
     def test_ctrl_c_in_the_foreground(self):
         process = self.start(PROGRAM, "mount", self.drive.folder, self.drive.mount_point, "--size", "16M", "--fs",
                              self.drive.files, "--foreground", stderr=subprocess.PIPE, text=True, start_new_session=True)
+        self.assertIn("created", process.stderr.readline())
         self.assertIn("is mounted at", process.stderr.readline())
         (self.drive.files / "file").write_text("never synced")
         os.killpg(process.pid, signal.SIGINT)

@@ -19,6 +19,11 @@ class StoredDrive(MountScenario):
         flashfuse("check", self.drive.folder)
         self.assertEqual(self.drive.mount().read(16 * MIB), bytes(16 * MIB))
 
+    def test_it_says_when_it_makes_the_drive(self):
+        for makes in (True, False):
+            log = flashfuse("replay", SAMPLE, "--drive", self.drive.folder).stderr
+            self.assertEqual(f"created {self.drive.folder}" in log, makes)
+
     def test_data_is_overwritten_only_by_force(self):
         data = os.urandom(MIB)
         self.drive.mount("--size", "16M").write(data)

@@ -1,3 +1,5 @@
+#include <spdlog/spdlog.h>
+
 #include <memory>
 #include <nlohmann/json.hpp>
 
@@ -12,6 +14,7 @@
 #include "report/html_page.h"
 #include "report/progress_bar.h"
 #include "report/replay_text.h"
+#include "store/rocks_store.h"
 
 namespace flashfuse {
 namespace {
@@ -56,7 +59,11 @@ Json replay_result(const ReplayCommand& command) {
 
 int run_replay(ReplayCommand& command) {
   command.request.lists_superblocks = command.html.has_value();
+  const bool makes_drive = command.drive && RocksStore::is_vacant(*command.drive);
   Json result = replay_result(command);
+  if (makes_drive) {
+    spdlog::info("created {}", *command.drive);
+  }
   const Json superblocks = std::move(result["superblocks"]);
   result.erase("superblocks");
   fmt::print("{}", command.json ? json_text(result) : replay_text(result));
