@@ -4,6 +4,7 @@
 
 #include "base/byte_ranges.h"
 #include "torture/keep.h"
+#include "torture/likely_cause.h"
 #include "torture/plans/cuts.h"
 #include "torture/reduce.h"
 
@@ -153,6 +154,7 @@ Json explain(const Experiment& experiment, Rig& rig, Trial trial, const std::fil
       {"is_minimal", is_minimal},
       {"drive_at_fault", is_cut && explainer.drive_broke_its_word()},
       {"places", explainer.places()}};
+  example["cause"] = likely_cause(example, experiment.request.fault);
   example.update(keep_state(experiment, trial.state, keep, number));
   return example;
 }

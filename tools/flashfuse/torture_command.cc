@@ -118,7 +118,7 @@ int run_torture(TortureCommand& command) {
   if (command.html) {
     command.html->write_torture(report, torture::report_text(report));
   }
-  return report.at("outcomes").at("failed") == 0 ? kExitDone : kExitTrialFailed;
+  return report.at("failures").empty() ? kExitDone : kExitTrialFailed;
 }
 
 Options trial_arguments(TortureCommand& command) {

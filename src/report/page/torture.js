@@ -12,20 +12,18 @@ const placeText = (place) => `${asSize(place.length)} ${place.harm} at ` +
 
 /** @type {(failure: object, index: number) => HTMLElement} */
 function failureCard({ symptom, trials, example }, index) {
-  const cause = example.drive_at_fault ? "The drive's fault: it lost data that it had flushed"
-    : example.dropped_pieces > 0 ? `${example.pieces_that_matter} of ${example.dropped_pieces} dropped pieces matter` : "";
   const facts = [
-    ["Fault", example.fault], ["Last output", example.last_output], ["Message", example.printed], ["Cause", cause],
+    ["Fault", example.fault], ["Last output", example.last_output], ["Message", example.printed], ["Cause", example.cause],
     ["Where", example.places.map(placeText).join("\n")], ["Mount it", example.mount], ["Check it", example.check]];
   return card(`Failure ${index + 1}: ${symptom}`, `In ${trials.length} of the trials`,
-    table(["Trial", String(example.trial)], facts.filter(([, text]) => text).map(([name, text]) => [name, element("pre", text)])));
+    table(["Trial", String(example.trial)], facts.filter(([, text]) => text).map(([name, text]) => [name, element("pre.wraps", text)])));
 }
 
 /** @type {(torture: object) => HTMLElement[]} */
 function torturePage({ fault, file_system, outcomes, coverage, trials, failures }) {
-  const level = outcomes.failed > 0 ? "bad" : outcomes.unmountable > 0 ? "caution" : "good";
+  const level = failures.length > 0 ? "bad" : "good";
   return [
-    element(`p.verdict.${level}`, element("strong", `${outcomes.failed} of ${trials.length} trials failed `),
+    element(`p.verdict.${level}`, element("strong", `${outcomes.failed + outcomes.unmountable} of ${trials.length} trials failed `),
       element("span", `under ${fault} on ${file_system}`)),
     element("div.row.narrow", ...Object.entries(outcomes).map(([name, count]) => tile(name, String(count), "")),
       tile("covered", `${coverage.covered} of ${coverage.total}`, coverage.of)),

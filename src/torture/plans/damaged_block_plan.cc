@@ -80,6 +80,7 @@ class DamagedBlockPlan final : public Plan {
       Random random(derive_seed(experiment_.settings.seed, index));
       for (const std::uint64_t bit : spread_over(8 * range.length, kFlippedBits, random)) {
         trial.state.flipped_bits.push_back(8 * raw(range.offset) + bit);
+        trial.details["flipped_bits"].push_back(bit);
       }
     }
     trial.verdict = rig.check(trial.state);

@@ -22,15 +22,15 @@ std::string xml_text(const Json& text) {
   return escaped;
 }
 
-// A file system that does not mount leaves the application untested.
+// A file system that does not mount is an error, since the application was not tested.
 std::string case_body(const Json& report, const Json& trial) {
   if (!trial.contains("failure")) {
     return fmt::format("<system-out>{}</system-out>", xml_text(trial.at("outcome")));
   }
   const Json& failure = report.at("failures").at(trial.at("failure").get<std::size_t>() - 1);
   return fmt::format(R"(<{0} message="{1}: {2}">{3}</{0}>)",
-                     trial.at("outcome") == "failed" ? "failure" : "skipped", xml_text(trial.at("symptom")),
-                     xml_text(trial.at("message")), xml_text(failure_text(report, failure)));
+                     trial.at("outcome") == "failed" ? "failure" : "error", xml_text(trial.at("symptom")),
+                     xml_text(trial.at("message")), xml_text(failure_text(failure)));
 }
 
 }  // namespace
@@ -40,7 +40,7 @@ std::string junit_text(const Json& report) {
       fmt::format("torture.{}.{}", xml_text(report.at("fault")), xml_text(report.at("file_system")));
   std::string text = fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
-      "<testsuite name=\"{}\" tests=\"{}\" failures=\"{}\" errors=\"0\" skipped=\"{}\" time=\"{:.3f}\">\n",
+      "<testsuite name=\"{}\" tests=\"{}\" failures=\"{}\" errors=\"{}\" time=\"{:.3f}\">\n",
       suite, report.at("trials").size(), report.at("outcomes").at("failed").dump(),
       report.at("outcomes").at("unmountable").dump(), report.at("trial_seconds").get<double>());
   for (const Json& trial : report.at("trials")) {

@@ -61,29 +61,15 @@ Lines place_lines(const Json& places) {
   return shortened(lines, 8);
 }
 
-Lines cause_lines(const Json& report, const Json& example) {
-  const std::uint64_t dropped = count_at(example, "dropped_pieces");
-  const std::uint64_t matter = count_at(example, "pieces_that_matter");
-  if (example.at("repeats") == false) {
-    return {
-        "The same state did not fail in this way a second time, so the check does not always agree with "
-        "itself."};
-  }
-  if (example.at("repeats").is_null() || (dropped == 0 && report.at("fault") != "power-cut")) {
-    return {};
-  }
+Lines wrapped(const std::string& text) {
+  constexpr std::size_t kWidth = 90;
   Lines lines;
-  if (matter > 0) {
-    lines.push_back(fmt::format("It takes {}{} of the {} that the cut dropped.",
-                                example.at("is_minimal") == true ? "" : "at most ", matter,
-                                counted(dropped, "piece")));
-  }
-  if (example.at("drive_at_fault") == true) {
-    lines.emplace_back("The drive's fault: it lost data that it had flushed, as power_cut.mode lets it.");
-  } else if (matter == 0) {
-    lines.emplace_back(
-        "No dropped write matters: it fails with all that the drive had been sent. So an fsync is");
-    lines.emplace_back("missing, an update is not atomic, or the check expects more than was acknowledged.");
+  for (const std::string_view word : text.empty() ? std::vector<std::string_view>{} : split(text, ' ')) {
+    if (lines.empty() || lines.back().size() + word.size() >= kWidth) {
+      lines.emplace_back(word);
+    } else {
+      lines.back().append(" ").append(word);
+    }
   }
   return lines;
 }
@@ -130,7 +116,7 @@ std::string printable(const Json& text) {
   return safe;
 }
 
-std::string failure_text(const Json& report, const Json& failure) {
+std::string failure_text(const Json& failure) {
   const Json& example = failure.at("example");
   Lines numbers;
   for (const Json& number : failure.at("trials")) {
@@ -149,7 +135,7 @@ std::string failure_text(const Json& report, const Json& failure) {
                                      : Lines{}) +
          labelled("Last output", output(example.at("last_output"))) +
          labelled("Message", last_lines(example.at("printed"))) +
-         labelled("Cause", cause_lines(report, example)) +
+         labelled("Cause", wrapped(printable(example.at("cause")))) +
          labelled("Where", place_lines(example.at("places"))) +
          labelled("Mount it", {printable(example.at("mount"))}) +
          labelled("Check it", {printable(example.at("check"))});
@@ -170,7 +156,7 @@ std::string report_text(const Json& report) {
   std::size_t number = 0;
   for (const Json& failure : report.at("failures")) {
     text += fmt::format("\nFailure {}: {}, in {}\n{}", ++number, printable(failure.at("symptom")),
-                        counted(failure.at("trials").size(), "trial"), failure_text(report, failure));
+                        counted(failure.at("trials").size(), "trial"), failure_text(failure));
   }
   return text;
 }

@@ -10,7 +10,7 @@ namespace flashfuse::torture {
 std::string report_text(const Json& report);
 
 // One entry of the report's `failures`, without its heading.
-std::string failure_text(const Json& report, const Json& failure);
+std::string failure_text(const Json& failure);
 
 // JUnit XML, with a test case for each trial.
 std::string junit_text(const Json& report);

@@ -1,0 +1,55 @@
+#include "torture/likely_cause.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+namespace flashfuse::torture {
+namespace {
+
+std::string cause_of_cut(const Json& example) {
+  if (example.at("drive_at_fault") == true) {
+    return "The drive's fault: it lost data that it had flushed, as power_cut.mode lets it.";
+  }
+  if (example.at("pieces_that_matter") == 0) {
+    return "It fails even with every write that the drive had been sent. So an fsync is missing, an update "
+           "is "
+           "not atomic, or the check expects more than was acknowledged.";
+  }
+  const Json& places = example.at("places");
+  const bool in_no_file =
+      std::all_of(places.begin(), places.end(), [](const Json& place) { return place.at("file").is_null(); });
+  return fmt::format(
+      "The cut dropped {} of the unflushed pages or sectors, and it takes {}{}. {}",
+      example.at("dropped_pieces").dump(), example.at("is_minimal") == true ? "" : "at most ",
+      example.at("pieces_that_matter").dump(),
+      in_no_file
+          ? "If that is the file system's journal, then a new name, a rename or a deletion was relied on "
+            "before an fsync of its folder."
+          : "That data was relied on before an fsync of its file had returned.");
+}
+
+}  // namespace
+
+std::string likely_cause(const Json& example, Fault fault) {
+  const Json& details = example.at("details");
+  if (example.at("repeats").is_null()) {
+    return "";
+  }
+  if (example.at("repeats") == false) {
+    return "The same state did not fail in this way a second time, so the check does not agree with itself.";
+  }
+  if (fault == Fault::power_cut) {
+    return cause_of_cut(example);
+  }
+  if (details.contains("output_before_fault") &&
+      details.at("output_before_fault") != example.at("last_output")) {
+    return "The work printed more after the drive's error. It may have ignored the error, or never called "
+           "the "
+           "fsync that would have reported it.";
+  }
+  return "";
+}
+
+}  // namespace flashfuse::torture

@@ -1,0 +1,2 @@
+flashfuse_tests(torture USES torture)
+flashfuse_scenarios(torture)

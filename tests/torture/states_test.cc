@@ -1,0 +1,202 @@
+// The disk under the trials, and the states that cuts leave of it, against a plain array of bytes.
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <cstring>
+#include <numeric>
+#include <set>
+
+#include "base/random.h"
+#include "base/units.h"
+#include "torture/disk/recording_disk.h"
+#include "torture/plans/cut_schedule.h"
+#include "torture/process/child.h"
+#include "torture/reduce.h"
+#include "torture/scratch_folder.h"
+
+namespace flashfuse::torture {
+namespace {
+
+using Bytes = std::vector<std::byte>;
+
+constexpr std::uint32_t kPage = 4096;
+constexpr std::uint64_t kCapacity = 64 * kKiB;
+constexpr CutRules kHonest{.piece_bytes = kPage, .buffer_bytes = kMiB, .loss = 0.5};
+
+// Random requests, with a line of output after each flush.
+class Recorded : public ::testing::Test {
+ protected:
+  Recorded() {
+    RecordingDisk disk(kCapacity, kPage, pipe_.reading.number());
+    disk.load({}, folder_.path() / "log", false);
+    Random random(7);
+    for (int request = 1; request < 200; ++request) {
+      const std::uint64_t offset = random.below(kCapacity / kSectorBytes) * kSectorBytes;
+      const ByteRange range{ByteOffset{offset},
+                            std::min(kCapacity - offset, (1 + random.below(24)) * kSectorBytes)};
+      Bytes data(range.length);
+      Bytes contents = after_.back();
+      if (random.chance(0.2)) {
+        disk.flush({});
+        EXPECT_EQ(::write(pipe_.writing.number(), "ack\n", 4), 4);
+        flushes_.push_back(after_.size());
+      } else {
+        if (random.chance(0.1)) {
+          disk.trim({}, range);
+        } else {
+          std::ranges::generate(data, [&] { return static_cast<std::byte>(random.next()); });
+          disk.write({}, range, data);
+        }
+        std::ranges::copy(data, contents.begin() + static_cast<std::ptrdiff_t>(offset));
+      }
+      after_.push_back(contents);
+    }
+    disk.mark();
+    log_.emplace(folder_.path() / "log");
+  }
+
+  Bytes contents(const DiskState& state) {
+    Bytes bytes(kCapacity);
+    image_.load(decode_state(encode(state)));
+    EXPECT_TRUE(image_.read({}, bytes));
+    return bytes;
+  }
+
+  CutSchedule schedule(const CutStates& states, std::size_t trials, std::uint64_t seed = 1) {
+    return schedule_cuts(states, *log_, {0, after_.size() - 1}, trials, seed);
+  }
+
+  // Whether each sector holds what it did at some time from `first` to `last`.
+  bool lies_between(const Bytes& bytes, LogPosition first, LogPosition last) const {
+    for (std::uint64_t sector = 0; sector < kCapacity; sector += kSectorBytes) {
+      const auto matches = [&](const Bytes& then) {
+        return std::memcmp(&then[sector], &bytes[sector], kSectorBytes) == 0;
+      };
+      if (std::ranges::none_of(std::span(after_).subspan(first, last - first + 1), matches)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  ScratchFolder folder_;
+  Pipe pipe_;
+  std::optional<LogReader> log_;
+  std::vector<Bytes> after_{Bytes(kCapacity)};  // so many requests
+  std::vector<LogPosition> flushes_;            // just after each
+  DiskImage image_;
+};
+
+TEST_F(Recorded, EveryPrefixReadsBackInAnyOrder) {
+  Random random(1);
+  for (int look = 0; look < 200; ++look) {
+    const LogPosition end = random.below(after_.size());
+    ASSERT_TRUE(contents(state_at({}, *log_, end)) == after_[end]) << end;
+  }
+}
+
+TEST_F(Recorded, ACutKeepsWhatWasFlushedAndShowsNoLaterOutput) {
+  const CutStates states({}, *log_, 0, kHonest);
+  int reordered = 0;
+  for (const ScheduledCut& cut : schedule(states, 300).cuts) {
+    const std::size_t done = std::ranges::upper_bound(flushes_, cut.cut.at) - flushes_.begin();
+    const LogPosition flushed = done == 0 ? 0 : flushes_[done - 1];
+    const Bytes bytes = contents(states.state_after(cut.cut));
+    ASSERT_TRUE(lies_between(bytes, flushed, cut.cut.at));
+    ASSERT_LE(cut.printed, 4 * done);
+    ASSERT_EQ(cut.printed % 4, 0U);
+    reordered += std::ranges::find(after_, bytes) == after_.end() ? 1 : 0;
+  }
+  EXPECT_GT(reordered, 100);
+}
+
+TEST_F(Recorded, EveryIntervalIsCoveredFirstAndNoStateComesTwice) {
+  const CutStates states({}, *log_, 0, kHonest);
+  const CutSchedule plain = schedule(states, flushes_.size() + 1);
+  ASSERT_EQ(plain.intervals, flushes_.size() + 1);
+  for (std::size_t i = 0; i < plain.cuts.size(); ++i) {
+    EXPECT_TRUE(contents(states.state_after(plain.cuts[i].cut)) == after_[i == 0 ? 0 : flushes_[i - 1]]);
+    EXPECT_EQ(plain.cuts[i].printed, 4 * i);
+  }
+  std::set<std::pair<std::uint64_t, std::uint64_t>> seen;
+  for (const ScheduledCut& cut : schedule(states, 300).cuts) {
+    EXPECT_TRUE(seen.emplace(states.fingerprint(states.state_after(cut.cut)), cut.printed).second);
+  }
+  EXPECT_EQ(seen.size(), 300U);
+}
+
+TEST_F(Recorded, AFewTrialsStillIncludeTheEndOfTheWork) {
+  const CutStates states({}, *log_, 0, kHonest);
+  for (std::uint64_t seed = 0; seed < 10; ++seed) {
+    EXPECT_EQ(schedule(states, 3, seed).cuts.back().cut.at, after_.size() - 1);
+  }
+}
+
+TEST_F(Recorded, EachKindOfDriveLeavesItsOwnKindOfState) {
+  const auto count_states = [&](CutRules rules, const auto& is_counted) {
+    const CutStates states({}, *log_, 0, rules);
+    return std::ranges::count_if(schedule(states, 150).cuts, [&](const ScheduledCut& cut) {
+      return is_counted(states.state_after(cut.cut));
+    });
+  };
+  const auto drops = [](const DiskState& state) { return !state.dropped.empty(); };
+  const auto loses = [](const DiskState& state) { return !state.lost.empty(); };
+  const auto drops_flushed = [&](const DiskState& state) {
+    return drops(state) && state.dropped.front().entry < flushed_by(*log_, state.end);
+  };
+  const auto tears = [&](const DiskState& state) {
+    return std::ranges::any_of(state.dropped, [&](const Piece& piece) {
+      return raw(piece.range.offset) % kPage != 0 &&
+             piece.range.offset != log_->entries()[piece.entry].range.offset;
+    });
+  };
+  EXPECT_EQ(
+      count_states(kHonest, loses) + count_states(kHonest, drops_flushed) + count_states(kHonest, tears), 0);
+  EXPECT_EQ(count_states({.piece_bytes = kPage}, drops), 0);
+  EXPECT_GT(count_states({kSectorBytes, kMiB, 0.5}, tears), 0);
+  EXPECT_GT(count_states({kPage, kMiB, 0.5, true, false}, loses), 0);
+  EXPECT_GT(count_states({kPage, kMiB, 0.5, false, true}, drops_flushed), 0);
+}
+
+TEST_F(Recorded, DamageIsExactAndAWriteMendsIt) {
+  DiskState state = state_at({}, *log_, after_.size() - 1);
+  state.flipped_bits = {8 * 100 + 1, 8 * 100 + 7};
+  Bytes expected = after_.back();
+  expected[100] ^= std::byte{0x82};
+  EXPECT_TRUE(contents(state) == expected);
+
+  const auto sector = [](std::uint64_t number) {
+    return ByteRange{ByteOffset{number * kSectorBytes}, kSectorBytes};
+  };
+  state.lost = {sector(9)};
+  RecordingDisk disk(kCapacity, kPage, pipe_.reading.number());
+  disk.load(state, folder_.path() / "trial", false);
+  disk.arm({EntryKind::write, 1});
+  Bytes data(kSectorBytes);
+  EXPECT_EQ(disk.read({}, sector(8), data).status, IoStatus::ok);
+  EXPECT_EQ(disk.read({}, sector(10), data).status, IoStatus::ok);
+  EXPECT_EQ(disk.write({}, sector(0), data).status, IoStatus::ok);
+  EXPECT_NE(disk.write({}, sector(9), data).status, IoStatus::ok);
+  EXPECT_NE(disk.read({}, sector(9), data).status, IoStatus::ok);
+  EXPECT_EQ(disk.write({}, sector(9), data).status, IoStatus::ok);
+  EXPECT_EQ(disk.read({}, sector(9), data).status, IoStatus::ok);
+}
+
+TEST(Reduce, FindsTheCulpritsAmongManyOrSaysThatItGaveUp) {
+  std::vector<int> items(1024);
+  std::iota(items.begin(), items.end(), 0);
+  const auto has_both = [](const std::vector<int>& some) {
+    return std::ranges::binary_search(some, 77) && std::ranges::binary_search(some, 900);
+  };
+  const Reduced<int> found = reduce(items, 60, has_both);
+  EXPECT_THAT(found.items, ::testing::ElementsAre(77, 900));
+  EXPECT_TRUE(found.is_minimal);
+
+  const Reduced<int> hurried = reduce(items, 8, has_both);
+  EXPECT_TRUE(has_both(hurried.items));
+  EXPECT_FALSE(hurried.is_minimal);
+  EXPECT_THAT(reduce(items, 1, [](const std::vector<int>&) { return true; }).items, ::testing::IsEmpty());
+}
+
+}  // namespace
+}  // namespace flashfuse::torture
