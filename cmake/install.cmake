@@ -6,6 +6,7 @@ install(FILES ${PROJECT_BINARY_DIR}/flashfuse.1.gz DESTINATION ${CMAKE_INSTALL_M
 install(FILES ${PROJECT_BINARY_DIR}/flashfuse.bash RENAME flashfuse
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(DIRECTORY samples profiles DESTINATION ${CMAKE_INSTALL_DATADIR}/flashfuse)
+install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/flashfuse USE_SOURCE_PERMISSIONS)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC OPTIONAL)
 

@@ -25,11 +25,11 @@ class OrdinaryUser(MountScenario):
     def run_as_nobody(self, script, *tests):
         self.require(os.geteuid() == 0, "the other tests have already run as an ordinary user")
         self.require_programs("fuse2fs")
-        for part in ("tests/support", "tests/mount", "tools", "docs", "samples"):
-            shutil.copytree(SOURCE / part, self.scratch / part)
+        for part in ("tests/support", "tests/mount", "tests/torture", "examples", "tools", "docs", "samples"):
+            shutil.copytree(SOURCE / part, self.scratch / part, dirs_exist_ok=True)
         for file in (PROGRAM, SOURCE / "README.md"):
             shutil.copy(file, self.scratch)
-        (self.scratch / "devices").mkdir()
+        (self.scratch / "devices").mkdir(exist_ok=True)
         run("chown", "-R", "nobody", self.scratch)
         environment = {"PATH": "/usr/bin:/bin", "CI": "true", "PYTHONPATH": f"{self.scratch}/tests",
                        "FLASHFUSE": f"{self.scratch}/{PROGRAM.name}", "TMPDIR": str(self.scratch)}
@@ -51,6 +51,10 @@ class OrdinaryUser(MountScenario):
 
     def test_a_worn_out_drive(self):
         self.run_as_nobody("worn_file_system_test.py", "-k", "ext4")
+
+    def test_torture(self):
+        self.run_as_nobody("../torture/findings_test.py", "-k", "checksum", "-k", "reaches_the_work")
+        self.run_as_nobody("../torture/running_test.py", "-k", "journal", "-k", "signal")
 
     def test_quickstart_and_tutorial(self):
         self.run_as_nobody("manual_test.py")
