@@ -18,32 +18,31 @@ class Adaptive final : public ReclaimPolicy {
         level_(static_cast<std::uint32_t>(std::ceil(context.config.reclaim.adaptive_level * limit_))),
         step_(context.config.reclaim.adaptive_step),
         worst_weight_(context.datasheet.worst_disturb_weight()),
-        shortest_wait_(context.geometry.pages_per_block) {}
+        shortest_wait_(context.geometry.flash_pages_per_block) {}
 
   bool counts_each_block() const override { return true; }
   bool checks_every_page() const override { return true; }
   std::optional<std::uint32_t> refresh_level() const override { return level_; }
 
-  Verdict on_due(const Watched& watched) override {
+  Verdict on_due(const ReadStats& stats) override {
     // Nothing is measured yet and this block may be far worse than the datasheet's, so take half a step.
-    const double margin = limit_ - likely_worst(watched.superblock.predicted.fresh * kCodewordBits);
-    const std::uint64_t first_due = reads_to_spend(margin / 2, datasheet_growth(watched));
-    const std::uint64_t reads = watched.counter.reads;
+    const double margin = limit_ - likely_worst(stats.superblock.predicted.fresh * kCodewordBits);
+    const std::uint64_t first_due = reads_to_spend(margin / 2, datasheet_growth(stats));
+    const std::uint64_t reads = stats.counter.reads;
     return reads < first_due ? Verdict{.due = first_due} : Verdict{Action::check_now, reads + shortest_wait_};
   }
 
-  std::optional<Verdict> on_checked(const Watched& watched, const Finding& finding) override {
-    const double worst = finding.every_page ? finding.error_bits : likely_worst(finding.error_bits);
+  std::optional<Verdict> on_checked(const ReadStats& stats, const CheckResult& result) override {
+    const double worst = result.every_page ? result.error_bits : likely_worst(result.error_bits);
     const double margin = std::max(limit_ - worst, 0.0);
-    const std::uint64_t reads = watched.counter.reads;
-    const double growth = std::max(worst / static_cast<double>(reads + 1), datasheet_growth(watched));
+    const std::uint64_t reads = stats.counter.reads;
+    const double growth = std::max(worst / static_cast<double>(reads + 1), datasheet_growth(stats));
     // A sample can miss a damaged wordline, so it never puts off the next full check.
-    const std::uint64_t due =
-        finding.every_page ? reads + reads_to_spend(margin, growth) : watched.counter.due;
-    if (finding.error_bits >= level_) {
+    const std::uint64_t due = result.every_page ? reads + reads_to_spend(margin, growth) : stats.counter.due;
+    if (result.error_bits >= level_) {
       return Verdict{Action::refresh, due};
     }
-    const Days wait = Days{watched.age} * step_ * margin / std::max(worst, 1.0);
+    const Days wait = Days{stats.age} * step_ * margin / std::max(worst, 1.0);
     return Verdict{.due = due,
                    .recheck_in = std::chrono::round<CalendarSpan>(std::clamp(wait, Days{1}, Days{3650}))};
   }
@@ -54,8 +53,8 @@ class Adaptive final : public ReclaimPolicy {
 
   // Error bits for each read. It guards against a block that looked calm only because its reads missed the
   // data.
-  double datasheet_growth(const Watched& watched) const {
-    return watched.superblock.predicted.per_read * kCodewordBits * worst_weight_;
+  double datasheet_growth(const ReadStats& stats) const {
+    return stats.superblock.predicted.per_read * kCodewordBits * worst_weight_;
   }
 
   std::uint64_t reads_to_spend(double margin, double growth) const {

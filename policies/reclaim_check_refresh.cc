@@ -15,9 +15,9 @@ class CheckRefresh final : public ReclaimPolicy {
   std::optional<std::uint32_t> refresh_level() const override { return config_.refresh.level; }
 
   // The table is consulted each time until the first check, since the superblock may have closed meanwhile.
-  Verdict on_due(const Watched& watched) override {
-    const ReadCounter& counter = watched.counter;
-    const std::uint64_t due = counter.was_due ? counter.due : first_due(watched.superblock);
+  Verdict on_due(const ReadStats& stats) override {
+    const ReadCounter& counter = stats.counter;
+    const std::uint64_t due = counter.was_due ? counter.due : first_due(stats.superblock);
     if (counter.reads < due) {
       return {.due = due};
     }

@@ -11,9 +11,9 @@ class FixedThreshold final : public ReclaimPolicy {
 
   bool counts_each_block() const override { return true; }
 
-  Verdict on_due(const Watched& watched) override {
+  Verdict on_due(const ReadStats& stats) override {
     // A refresh that is still waiting a tenth of the limit later meets the backstop.
-    const std::uint64_t reads = watched.counter.reads;
+    const std::uint64_t reads = stats.counter.reads;
     return reads < limit_ ? Verdict{.due = limit_} : Verdict{Action::refresh, reads + limit_ / 10};
   }
 

@@ -6,7 +6,7 @@ namespace {
 
 class AfterError final : public WriteBackPolicy {
  public:
-  bool wants_write_back(const EccReport& report, PageInHand& /*page*/) override {
+  bool wants_write_back(const EccReport& report, PageReader& /*page*/) override {
     return report.error_bits > 0;
   }
 };

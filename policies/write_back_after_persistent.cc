@@ -7,7 +7,7 @@ namespace {
 
 class AfterPersistent final : public WriteBackPolicy {
  public:
-  bool wants_write_back(const EccReport& report, PageInHand& page) override {
+  bool wants_write_back(const EccReport& report, PageReader& page) override {
     return report.error_bits > 0 && page.read_again().error_bits > 0;
   }
 };

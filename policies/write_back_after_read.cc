@@ -6,7 +6,7 @@ namespace {
 
 class AfterRead final : public WriteBackPolicy {
  public:
-  bool wants_write_back(const EccReport& /*report*/, PageInHand& /*page*/) override { return true; }
+  bool wants_write_back(const EccReport& /*report*/, PageReader& /*page*/) override { return true; }
 };
 
 }  // namespace

@@ -8,7 +8,7 @@ class AfterThreshold final : public WriteBackPolicy {
  public:
   explicit AfterThreshold(std::uint32_t threshold) : threshold_(threshold) {}
 
-  bool wants_write_back(const EccReport& report, PageInHand& /*page*/) override {
+  bool wants_write_back(const EccReport& report, PageReader& /*page*/) override {
     return report.error_bits >= threshold_;
   }
 

@@ -6,7 +6,7 @@ namespace {
 
 class NoWriteBack final : public WriteBackPolicy {
  public:
-  bool wants_write_back(const EccReport& /*report*/, PageInHand& /*page*/) override { return false; }
+  bool wants_write_back(const EccReport& /*report*/, PageReader& /*page*/) override { return false; }
 };
 
 }  // namespace

@@ -125,6 +125,7 @@ class FolderStore final : public RocksStore {
 
   void commit(Durability durability) override {
     require_writable();
+    folder_.raise_format();
     const bool is_first = !folder_.is_published();
     if (is_first || !staged_.records.empty() || !staged_.released.empty() ||
         head_.next != staging_.range().end) {

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <system_error>
 #include <thread>
+#include <utility>
 
 #include "base/random.h"
 #include "store/rocks_store.h"
@@ -17,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uint64_t kFormat = 1;
+constexpr std::uint64_t kFormat = 2;
 constexpr std::string_view kFormatWord = "flashfuse-drive-format";
 constexpr std::string_view kFormatFile = "FORMAT";
 constexpr std::string_view kUnfinishedFile = "flashfuse-unfinished";
@@ -38,6 +39,12 @@ void remove_content(const fs::path& path) {
       fs::remove(entry.path(), ignored);
     }
   }
+}
+
+bool write_format(const Descriptor& file) {
+  const std::string text = fmt::format("{} {}\n", kFormatWord, kFormat);
+  return file.is_open() && ::write(file.number(), text.data(), text.size()) == std::ssize(text) &&
+         ::fsync(file.number()) == 0;
 }
 
 // 0 when the folder has no format file of ours.
@@ -125,10 +132,7 @@ void StoreFolder::begin_creation() {
     throw InputError("'{}' is not a drive, and not empty", path_.string());
   }
   remove_content(path_);
-  const std::string text = fmt::format("{} {}\n", kFormatWord, kFormat);
-  const Descriptor file(path_ / kUnfinishedFile, O_WRONLY | O_CREAT | O_TRUNC);
-  if (!file.is_open() || ::write(file.number(), text.data(), text.size()) != std::ssize(text) ||
-      ::fsync(file.number()) != 0) {
+  if (!write_format(Descriptor(path_ / kUnfinishedFile, O_WRONLY | O_CREAT | O_TRUNC))) {
     throw StoreError("cannot write to '{}': {}", path_.string(), last_system_error());
   }
   published_ = false;
@@ -148,6 +152,16 @@ void StoreFolder::require_drive(const fs::path& path) {
     throw StoreError("the store is damaged: '{}' is missing or unreadable", (path / kFormatFile).string());
   }
   throw InputError("'{}' is not a drive: it has no flashfuse {} file", path.string(), kFormatFile);
+}
+
+// The text keeps its length, so this needs no room on the host's disk, and a crash leaves one number or the
+// other.
+void StoreFolder::raise_format() {
+  if (published_ && !std::exchange(format_is_current_, true) && read_format(path_) < kFormat &&
+      !write_format(Descriptor(path_ / kFormatFile, O_WRONLY))) {
+    format_is_current_ = false;
+    throw StoreError("cannot write to '{}': {}", path_.string(), last_system_error());
+  }
 }
 
 void StoreFolder::publish() {

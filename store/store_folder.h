@@ -25,6 +25,10 @@ class StoreFolder {
 
   const std::filesystem::path& path() const { return path_; }
 
+  // Marks a drive of an older format as one of this, before a commit writes what older programs would
+  // misread.
+  void raise_format();
+
   // A new folder is a drive only once this has returned.
   void publish();
   bool is_published() const { return published_; }
@@ -43,6 +47,7 @@ class StoreFolder {
   Descriptor last_commit_file_;
   bool made_directory_ = false;
   bool published_ = true;
+  bool format_is_current_ = false;
 };
 
 }  // namespace flashfuse

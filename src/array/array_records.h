@@ -12,9 +12,9 @@ namespace flashfuse::raid {
 
 // These numbers are part of the store format: a record's index is its part times 2^32, plus its number.
 enum class ArrayPart : std::uint32_t {
-  logbook = 0,
+  log = 0,
   members = 1,
-  upkeep = 2,
+  tasks = 2,
   cursor = 3,
   history = 4,
   lost_pages = 5

@@ -1,11 +1,12 @@
-// What an array tells people about itself.
+#include "array/array_report.h"
+
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <map>
+#include <utility>
 
-#include "array/array.h"
-#include "array/parity_check.h"
 #include "array/parity_shares.h"
+#include "base/byte_ranges.h"
 
 namespace flashfuse::raid {
 namespace {
@@ -64,15 +65,7 @@ std::string_view state_of(const Members& members, MemberId member) {
 
 }  // namespace
 
-const DriveCounters& Array::counters() const {
-  counters_ = bay_.totals();
-  counters_.host = logbook_.host;
-  counters_.power = logbook_.power;
-  counters_.store_errors = logbook_.store_errors;
-  return counters_;
-}
-
-ArrayHealth Array::array_health() const {
+ArrayHealth ArrayReport::array_health() const {
   const ArraySettings& settings = settings_.array;
   const double members = shape_.members;
   const double spread = age_spread(members_.ages());
@@ -88,8 +81,8 @@ ArrayHealth Array::array_health() const {
       .age_stddev = std::sqrt(spread / members),
       .parity_shares = striping_.shares(),
       .region_stripes = layout.region(),
-      .background = upkeep_.progress(),
-      .counters = logbook_.counters,
+      .background = tasks_.progress(),
+      .counters = log_.counters,
       .mttf_hours = settings.mttf_hours,
       .mttr_hours = mttr_hours,
       .mttdl_hours = settings.mttf_hours * settings.mttf_hours / (members * (members - 1) * mttr_hours)};
@@ -104,31 +97,22 @@ ArrayHealth Array::array_health() const {
   return health;
 }
 
-Health Array::health() const {
+Health ArrayReport::health() const {
   const auto array = std::make_shared<const ArrayHealth>(array_health());
   const Health& first = array->members.front().health;
-  const std::deque<Event>& events = logbook_.events.events();
-  Health sum{.profile = first.profile,
-             .seed = settings_.seed,
-             .policies = first.policies,
-             .capacity = capacity(),
-             .geometry = {.page_bytes = first.geometry.page_bytes,
-                          .pages_per_block = first.geometry.pages_per_block,
-                          .superblock_width = first.geometry.superblock_width,
-                          .channels = first.geometry.channels,
-                          .dies = first.geometry.dies},
+  const std::deque<Event>& events = log_.events.events();
+  Health sum{.policies = first.policies,
+             .geometry = first.geometry,
              .critical_warning = array->degraded ? kReliabilityDegraded : std::uint8_t{0},
              .celsius = first.celsius,
              .available_spare_threshold = first.available_spare_threshold,
              .wear = {.min = ~0U, .rated = first.wear.rated},
-             .lost_pages = members_.lost_pages(),
-             .age = logbook_.calendar.today().time_since_epoch(),
-             .counters = counters(),
-             .read_latency = logbook_.read_latency,
-             .write_latency = logbook_.write_latency,
+             .lost_pages = pages_.lost().count(),
+             .age = log_.calendar.today().time_since_epoch(),
              .events = {events.begin(), events.end()},
-             .history = logbook_.history.points(counters()),
              .array = array};
+  sum.geometry.superblocks = 0;
+  sum.geometry.logical_pages = sum.geometry.usable_pages = sum.geometry.flash_pages = 0;
   const MemberSet working = members_.all() - members_.failed();
   for (const MemberId member : working) {
     add_member(sum, array->members[raw(member)].health, raw(member));
@@ -139,7 +123,7 @@ Health Array::health() const {
   return sum;
 }
 
-std::vector<SuperblockReport> Array::superblocks() const {
+std::vector<SuperblockReport> ArrayReport::superblocks() const {
   std::vector<SuperblockReport> reports;
   for (const MemberId member : members_.all() - members_.failed()) {
     for (const SuperblockReport& report : members_.drive(member).superblocks()) {
@@ -149,37 +133,74 @@ std::vector<SuperblockReport> Array::superblocks() const {
   return reports;
 }
 
-Location Array::locate(ByteOffset offset) const {
-  if (raw(offset) >= capacity()) {
-    throw InputError("offset {} is past the end of the array, which holds {} bytes", raw(offset), capacity());
+Location ArrayReport::locate(ByteOffset offset) const {
+  if (raw(offset) >= settings_.size) {
+    throw InputError("offset {} is past the end of the array, which holds {} bytes", raw(offset),
+                     settings_.size);
   }
   const Row row = shape_.row_of(offset);
-  const MemberId member =
-      striping_.map_of(row).data[raw(offset) % shape_.stripe_bytes() / shape_.chunk_bytes()];
-  Location location{offset, raw(member), LogicalPage{static_cast<std::uint32_t>(raw(offset) / page_bytes())}};
+  const MemberId member = member_at(offset);
+  Location location{offset, raw(member),
+                    LogicalPage{static_cast<std::uint32_t>(raw(offset) / shape_.page_bytes)}};
   if (!members_.absent(row).contains(member)) {
     location.page = members_.drive(member).locate(shape_.on_member(row).offset).page;
   }
   if (location.page) {
-    location.page->lost |= members_.unreadable(row).contains(member);
+    location.page->lost |= pages_.unreadable(row).contains(member);
     for (const ByteOffset on_member : std::exchange(location.page->neighbours, {})) {
-      const Row other{static_cast<std::uint32_t>(raw(on_member) / page_bytes())};
-      if (const StripeMap& map = striping_.map_of(other); map.parity != member) {
-        const auto chunk = static_cast<std::uint32_t>(std::ranges::find(map.data, member) - map.data.begin());
-        location.page->neighbours.push_back(shape_.host_offset(other, chunk));
+      const Row other{static_cast<std::uint32_t>(raw(on_member) / shape_.page_bytes)};
+      if (const ByteRange range = host_range(member, other); range.length > 0) {
+        location.page->neighbours.push_back(range.offset);
       }
     }
   }
   return location;
 }
 
-std::vector<std::string> Array::verify() {
-  std::vector<std::string> problems = check_members(shape_, members_);
-  if (bay_.payloads() != store_.live_payloads()) {
-    problems.push_back(fmt::format("the members count {} payloads, and the store holds {}", bay_.payloads(),
-                                   store_.live_payloads()));
+MemberId ArrayReport::member_at(ByteOffset offset) const {
+  return striping_.map_of(shape_.row_of(offset))
+      .data[raw(offset) % shape_.stripe_bytes() / shape_.chunk_bytes()];
+}
+
+ByteRange ArrayReport::host_range(MemberId member, Row row) const {
+  const StripeMap& map = striping_.map_of(row);
+  if (map.parity == member) {
+    return {};
   }
-  return problems;
+  const auto chunk = static_cast<std::uint32_t>(std::ranges::find(map.data, member) - map.data.begin());
+  return intersection({shape_.host_offset(row, chunk), shape_.page_bytes}, {{}, settings_.size});
+}
+
+std::optional<MapExtent> ArrayReport::extent_at(ByteOffset page_start) const {
+  const Row row = shape_.row_of(page_start);
+  const MemberId member = member_at(page_start);
+  std::optional<MapExtent> extent = members_.absent(row).contains(member)
+                                        ? std::nullopt
+                                        : members_.drive(member).extent_at(shape_.on_member(row).offset);
+  if (extent) {
+    extent->range.offset = page_start;
+    extent->member = raw(member);
+  }
+  return extent;
+}
+
+std::vector<ByteRange> ArrayReport::lost_ranges() const {
+  std::map<Row, MemberSet> worn;
+  for (const MemberId member : members_.all() - members_.failed()) {
+    for (const LostPage& lost : members_.drive(member).report().lost_pages()) {
+      worn[lost.page] |= member;
+    }
+  }
+  std::vector<ByteRange> ranges;
+  const bool any = !worn.empty() || pages_.lost().count() > 0 || members_.incomplete().size() > 1;
+  for (Row row{}; any && raw(row) < shape_.rows; row = row + 1) {
+    const auto found = worn.find(row);
+    const MemberSet unreadable = pages_.unreadable(row) | (found == worn.end() ? MemberSet() : found->second);
+    for (const MemberId member : unreadable.size() > 1 ? unreadable : MemberSet()) {
+      ranges.push_back(host_range(member, row));
+    }
+  }
+  return joined(std::move(ranges));
 }
 
 }  // namespace flashfuse::raid

@@ -7,12 +7,15 @@ namespace {
 
 class RowChecker {
  public:
-  RowChecker(const ArrayShape& shape, const Members& members)
-      : members_(members), zeros_(shape.page_bytes), page_(shape.page_bytes) {}
+  RowChecker(const ArrayShape& shape, const MemberPages& member_pages)
+      : member_pages_(member_pages),
+        members_(member_pages.members()),
+        zeros_(shape.page_bytes),
+        page_(shape.page_bytes) {}
 
   bool parity_is_right(Row row) {
     sum_ = zeros_;
-    return !members_.unreadable(row).empty() ||
+    return !member_pages_.unreadable(row).empty() ||
            members_.all().where([&](MemberId member) { return add(members_.drive(member), row); }) !=
                members_.all() ||
            sum_ == zeros_;
@@ -20,7 +23,7 @@ class RowChecker {
 
   bool copy_is_right(MemberId member, Row row) {
     sum_ = zeros_;
-    return members_.unreadable(row).contains(member) || !add(members_.drive(member), row) ||
+    return member_pages_.unreadable(row).contains(member) || !add(members_.drive(member), row) ||
            !add(members_.successor(member), row) || sum_ == zeros_;
   }
 
@@ -35,6 +38,7 @@ class RowChecker {
     }
   }
 
+  const MemberPages& member_pages_;
   const Members& members_;
   std::vector<std::byte> zeros_;
   std::vector<std::byte> page_;
@@ -43,7 +47,8 @@ class RowChecker {
 
 }  // namespace
 
-std::vector<std::string> check_members(const ArrayShape& shape, const Members& members) {
+std::vector<std::string> check_members(const ArrayShape& shape, const MemberPages& member_pages) {
+  const Members& members = member_pages.members();
   std::vector<std::string> problems;
   const auto check_drive = [&](Drive& drive, std::string_view role, MemberId member) {
     for (const std::string& problem : drive.verify()) {
@@ -59,9 +64,9 @@ std::vector<std::string> check_members(const ArrayShape& shape, const Members& m
 
   constexpr std::uint64_t kMostListed = 20;
   std::uint64_t wrong = 0;
-  RowChecker checker(shape, members);
+  RowChecker checker(shape, member_pages);
   for (Row row{}; raw(row) < shape.rows; row = row + 1) {
-    if (!members.occupied(row).empty() && !checker.parity_is_right(row) && ++wrong <= kMostListed) {
+    if (!member_pages.occupied(row).empty() && !checker.parity_is_right(row) && ++wrong <= kMostListed) {
       problems.push_back(fmt::format("parity does not match the data in row {}, which starts at offset {}",
                                      raw(row), raw(shape.host_offset(row, 0))));
     }

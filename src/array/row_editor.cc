@@ -8,9 +8,11 @@
 
 namespace flashfuse::raid {
 
-RowEditor::RowEditor(const ArrayShape& shape, Members& members, ArrayCounters& counters)
+RowEditor::RowEditor(const ArrayShape& shape, Members& members, MemberPages& member_pages,
+                     ArrayCounters& counters)
     : shape_(shape),
       members_(members),
+      member_pages_(member_pages),
       counters_(counters),
       pages_(std::size_t{shape.members + 1} * shape.page_bytes) {}
 
@@ -18,7 +20,7 @@ void RowEditor::open(Instant now, Row row, Requester requester, bool payloads) {
   access_ = {now, row, requester};
   payloads_ = payloads;
   known_ = to_repair_ = {};
-  unreadable_ = members_.unreadable(row);
+  unreadable_ = member_pages_.unreadable(row);
   stage_end_ = now;
   elapsed_ = {};
 }
@@ -44,7 +46,7 @@ bool RowEditor::fetch(MemberSet wanted) {
     if (!((wanted - known_) & unreadable_).empty()) {
       return false;
     }
-    const Completion read = members_.read(access_, member, page(member));
+    const Completion read = member_pages_.read(access_, member, page(member));
     wait_for(read.at);
     if (read.status != IoStatus::ok) {
       unreadable_ |= member;
@@ -78,7 +80,7 @@ void RowEditor::add_pages(std::span<std::byte> sum, MemberSet members) {
 }
 
 void RowEditor::put(MemberId member, std::span<const std::byte> content) {
-  wait_for(members_.write(access_, member, content));
+  wait_for(member_pages_.write(access_, member, content));
   to_repair_ -= member;
 }
 
@@ -100,7 +102,7 @@ bool RowEditor::write(const StripeMap& map, std::span<const Piece> pieces, std::
 }
 
 bool RowEditor::trim(const StripeMap& map, std::span<const Piece> pieces) {
-  const MemberSet occupied = members_.occupied(access_.row);
+  const MemberSet occupied = member_pages_.occupied(access_.row);
   std::array<Piece, kMostMembers - 1> to_zero;
   std::size_t count = 0;
   MemberSet trimmed;
@@ -114,7 +116,7 @@ bool RowEditor::trim(const StripeMap& map, std::span<const Piece> pieces) {
     return count == 0 || change(map, {to_zero.data(), count}, {}, trimmed);
   }
   for (const MemberId member : occupied) {
-    wait_for(members_.trim(access_, member));
+    wait_for(member_pages_.trim(access_, member));
   }
   return true;
 }
@@ -143,7 +145,7 @@ bool RowEditor::change(const StripeMap& map, std::span<const Piece> pieces, std:
       std::memset(&page(member)[piece.in_page], 0, piece.length);
     }
     if (trimmed.contains(member)) {
-      wait_for(members_.trim(access_, member));
+      wait_for(member_pages_.trim(access_, member));
     } else {
       put(member, page(member));
     }
@@ -152,7 +154,7 @@ bool RowEditor::change(const StripeMap& map, std::span<const Piece> pieces, std:
     add_pages(scratch(), changed);
     put(map.parity, scratch());
   } else {
-    members_.mark_lost(map.parity, access_.row);
+    member_pages_.mark_lost(map.parity, access_.row);
   }
   return true;
 }
@@ -186,7 +188,7 @@ std::uint32_t RowEditor::move(const StripeMap& from, const StripeMap& to) {
   }
   const MemberSet moving =
       members_.all().where([&](MemberId member) { return destination[raw(member)] != member; });
-  const MemberSet occupied = members_.occupied(access_.row) & moving;
+  const MemberSet occupied = member_pages_.occupied(access_.row) & moving;
   const MemberSet recovered = occupied.where([&](MemberId member) { return recover(member); });
   end_stage();
   for (const MemberId member : moving) {
@@ -194,9 +196,9 @@ std::uint32_t RowEditor::move(const StripeMap& from, const StripeMap& to) {
     if (recovered.contains(member)) {
       put(target, page(member));
     } else if (occupied.contains(member)) {
-      members_.mark_lost(target, access_.row);
+      member_pages_.mark_lost(target, access_.row);
     } else {
-      members_.trim(access_, target);
+      member_pages_.trim(access_, target);
     }
   }
   to_repair_ -= moving;
@@ -204,29 +206,29 @@ std::uint32_t RowEditor::move(const StripeMap& from, const StripeMap& to) {
 }
 
 std::uint32_t RowEditor::rebuild(MemberId member) {
-  const bool occupied = members_.occupied(access_.row).contains(member);
+  const bool occupied = member_pages_.occupied(access_.row).contains(member);
   const bool recovered = occupied && recover(member);
   end_stage();
   members_.pass_rebuilt_row(member);
   if (recovered) {
     put(member, page(member));
   } else if (occupied) {
-    members_.mark_lost(member, access_.row);
+    member_pages_.mark_lost(member, access_.row);
   } else {
-    members_.trim(access_, member);
+    member_pages_.trim(access_, member);
   }
   return recovered ? 1 : 0;
 }
 
 std::uint32_t RowEditor::copy_to_successors() {
-  const MemberSet occupied = members_.occupied(access_.row) & members_.migrating();
+  const MemberSet occupied = member_pages_.occupied(access_.row) & members_.migrating();
   const MemberSet recovered = occupied.where([&](MemberId member) { return recover(member); });
   end_stage();
   for (const MemberId member : occupied) {
     if (recovered.contains(member)) {
-      wait_for(members_.write_successor(access_, member, page(member)));
+      wait_for(member_pages_.write_successor(access_, member, page(member)));
     } else {
-      members_.mark_lost(member, access_.row);
+      member_pages_.mark_lost(member, access_.row);
     }
   }
   return recovered.size();

@@ -10,14 +10,14 @@
 #include <span>
 #include <vector>
 
-#include "array/members.h"
+#include "array/member_pages.h"
 #include "array/striping.h"
 
 namespace flashfuse::raid {
 
 class RowEditor {
  public:
-  RowEditor(const ArrayShape& shape, Members& members, ArrayCounters& counters);
+  RowEditor(const ArrayShape& shape, Members& members, MemberPages& member_pages, ArrayCounters& counters);
 
   // Without `payloads` every page is taken to be zeros, and only the model runs.
   void open(Instant now, Row row, Requester requester, bool payloads);
@@ -53,6 +53,7 @@ class RowEditor {
 
   ArrayShape shape_;
   Members& members_;
+  MemberPages& member_pages_;
   ArrayCounters& counters_;
   std::vector<std::byte> pages_;  // one for each member, then the scratch page
 

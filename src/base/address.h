@@ -9,6 +9,7 @@ namespace flashfuse {
 enum class ByteOffset : std::uint64_t {};    // a position on the virtual disk
 enum class LogicalPage : std::uint32_t {};   // the host's page number
 enum class PhysicalPage : std::uint32_t {};  // a page of flash
+enum class PlaneId : std::uint16_t {};       // numbered over all dies
 enum class BlockId : std::uint32_t {};
 enum class SuperblockId : std::uint32_t {};
 

@@ -7,6 +7,7 @@
 
 #include "drive/block_device.h"
 #include "drive/injection.h"
+#include "drive/power_cut_report.h"
 #include "drive/store.h"
 #include "health/health.h"
 
@@ -28,7 +29,8 @@ class DeviceAdmin {
   virtual void checkpoint(Durability durability) = 0;
 
   // Throws InputError, with nothing changed, when the injection makes no sense for this device.
-  virtual void inject(Instant now, const Injection& injection) = 0;
+  // The report is empty for anything but a power cut.
+  virtual PowerCutReport inject(Instant now, const Injection& injection) = 0;
 
   // The exact faults that have struck since the last call. After a power cut among them, the caller owes the
   // host's part of it, such as failing the requests in flight.
@@ -37,6 +39,9 @@ class DeviceAdmin {
   // Reports counters and latencies from here on, so that a replay shows only what it measures. What is stored
   // still covers the whole life.
   virtual void reset_statistics() = 0;
+
+  // Forgets the latencies measured so far, the stored ones too. No counter changes.
+  virtual void reset_latencies() = 0;
 };
 
 // Inspection disturbs nothing.
@@ -50,6 +55,12 @@ class DeviceInspector {
   virtual Location locate(ByteOffset offset) const = 0;  // throws InputError past the end
   virtual bool is_blank() const = 0;                     // no page holds a payload
   virtual const std::string& last_store_error() const = 0;
+
+  // What the host can no longer read because of the model's errors, by rising offset.
+  virtual std::vector<ByteRange> lost_ranges() const = 0;
+
+  // The next stretch of the L2P map. One call does a bounded amount of work.
+  virtual MapExtents map_extents(ByteOffset from) const = 0;
 
   // What `lose` and `corrupt` have done, and no write has mended, by rising offset.
   virtual std::vector<DamagedRange> injected_damage() const { return {}; }

@@ -1,160 +1,311 @@
-// A drive's life outside requests: formatting, power, time and injected faults.
 #include "drive/drive.h"
 
-#include <bit>
-#include <cmath>
+#include <algorithm>
 
-#include "base/random.h"
+#include "base/byte_ranges.h"
+#include "base/overloaded.h"
+#include "drive/drive_check.h"
+#include "ftl/firmware_records.h"
 
 namespace flashfuse {
+namespace {
 
-Drive::Drive(Settings settings, const PolicyTable& policies, Store& store, std::uint32_t owner)
-    : settings_(std::move(settings)),
-      layout_(plan_layout(settings_.size, settings_.geometry)),
-      page_shift_(std::countr_zero(layout_.geometry.page_bytes)),
-      store_(store),
+constexpr RecordKey kStateRecord{RecordKind::drive, 0};
+constexpr RecordKey kFirstStatisticsRecord{RecordKind::drive, 1};
+
+}  // namespace
+
+Drive::Drive(Settings chosen, const PolicyTable& policies, Store& backing, std::uint32_t owner)
+    : DeviceBase(std::move(chosen), backing, owner == 0),
       owner_(owner),
-      flash_(layout_.geometry, settings_.flash, settings_.seed),
-      payloads_(store, flash_.ecc(), page_bytes()),
-      ftl_(settings_.firmware, layout_, policies, flash_, payloads_),
-      unflushed_(payloads_, settings_.write_buffer_bytes / page_bytes()),
-      buffer_(settings_.write_buffer_bytes / page_bytes()),
-      page_(page_bytes()) {
-  if (!load()) {
-    prefill({{}, static_cast<std::uint64_t>(static_cast<double>(capacity()) * settings_.fill_percent / 100)});
-    ftl_.format();
+      layout_(plan_layout(capacity(), settings().geometry)),
+      flash_(layout_.geometry, settings().flash, settings().seed),
+      payloads_(backing, flash_.ecc(), page_bytes()),
+      ftl_(settings().firmware, layout_, policies, flash_, payloads_),
+      undo_(payloads_, settings().firmware.buffer.bytes / page_bytes(), !is_member()),
+      io_(settings(), ftl_, backing, payloads_, undo_, log().counters.errors),
+      host_(settings().controller),
+      report_(settings(), flash_, ftl_.state()) {
+  if (load()) {
+    return;
+  }
+  if (settings().precondition) {
+    ftl_.precondition(io_.page_of(initial_fill().end()), settings().seed);
+  }
+  prefill(initial_fill());
+  ftl_.format();
+}
+
+void Drive::do_read(ByteRange range, std::span<std::byte> data, Completion& result) {
+  const Instant now = std::exchange(result.at, host_.start_read(result.at));
+  io_.read(range, data, result);
+  result.at = host_.deliver(now, result.at, range.length);
+}
+
+void Drive::do_write(ByteRange range, std::span<const std::byte> data, Completion& result) {
+  if (!is_member()) {  // an array asks before the first page of a row, so that no row is left half written
+    store().require_writable();
+  }
+  result.at = host_.start_write(result.at, range.length);
+  io_.write(range, data, result);
+}
+
+void Drive::do_trim(ByteRange range, Completion& result) {
+  if (read_only()) {
+    result.status = IoStatus::read_only;
+    return;
+  }
+  io_.trim(range, result);
+  result.at += settings().controller.trim_time;
+}
+
+void Drive::do_flush(Completion& result) {
+  const PowerCutMode mode = settings().power_cut.mode;
+  if (mode == PowerCutMode::loses_flushed) {
+    undo_.note_ignored_flush();
+  } else {
+    undo_.settle();
+  }
+  if (mode != PowerCutMode::capacitors && mode != PowerCutMode::loses_flushed) {
+    result.at = std::max(result.at, ftl_.data().flush());
+  }
+  result.at += settings().controller.flush_time;
+}
+
+void Drive::end_request(Completion& result) {
+  result.at += settings().controller.command_time;
+  ftl_.background().end_request(result.at);
+}
+
+Completion Drive::read_for_array(Instant now, LogicalPage page, std::span<std::byte> data) {
+  return serve(now, {}, [&](Completion& result) {
+    result.at = host_.start_read(now);
+    io_.read_internally(page, data, result);
+    result.at = host_.deliver(now, result.at, page_bytes());
+  });
+}
+
+bool Drive::peek(LogicalPage page, std::span<std::byte> data) {
+  const PageContent content = holds(page) ? flash_.oob(firmware().l2p.locate(page)).content : PageContent{};
+  payloads_.get(content.sequence, data);
+  return content.lost == 0;
+}
+
+// Each step's memory has arrived by the time that the next step needs it.
+void Drive::prefetch(std::span<const ByteOffset> upcoming) const {
+  const L2pMap& l2p = firmware().l2p;
+  for (const ByteOffset offset : upcoming) {
+    if (raw(offset) < capacity()) {
+      l2p.prefetch(io_.page_of(offset));
+    }
+  }
+  for (const ByteOffset offset : upcoming) {
+    const PhysicalPage home = raw(offset) < capacity() ? l2p.locate(io_.page_of(offset)) : kUnmapped;
+    if (home != kUnmapped) {
+      flash_.prefetch(home);
+    }
   }
 }
 
 void Drive::prefill(ByteRange range) {
   const ByteOffset end = std::min(range.end(), ByteOffset{capacity()});
   if (range.offset < end) {
-    ftl_.fill(page_of(range.offset), page_of(end + (page_bytes() - 1)));
+    ftl_.fill(io_.page_of(range.offset), io_.page_of(end + (page_bytes() - 1)));
   }
-}
-
-void Drive::power_on(Instant now, std::uint32_t acceleration) {
-  unflushed_.settle();
-  start(now, acceleration);
-  checkpoint(Durability::durable);
-}
-
-void Drive::start(Instant now, std::uint32_t acceleration) {
-  ++counters_.power.cycles;
-  counters_.power.unsafe_shutdowns += shut_down_cleanly_ ? 0 : 1;
-  ftl_.power_on(now, acceleration, !shut_down_cleanly_);
-  shut_down_cleanly_ = false;
-  powered_ = true;
-}
-
-void Drive::power_off(Instant now) {
-  move_to(now);
-  unflushed_.settle();
-  ftl_.power_off();
-  buffer_.clear();
-  powered_ = false;
-  shut_down_cleanly_ = true;
-  checkpoint(Durability::durable);
-}
-
-void Drive::cut_power(Instant now, const PageFilter& drop) {
-  shut_down_cleanly_ = false;
-  if (!powered_) {
-    return;
-  }
-  move_to(now);
-  unflushed_.undo(ftl_, drop);
-  ftl_.lose_power();
-  buffer_.clear();
-  start(now, ftl_.calendar().acceleration());
 }
 
 void Drive::move_to(Instant now) {
-  if (powered_) {
-    ftl_.advance(now);
-    if (statistics_.wants_point(ftl_.powered_time())) {
-      statistics_.add_point(lifetime_counters());
-    }
-  }
+  ftl_.background().advance(now);
+  note_powered_time(firmware().powered_time);
 }
 
 Instant Drive::advance(Instant now) {
-  move_to(now);
-  return powered_ ? ftl_.next_work() : kNever;
+  catch_up(now);
+  return powered() ? ftl_.background().next_work() : kNever;
 }
 
-void Drive::checkpoint(Durability durability) {
-  statistics_.save(store_.records(owner_));
-  commit(durability);
+void Drive::start(Instant now, std::uint32_t acceleration, bool after_power_loss) {
+  undo_.settle();
+  host_.lose_power();
+  ftl_.power_on(now, acceleration, after_power_loss);
 }
 
-void Drive::commit(Durability durability) {
-  save();
-  if (!is_member()) {
-    store_.commit(durability);
+void Drive::stop() {
+  undo_.settle();
+  ftl_.power_off();
+}
+
+void Drive::prepare_cut(Instant now, CutPlan& plan) {
+  catch_up(now);
+  undo_.settle_until(powered() ? now - settings().power_cut.window : kNever);
+  plan.spare_permanent_changes(undo_, ftl_.data());
+}
+
+std::vector<PageLoss> Drive::cut_power(const CutPlan& plan) {
+  log().shut_down_cleanly = false;
+  if (!powered()) {
+    return {};
   }
-  needs_durable_commit_ = needs_durable_commit_ && durability != Durability::durable;
+  ftl_.lose_power();
+  std::vector<PageLoss> losses = take_back(plan, undo_, ftl_, flash_, payloads_, io_);
+  ftl_.lose_power();  // what tearing queued
+  start(firmware().calendar.now(), firmware().calendar.acceleration(), count_start());
+  return losses;
 }
 
-void Drive::reset_statistics() { statistics_.restart(lifetime_counters()); }
-
-void Drive::inject(Instant now, const Injection& injection) {
-  move_to(now);
+PowerCutReport Drive::inject(Instant now, const Injection& injection) {
+  catch_up(now);
+  check_injection(injection);
+  std::vector<CutRange> ranges;
   std::visit(
-      [&](const auto& fault) {
-        if constexpr (requires { fault.member; }) {
-          throw InputError("this is a single drive, not an array: it has no member {}", fault.member);
-        } else {
-          inject_now(fault);
-        }
-      },
+      Overloaded{
+          [&](const InjectDisturb& reads) { disturb(reads); }, [&](const InjectAge& wait) { age(wait); },
+          [&](const InjectTemperature& temperature) {
+            injected_celsius_ = temperature.celsius;
+            ftl_.set_temperature(temperature.celsius);
+          },
+          [&](const InjectPowerCut& /*cut*/) {
+            CutPlan plan(settings(), log().counters.power.cycles);
+            prepare_cut(now, plan);
+            for (const PageLoss& loss : cut_power(plan)) {
+              ranges.push_back({{io_.offset_of(loss.page), page_bytes()}, loss.effect, loss.since});
+            }
+          },
+          [](const ExactFault& /*fault*/) {},
+          [](const auto& of_array) {
+            throw InputError("this is a single drive, not an array: it has no member {}", of_array.member);
+          }},
       injection);
+  return report_of(std::move(ranges));
 }
 
-void Drive::inject_now(const InjectDisturb& disturb) {
-  constexpr std::uint64_t kMostReads = 1'000'000'000'000;
-  const std::optional<Location::Page> page = locate(disturb.offset).page;
-  if (!page) {
-    throw InputError("offset {} is unwritten or trimmed, so reading it disturbs no flash",
-                     raw(disturb.offset));
+void Drive::disturb(const InjectDisturb& reads) {
+  if (!locate(reads.offset).page) {
+    throw InputError("offset {} is unwritten or trimmed, so reading it disturbs no flash", raw(reads.offset));
   }
-  if (disturb.reads > kMostReads) {
-    throw InputError("{} reads are too many: the most is {}", disturb.reads, kMostReads);
-  }
-  ftl_.disturb(page->physical_page, disturb.reads);
+  ftl_.empty_buffer();
+  ftl_.disturb(firmware().l2p.locate(io_.page_of(reads.offset)), reads.reads);
 }
 
-void Drive::inject_now(const InjectAge& age) {
-  constexpr Days kLongestStep{36'500};
+void Drive::age(const InjectAge& wait) {
   constexpr Days kGreatestAge{36'500'000};
-  if (!(age.days >= Days{0} && age.days <= kLongestStep)) {
-    throw InputError("{} days is outside 0 to {}", age.days.count(), kLongestStep.count());
-  }
-  if (ftl_.calendar().today().time_since_epoch() > kGreatestAge) {
+  if (firmware().calendar.today().time_since_epoch() > kGreatestAge) {
     throw InputError("the drive is already over {} days old, which is all that its calendar holds",
                      kGreatestAge.count());
   }
-  const auto span = std::chrono::round<CalendarSpan>(age.days);
-  if (age.powered) {
-    ftl_.age_powered(span);
+  ftl_.empty_buffer();
+  if (wait.days >= settings().power_cut.window) {
+    undo_.settle();
+  }
+  const auto span = std::chrono::round<CalendarSpan>(wait.days);
+  if (wait.powered) {
+    ftl_.background().age_powered(span);
   } else {
-    ftl_.age_on_shelf(span);
+    ftl_.background().age_on_shelf(span);
   }
 }
 
-void Drive::inject_now(const InjectTemperature& temperature) {
-  if (std::isnan(temperature.celsius) || temperature.celsius < kColdest || temperature.celsius > kHottest) {
-    throw InputError("{} C is outside {} to {}", temperature.celsius, kColdest, kHottest);
-  }
-  injected_celsius_ = temperature.celsius;
-  ftl_.set_temperature(temperature.celsius);
+DriveCounters Drive::lifetime_counters() const {
+  DriveCounters all = log().counters;
+  all.flash = firmware().counters;
+  all.power.on_time = firmware().powered_time;
+  return all;
 }
 
-void Drive::inject_now(const InjectPowerCut& /*cut*/) {
-  const std::uint64_t seed = derive_seed(~settings_.seed, counters_.power.cycles);
-  cut_power(ftl_.calendar().now(), [&](LogicalPage page) {
-    return Random(derive_seed(seed, raw(page))).chance(settings_.power_cut_loss);
+Health Drive::health() const {
+  Health health = report_.health();
+  add_own_health(health);
+  return health;
+}
+
+std::vector<ByteRange> Drive::lost_ranges() const {
+  std::vector<ByteRange> ranges;
+  for (const LostPage& lost : report_.lost_pages()) {
+    for (std::uint64_t sector = 0; sector < page_bytes() / kSectorBytes; ++sector) {
+      if ((lost.sectors >> sector & 1) != 0) {
+        ranges.push_back({io_.offset_of(lost.page) + sector * kSectorBytes, kSectorBytes});
+      }
+    }
+  }
+  return joined(std::move(ranges));
+}
+
+std::optional<MapExtent> Drive::extent_at(ByteOffset page_start) const {
+  const PhysicalPage home = firmware().l2p.locate(io_.page_of(page_start));
+  if (home == kUnmapped) {
+    return std::nullopt;
+  }
+  return MapExtent{
+      .range = {page_start, page_bytes()}, .superblock = layout_.geometry.superblock_of(home), .first = home};
+}
+
+std::vector<std::string> Drive::verify() {
+  return check_drive({firmware(), flash_, payloads_, undo_.held_payloads(),
+                      is_member() ? payloads_.count() : store().live_payloads(),
+                      log().counters.host.bytes_written});
+}
+
+// docs/store-format.md describes the records.
+void Drive::save() {
+  Records& records = store().records(owner_);
+  const DriveCounters& own = log().counters;
+  RecordWriter out;
+  out.put(static_cast<std::uint8_t>(log().shut_down_cleanly),
+          static_cast<std::uint8_t>(injected_celsius_.has_value()), injected_celsius_.value_or(0), own.host,
+          own.errors, own.power.cycles, own.power.unsafe_shutdowns, own.store_errors, payloads_.count());
+  undo_.save(out);
+  records.put(kStateRecord, out.bytes());
+  flash_.save(records);
+  ftl_.save(records);
+}
+
+void Drive::save_statistics() { log().save_statistics(store().records(owner_), kFirstStatisticsRecord); }
+
+bool Drive::load() {
+  const Records& records = store().records(owner_);
+  bool found = false;
+  records.for_each(RecordKind::drive, [&](std::uint64_t index, std::string_view bytes) {
+    RecordReader in(bytes);
+    if (index != kStateRecord.index) {
+      log().load_statistics(static_cast<StatisticsRecord>(index - kFirstStatisticsRecord.index), in);
+      return;
+    }
+    found = true;
+    log().shut_down_cleanly = in.take<std::uint8_t>() != 0;
+    const bool injected = in.take<std::uint8_t>() != 0;
+    const auto celsius = in.take<double>();
+    injected_celsius_ = injected ? std::optional(celsius) : std::nullopt;
+    DriveCounters& own = log().counters;
+    in.take_into(own.host, own.errors, own.power.cycles, own.power.unsafe_shutdowns, own.store_errors);
+    payloads_.set_count(in.take<std::uint64_t>());
+    undo_.load(in);
   });
+  if (found) {
+    flash_.load(records);
+    ftl_.load(records);
+    ftl_.set_temperature(injected_celsius_.value_or(settings().flash.errors.celsius));
+  } else if (!is_member() && store().live_payloads() > 0) {
+    throw StoreError("the store is damaged: it holds data, but no drive record");
+  }
+  return found;
+}
+
+void Drive::discard() {
+  undo_.settle();
+  for_each_payload(firmware(), flash_,
+                   [&](LogicalPage /*page*/, WriteSequence sequence) { payloads_.release(sequence); });
+  // Records that were staged but never committed cannot be listed, so every key that may exist is removed.
+  Records& records = store().records(owner_);
+  const auto remove = [&](RecordKind kind, std::uint64_t count) {
+    for (std::uint64_t index = 0; index < count; ++index) {
+      records.put({kind, index}, {});
+    }
+  };
+  remove(RecordKind::drive, kFirstStatisticsRecord.index + raw(StatisticsRecord::busy_time) + 1);
+  remove(RecordKind::firmware, kFirmwareRecords);
+  remove(RecordKind::superblock, layout_.geometry.superblocks);
+  remove(RecordKind::valid_pages, layout_.geometry.superblocks);
+  flash_.discard(records);
 }
 
 }  // namespace flashfuse

@@ -1,43 +1,13 @@
-// What a drive tells people about itself.
-#include <algorithm>
-#include <cmath>
+#include "drive/drive_report.h"
 
-#include "drive/drive.h"
+#include <algorithm>
+#include <tuple>
 
 namespace flashfuse {
 namespace {
 
 constexpr std::uint32_t kSpareThreshold = 10;  // percent; the usual NVMe value
 constexpr std::size_t kMostAtRisk = 5;
-
-// The error rate at which one of a block's few hundred codewords is likely to pass the ECC limit: three
-// deviations above their mean.
-double failing_rate(const EccConfig& ecc) {
-  const double root = (std::sqrt(9.0 + 4 * ecc.limit()) - 3) / 2;
-  return root * root / kCodewordBits;
-}
-
-// Each block's first two wordlines have endured the most, whichever wordline was read.
-void assess(const Flash& flash, const Superblock& superblock, SuperblockReport& report) {
-  const Geometry& geometry = flash.geometry();
-  const double fails_at = failing_rate(flash.datasheet().config().ecc);
-  double reads_left = 1e18;
-  for (const std::uint32_t row : {0U, geometry.page_types(superblock.id)}) {
-    const std::uint32_t end = std::min((row + 1) * geometry.width, superblock.programmed);
-    for (std::uint32_t offset = row * geometry.width; offset < end; ++offset) {
-      const PageTruth truth = flash.truth(geometry.page_at(superblock.id, offset));
-      const double margin = fails_at - truth.pattern.rate;
-      report.error_rate = std::max(report.error_rate, truth.pattern.rate);
-      reads_left =
-          margin <= 0
-              ? 0
-              : std::min(reads_left, margin / truth.rate_per_read / flash.datasheet().worst_disturb_weight());
-    }
-  }
-  if (superblock.valid > 0) {
-    report.reads_left = static_cast<std::uint64_t>(reads_left);
-  }
-}
 
 std::vector<SuperblockReport> most_at_risk(std::vector<SuperblockReport> all) {
   std::erase_if(all, [](const SuperblockReport& report) { return !report.reads_left; });
@@ -48,126 +18,147 @@ std::vector<SuperblockReport> most_at_risk(std::vector<SuperblockReport> all) {
   return {all.begin(), kept};
 }
 
-GeometryReport describe(const Layout& layout) {
-  const Geometry& geometry = layout.geometry;
-  const PoolLayout& host = layout.pool(DataKind::host);
-  GeometryReport report{geometry.page_bytes,  geometry.pages_per_block, geometry.width,
-                        geometry.superblocks, geometry.channels,        geometry.dies,
-                        host.logical_pages,   host.usable_pages};
-  for (const PoolLayout& pool : layout.pools) {
+}  // namespace
+
+GeometryReport DriveReport::geometry_report() const {
+  const Geometry& geometry = flash_.geometry();
+  const PoolLayout& host = state_.layout.pool(DataKind::host);
+  GeometryReport report{.page_bytes = geometry.page_bytes,
+                        .pages_per_block = geometry.flash_pages_per_block,
+                        .superblock_width = geometry.width,
+                        .superblocks = geometry.superblocks,
+                        .channels = geometry.channels,
+                        .dies = geometry.dies,
+                        .logical_pages = host.logical_pages,
+                        .usable_pages = host.usable_pages,
+                        .flash_page_bytes = geometry.page_bytes * geometry.packing,
+                        .planes = geometry.planes,
+                        .chip_pages_per_block = settings_.geometry.chip_pages_per_block};
+  for (const PoolLayout& pool : state_.layout.pools) {
     report.flash_pages += std::uint64_t{pool.superblocks} * geometry.pages_in(pool.first);
   }
   return report;
 }
 
-}  // namespace
-
-DriveCounters Drive::lifetime_counters() const {
-  DriveCounters all = counters_;
-  all.flash = media().counters();
-  all.power.on_time = ftl_.powered_time();
-  return all;
-}
-
-const DriveCounters& Drive::counters() const { return reported_ = statistics_.measured(lifetime_counters()); }
-
-WearReport Drive::wear() const {
-  const Pool& pool = media().pool(DataKind::host);
+WearReport DriveReport::wear() const {
+  const Pool& pool = state_.allocator.pool(DataKind::host);
   return {pool.lowest_wear(), pool.mean_wear(), pool.highest_wear(), settings_.flash.endurance.rated_cycles};
 }
 
-Health Drive::health() const {
+Health DriveReport::health() const {
   const PolicyNames& policy = settings_.firmware.policy;
-  const BadBlockReport bad_blocks = media().bad_blocks();
-  const std::uint32_t spare = read_only()              ? 0
+  const BadBlockReport bad_blocks = state_.bad_blocks.report();
+  const bool read_only = state_.bad_blocks.read_only();
+  const std::uint32_t spare = read_only                ? 0
                               : bad_blocks.spares == 0 ? 100
                                                        : 100 * bad_blocks.spares_left / bad_blocks.spares;
-  const std::deque<Event>& events = media().events().events();
-  return {.profile = settings_.profile,
-          .seed = settings_.seed,
-          .policies = {{"placement", policy.placement},
+  const std::deque<Event>& events = state_.events.events();
+  std::vector<LostPage> lost;
+  std::vector<SuperblockReport> at_risk = most_at_risk(survey(lost));
+  return {.policies = {{"placement", policy.placement},
                        {"reclaim", policy.reclaim},
                        {"relocation", policy.relocation},
                        {"scan", settings_.firmware.scan.enabled ? "true" : "false"},
                        {"write_back", policy.write_back},
                        {"program", policy.program},
                        {"gc", policy.gc}},
-          .capacity = capacity(),
-          .geometry = describe(layout_),
+          .geometry = geometry_report(),
           .critical_warning = static_cast<std::uint8_t>((spare < kSpareThreshold ? kSparesLow : 0) |
-                                                        (read_only() ? kReadOnly : 0)),
+                                                        (read_only ? kReadOnly : 0)),
           .celsius = flash_.temperature(),
           .available_spare = spare,
           .available_spare_threshold = kSpareThreshold,
           .wear = wear(),
           .bad_blocks = bad_blocks,
-          .mapped_pages = media().pool(DataKind::host).valid_pages(),
-          .lost_pages = media().lost_pages(),
-          .age = ftl_.calendar().today().time_since_epoch(),
-          .counters = counters(),
-          .read_latency = statistics_.read_latency(),
-          .write_latency = statistics_.write_latency(),
-          .check_queue = media().watchlist().checks().report(),
-          .refresh_queue = media().watchlist().refreshes().report(),
+          .mapped_pages = state_.allocator.pool(DataKind::host).valid_pages(),
+          .lost_pages = lost.size(),
+          .age = state_.calendar.today().time_since_epoch(),
+          .check_queue = state_.monitor.checks().report(),
+          .refresh_queue = state_.monitor.refreshes().report(),
           .events = {events.begin(), events.end()},
-          .at_risk = most_at_risk(superblocks()),
-          .history = statistics_.history(lifetime_counters())};
+          .at_risk = std::move(at_risk)};
 }
 
-std::vector<SuperblockReport> Drive::superblocks() const {
+std::vector<SuperblockReport> DriveReport::survey(std::vector<LostPage>& lost) const {
   std::vector<SuperblockReport> reports;
-  reports.reserve(layout_.geometry.superblocks);
-  for (const Pool& pool : media().pools()) {
+  reports.reserve(flash_.geometry().superblocks);
+  for (const Pool& pool : state_.allocator.pools()) {
     for (const Superblock& superblock : pool.superblocks()) {
+      const SuperblockDamage damage = survey_.of(superblock);
       reports.push_back({.id = superblock.id,
                          .kind = kDataKindNames[raw(superblock.kind)],
                          .state = kStateNames[raw(superblock.state)],
                          .erase_count = superblock.erase_count,
                          .valid_pages = superblock.valid,
-                         .reads = superblock.reads});
-      assess(flash_, superblock, reports.back());
+                         .reads = superblock.reads,
+                         .error_rate = damage.error_rate,
+                         .reads_left = damage.reads_left});
+      if (superblock.kind == DataKind::host) {
+        lost.insert(lost.end(), damage.lost.begin(), damage.lost.end());
+      }
     }
   }
   return reports;
 }
 
-Location Drive::locate(ByteOffset offset) const {
-  if (raw(offset) >= capacity()) {
-    throw InputError("offset {} is past the end of the drive, which holds {} bytes", raw(offset), capacity());
+std::vector<SuperblockReport> DriveReport::superblocks() const {
+  std::vector<LostPage> lost;
+  return survey(lost);
+}
+
+std::vector<LostPage> DriveReport::lost_pages() const {
+  std::vector<LostPage> lost;
+  survey(lost);
+  return lost;
+}
+
+std::vector<ByteOffset> DriveReport::neighbours(const Superblock& superblock, const PagePlace& place) const {
+  const Geometry& geometry = flash_.geometry();
+  std::vector<ByteOffset> offsets;
+  for (std::uint32_t flash_page = 0; flash_page < geometry.flash_pages_per_block; ++flash_page) {
+    const std::uint32_t first = geometry.offset_at(superblock.id, place.block, flash_page);
+    for (std::uint32_t other = first; other < first + geometry.packing; ++other) {
+      if (superblock.is_valid(other) && flash_page / geometry.bits_per_cell != place.wordline) {
+        offsets.push_back(ByteOffset{std::uint64_t{raw(flash_.cells(superblock.id).oob(other).owner)} *
+                                     geometry.page_bytes});
+      }
+    }
   }
-  Location location{.offset = offset, .logical_page = page_of(offset)};
-  const PhysicalPage home = media().locate(location.logical_page);
+  return offsets;
+}
+
+Location DriveReport::locate(ByteOffset offset) const {
+  if (raw(offset) >= settings_.size) {
+    throw InputError("offset {} is past the end of the drive, which holds {} bytes", raw(offset),
+                     settings_.size);
+  }
+  const Geometry& geometry = flash_.geometry();
+  Location location{
+      .offset = offset,
+      .logical_page = LogicalPage{static_cast<std::uint32_t>(raw(offset) / geometry.page_bytes)}};
+  const PhysicalPage home = state_.l2p.locate(location.logical_page);
   if (home == kUnmapped) {
     return location;
   }
-  const Geometry& geometry = layout_.geometry;
-  const Superblock& superblock = media().superblock(geometry.superblock_of(home));
+  const Superblock& superblock = state_.allocator.superblock(geometry.superblock_of(home));
   const PageTruth truth = flash_.truth(home);
-  const Spare spare = flash_.spare(home);
-  const std::uint32_t error_bits = tally_errors(truth.pattern, page_bytes() / kCodewordBytes).worst;
-  const EccConfig& ecc = settings_.flash.ecc;
+  const Oob oob = flash_.oob(home);
   location.page = {.physical_page = home,
                    .superblock = superblock.id,
                    .block = truth.block,
                    .channel = geometry.channel_of(truth.block),
                    .die = geometry.die_of(truth.block),
-                   .wordline = truth.wordline,
-                   .page = truth.page,
+                   .wordline = truth.place.wordline,
+                   .page = truth.place.flash_page,
                    .erase_count = truth.erase_count,
                    .block_reads = truth.block_reads,
                    .disturb_reads = truth.disturb_reads,
                    .age = truth.age,
-                   .program_step = kStepNames[raw(spare.step)],
+                   .program_step = kStepNames[raw(oob.step)],
                    .error_rate = truth.pattern.rate,
-                   .error_bits = error_bits,
-                   .lost = spare.content.lost != 0 || (ecc.enabled && error_bits > ecc.limit())};
-  for (std::uint32_t other = geometry.offset_of(home) % geometry.width; other < superblock.programmed;
-       other += geometry.width) {
-    if (superblock.is_valid(other) && other / geometry.width / geometry.bits_per_cell != truth.wordline) {
-      location.page->neighbours.push_back(
-          offset_of(flash_.spare(geometry.page_at(superblock.id, other)).owner));
-    }
-  }
+                   .error_bits = survey_.error_bits(truth),
+                   .lost = oob.content.lost != 0 || survey_.is_uncorrectable(truth),
+                   .neighbours = neighbours(superblock, truth.place)};
   return location;
 }
 

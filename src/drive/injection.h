@@ -62,4 +62,7 @@ struct FaultNotice {
 using Injection = std::variant<InjectDisturb, InjectAge, InjectTemperature, InjectPowerCut, InjectFailMember,
                                InjectReplaceMember, ExactFault>;
 
+// Throws InputError if the model could not take it, whatever state the device is in.
+void check_injection(const Injection& injection);
+
 }  // namespace flashfuse

@@ -16,15 +16,13 @@ void FaultyDevice::power_on(Instant now, std::uint32_t acceleration) {
   inner_->power_on(now, acceleration);
 }
 
-void FaultyDevice::inject(Instant now, const Injection& injection) {
+PowerCutReport FaultyDevice::inject(Instant now, const Injection& injection) {
   now = after_cut(now);
   if (const auto* exact = std::get_if<ExactFault>(&injection)) {
     std::visit([&](const auto& fault) { inject_now(now, fault); }, *exact);
-  } else if (std::holds_alternative<InjectPowerCut>(injection)) {
-    cut_power(now);
-  } else {
-    inner_->inject(now, injection);
+    return {};
   }
+  return std::holds_alternative<InjectPowerCut>(injection) ? cut_power(now) : inner_->inject(now, injection);
 }
 
 void FaultyDevice::require_inside(ByteRange range) const {
@@ -84,13 +82,14 @@ void FaultyDevice::inject_now(Instant /*now*/, const InjectClearFaults& /*clear*
   log("cleared all injected faults");
 }
 
-void FaultyDevice::cut_power(Instant now) {
-  inner_->inject(now, InjectPowerCut{});
+PowerCutReport FaultyDevice::cut_power(Instant now) {
+  PowerCutReport report = inner_->inject(now, InjectPowerCut{});
   ledger_.count(&InjectedCounters::power_cuts);
   for (const Mended& mended : mended_) {
     damage_.add(mended.damage);
   }
   mended_.clear();
+  return report;
 }
 
 void FaultyDevice::log(std::string text) { ledger_.log({counters().power.on_time, std::move(text)}); }

@@ -30,7 +30,7 @@ class FaultyDevice final : public Device {
   Completion flush(Instant now) override;
 
   void power_on(Instant now, std::uint32_t acceleration) override;
-  void inject(Instant now, const Injection& injection) override;
+  PowerCutReport inject(Instant now, const Injection& injection) override;
   std::vector<FaultNotice> take_notices() override { return std::exchange(notices_, {}); }
 
   Health health() const override;
@@ -45,9 +45,12 @@ class FaultyDevice final : public Device {
   void prefill(ByteRange range) override { inner_->prefill(range); }
   void checkpoint(Durability durability) override { inner_->checkpoint(durability); }
   void reset_statistics() override { inner_->reset_statistics(); }
+  void reset_latencies() override { inner_->reset_latencies(); }
   const DriveCounters& counters() const override { return inner_->counters(); }
   std::vector<SuperblockReport> superblocks() const override { return inner_->superblocks(); }
   Location locate(ByteOffset offset) const override { return inner_->locate(offset); }
+  std::vector<ByteRange> lost_ranges() const override { return inner_->lost_ranges(); }
+  MapExtents map_extents(ByteOffset from) const override { return inner_->map_extents(from); }
   bool is_blank() const override { return inner_->is_blank(); }
   const std::string& last_store_error() const override { return inner_->last_store_error(); }
   std::vector<std::string> verify() override { return inner_->verify(); }
@@ -75,7 +78,7 @@ class FaultyDevice final : public Device {
   void inject_now(Instant now, const InjectPowerCutAfter& cut);
   void inject_now(Instant now, const InjectClearFaults& clear);
   void require_inside(ByteRange range) const;
-  void cut_power(Instant now);
+  PowerCutReport cut_power(Instant now);
 
   void log(std::string text);
   void notify(FaultNotice notice);  // logs it too

@@ -11,11 +11,11 @@ namespace flashfuse {
 
 class Checker {
  public:
-  Checker(const FirmwareContext& context, Media& media, const ReclaimPolicy& policy)
-      : context_(context), media_(media), watchlist_(media.watchlist()), policy_(policy) {}
+  Checker(const FirmwareContext& context, FtlState& state, Media& media, const ReclaimPolicy& policy)
+      : context_(context), state_(state), media_(media), monitor_(state.monitor), policy_(policy) {}
 
   // When the head of the queue may be checked.
-  CalendarTime next_due() const { return watchlist_.checks().queued().empty() ? kNoDate : head_due(); }
+  CalendarTime next_due() const { return monitor_.checks().queued().empty() ? kNoDate : head_due(); }
 
   // Both return when their reads end.
   Instant check_next(Instant now);
@@ -23,7 +23,7 @@ class Checker {
 
  private:
   struct Outcome {
-    std::optional<Finding> needs_refresh;
+    std::optional<CheckResult> needs_refresh;
     Instant done;
   };
 
@@ -31,19 +31,20 @@ class Checker {
   struct Held {
     SuperblockId id;
     std::uint64_t use_number;
-    Finding finding;
+    CheckResult result;
   };
 
   CalendarTime head_due() const;
   bool head_is_held() const;
   Outcome check(SuperblockId id, Instant now);
-  Finding read_part(const Superblock& superblock, std::uint32_t part, bool every_page, Instant now,
-                    Instant& done);
-  void conclude(SuperblockId id, const std::optional<Finding>& needs_refresh);
+  CheckResult read_part(const Superblock& superblock, std::uint32_t part, bool every_page, Instant now,
+                        Instant& done);
+  void conclude(SuperblockId id, const std::optional<CheckResult>& needs_refresh);
 
   const FirmwareContext& context_;
+  FtlState& state_;
   Media& media_;
-  Watchlist& watchlist_;
+  ReclaimMonitor& monitor_;
   const ReclaimPolicy& policy_;
   std::optional<CalendarTime> last_paced_check_;
   std::optional<Held> held_;

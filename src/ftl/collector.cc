@@ -6,17 +6,26 @@
 #include "ftl/copies.h"
 
 namespace flashfuse {
+namespace {
 
-Collector::Collector(const FirmwareContext& context, DataKind kind, Media& media, PolicySet& policies,
-                     const HotSet& hot, DamageKeeper& damage)
+// One program unit for each die of a superblock.
+std::uint32_t pages_for_every_die(const Geometry& geometry, SuperblockId sample) {
+  constexpr std::uint32_t kFewest = 8;
+  return std::max(geometry.width / geometry.planes * geometry.program_unit(sample), kFewest);
+}
+
+}  // namespace
+
+Collector::Collector(const FirmwareContext& context, DataKind kind, FtlState& state, Media& media,
+                     PolicySet& policies, DamageKeeper& damage)
     : context_(context),
       kind_(kind),
+      state_(state),
       media_(media),
-      pool_(media.pool(kind)),
+      pool_(state.allocator.pool(kind)),
       policies_(policies),
-      hot_(hot),
       damage_(damage),
-      batch_pages_(std::max(context.geometry.width, 8U)) {}
+      batch_pages_(pages_for_every_die(context.geometry, pool_.layout().first)) {}
 
 void Collector::relieve(Instant now) {
   if (busy() || begin_collection()) {
@@ -37,7 +46,7 @@ void Collector::catch_up(Instant now) {
 
 // With no invalid page in a closed superblock, all the garbage is in open ones, and the reserve covers those.
 bool Collector::begin_collection() {
-  if (media_.read_only() || pool_.fewest_valid() == pool_.capacity()) {
+  if (state_.bad_blocks.read_only() || pool_.fewest_valid() == pool_.capacity()) {
     return false;
   }
   begin(policies_.gc->choose_victim(pool_), Cause::gc);
@@ -49,7 +58,7 @@ void Collector::begin_refresh(SuperblockId id, Instant now) {
   while (busy()) {
     finish(now);
   }
-  if (media_.watchlist().refreshes().holds(id) && !media_.read_only()) {
+  if (state_.monitor.refreshes().holds(id) && !state_.bad_blocks.read_only()) {
     begin(id, Cause::refresh);
   }
 }
@@ -62,14 +71,16 @@ void Collector::level_wear() {
   }
   const Superblock& youngest = pool_[pool_.closed().begin()->second];
   const bool lags = pool_.highest_wear() - youngest.erase_count > context_.config.wear_spread;
-  const bool is_cold = media_.last_use_number() - youngest.use_number > 2ULL * pool_.layout().superblocks;
-  if (lags && is_cold && !media_.read_only()) {
+  const bool is_cold =
+      state_.allocator.last_use_number() - youngest.use_number > 2ULL * pool_.layout().superblocks;
+  if (lags && is_cold && !state_.bad_blocks.read_only()) {
     jobs_since_levelling_ = 0;
     begin(youngest.id, Cause::wear_leveling);
   }
 }
 
 void Collector::begin(SuperblockId victim, Cause cause) {
+  media_.pad(victim, state_.calendar.now());
   pool_.begin_collecting(victim);
   const Superblock& source = pool_[victim];
   const Stream stream = cause == Cause::gc        ? Stream::gc
@@ -81,7 +92,7 @@ void Collector::begin(SuperblockId victim, Cause cause) {
   for (std::uint32_t offset = 0; offset < source.programmed; ++offset) {
     if (source.is_valid(offset)) {
       const std::uint32_t heat =
-          arranged ? hot_.heat(media_.spare(context_.geometry.page_at(victim, offset)).owner) : 0;
+          arranged ? state_.hot.heat(media_.oob(context_.geometry.page_at(victim, offset)).owner) : 0;
       moves.push_back({offset, heat, stream});
     }
   }
@@ -101,7 +112,7 @@ Instant Collector::step(Instant now) {
   if (pool_[job_->victim].valid == 0) {
     return complete();
   }
-  if (media_.read_only()) {
+  if (state_.bad_blocks.read_only()) {
     abandon();
   }
   return done;
@@ -126,7 +137,8 @@ Instant Collector::move_batch(Instant now) {
   }
   job.done = std::max(job.done, now);
   for (const Carried& page : batch_) {
-    job.done = std::max(job.done, media_.program(page.spare, {kind_, page.stream, job.cause}, page.ready));
+    const PageProgram program = media_.program(page.oob, {kind_, page.stream, job.cause}, page.ready);
+    job.done = std::max(job.done, program.done.value_or(page.ready));
   }
   job.copied += static_cast<std::uint32_t>(batch_.size());
   return job.done;
@@ -134,23 +146,23 @@ Instant Collector::move_batch(Instant now) {
 
 Collector::Carried Collector::pick_up(const Move& move, Instant now) {
   const PhysicalPage page = context_.geometry.page_at(job_->victim, move.offset);
-  Spare spare = media_.spare(page);
-  media_.prefetch(spare.owner);  // its place in the map changes once the batch is programmed
-  const PageRead read = media_.read_for_upkeep(page, now, Tally::when_it_matters);
+  Oob oob = media_.oob(page);
+  state_.l2p.prefetch(oob.owner);  // its place in the map changes once the batch is programmed
+  const PageRead read = media_.read_unmonitored(page, now, Tally::when_it_matters);
   if (kind_ != DataKind::host) {
     const Instant ready =
-        read.report.uncorrectable ? recover_from_twin(media_, spare.owner, read.done) : read.done;
-    return {spare, stream_of_copy(media_.layout(), spare.owner), ready};
+        read.report.uncorrectable ? recover_from_twin(state_, media_, oob.owner, read.done) : read.done;
+    return {oob, stream_of_copy(state_.layout, oob.owner), ready};
   }
   if (read.damaged) {
-    spare.content.sequence = damage_.keep_damage(spare.content.sequence, read);
+    oob.content.sequence = damage_.keep_damage(oob.content.sequence, read);
   }
-  if (read.report.uncorrectable && spare.content.lost != kAllSectors) {
-    spare.content.lost = kAllSectors;
-    ++media_.counters().pages_lost;
+  if (read.report.uncorrectable && oob.content.lost != kAllSectors) {
+    oob.content.lost = kAllSectors;
+    ++state_.counters.pages_lost;
   }
-  spare.step = policies_.program->step_for_move(spare.owner, spare.step);
-  return {spare, move.stream, read.done};
+  oob.step = policies_.program->step_for_move(oob.owner, oob.step);
+  return {oob, move.stream, read.done};
 }
 
 Instant Collector::complete() {
@@ -165,16 +177,16 @@ Instant Collector::complete() {
 }
 
 void Collector::report_refresh(const Superblock& victim) {
-  ++media_.counters().refreshes;
-  const Finding& finding = media_.watchlist().refreshes().ticket(victim.id).finding;
-  const std::string reason = finding.uncorrectable    ? "an uncorrectable page"
-                             : finding.error_bits > 0 ? fmt::format("{} error bits", finding.error_bits)
-                                                      : "at the read limit";
+  ++state_.counters.refreshes;
+  const CheckResult& result = state_.monitor.refreshes().item(victim.id).result;
+  const std::string reason = result.uncorrectable    ? "an uncorrectable page"
+                             : result.error_bits > 0 ? fmt::format("{} error bits", result.error_bits)
+                                                     : "at the read limit";
   const std::string kind = kind_ == DataKind::host ? "" : fmt::format(" ({})", kDataKindNames[raw(kind_)]);
-  const double days = Days{media_.today() - victim.opened_on}.count();
-  media_.events().note("superblock {}{} refreshed: {} after {} reads{}", raw(victim.id), kind, reason,
-                       format_count(victim.reads - job_->copied),
-                       days >= 2 ? fmt::format(" and {:.0f} days", days) : "");
+  const double days = Days{state_.calendar.today() - victim.opened_on}.count();
+  state_.events.note("superblock {}{} refreshed: {} after {} reads{}", raw(victim.id), kind, reason,
+                     format_count(victim.reads - job_->copied),
+                     days >= 2 ? fmt::format(" and {:.0f} days", days) : "");
 }
 
 void Collector::abandon() {

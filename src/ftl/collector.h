@@ -6,7 +6,6 @@
 #include <optional>
 #include <vector>
 
-#include "ftl/hot_set.h"
 #include "ftl/media.h"
 
 namespace flashfuse {
@@ -22,8 +21,8 @@ class DamageKeeper {
 
 class Collector {
  public:
-  Collector(const FirmwareContext& context, DataKind kind, Media& media, PolicySet& policies,
-            const HotSet& hot, DamageKeeper& damage);
+  Collector(const FirmwareContext& context, DataKind kind, FtlState& state, Media& media, PolicySet& policies,
+            DamageKeeper& damage);
 
   // Call before each page that enters the pool from outside. Moves that page's share of the current victim,
   // so that the victim is empty before the room that it will give has been used.
@@ -58,7 +57,7 @@ class Collector {
   };
 
   struct Carried {
-    Spare spare;
+    Oob oob;
     Stream stream{};
     Instant ready;
   };
@@ -77,10 +76,10 @@ class Collector {
 
   const FirmwareContext& context_;
   DataKind kind_;
+  FtlState& state_;
   Media& media_;
   Pool& pool_;
   PolicySet& policies_;
-  const HotSet& hot_;
   DamageKeeper& damage_;
   std::uint32_t batch_pages_;
   std::optional<Job> job_;

@@ -73,6 +73,11 @@ struct ProgramConfig {
   Duration retention{};
 };
 
+struct BufferConfig {
+  std::uint64_t bytes = 0;
+  Duration timeout{};  // after which a page that waits for its program unit to fill is padded
+};
+
 struct FirmwareConfig {
   PolicyNames policy;
   CheckConfig check;
@@ -81,6 +86,7 @@ struct FirmwareConfig {
   ReclaimConfig reclaim;
   HotSetConfig hot;
   ProgramConfig program;
+  BufferConfig buffer;
   std::uint32_t write_back_threshold = 0;  // error bits
   std::uint32_t wear_spread = 0;           // cycles
 };

@@ -18,19 +18,19 @@ inline Stream stream_of_copy(const Layout& layout, LogicalPage page) {
 }
 
 // One copy is uncorrectable: reads the other, and returns when the content is at hand. If that one is lost
-// too, the content is rebuilt from the spare areas, which never decay in this model.
-inline Instant recover_from_twin(Media& media, LogicalPage lost, Instant start) {
-  const LogicalPage twin{copy_number(media.layout(), lost) == 0 ? raw(lost) + 1 : raw(lost) - 1};
-  const PhysicalPage home = media.locate(twin);
+// too, the content is rebuilt from the OOB areas, which never decay in this model.
+inline Instant recover_from_twin(FtlState& state, Media& media, LogicalPage lost, Instant start) {
+  const LogicalPage twin{copy_number(state.layout, lost) == 0 ? raw(lost) + 1 : raw(lost) - 1};
+  const PhysicalPage home = state.l2p.locate(twin);
   if (home != kUnmapped) {
-    const PageRead read = media.read_for_upkeep(home, start, Tally::when_it_matters);
+    const PageRead read = media.read_unmonitored(home, start, Tally::when_it_matters);
     if (!read.report.uncorrectable) {
-      ++media.counters().metadata_repairs;
+      ++state.counters.metadata_repairs;
       return read.done;
     }
   }
-  ++media.counters().metadata_rebuilds;
-  media.events().note("both copies of a metadata page were lost: rebuilt from the spare areas");
+  ++state.counters.metadata_rebuilds;
+  state.events.note("both copies of a metadata page were lost: rebuilt from the OOB areas");
   return start;
 }
 

@@ -10,15 +10,15 @@
 
 #include "base/address.h"
 #include "base/clock.h"
+#include "base/record.h"
 
 namespace flashfuse {
 
 // Why a page was programmed.
-enum class Cause : std::uint8_t { host, gc, refresh, wear_leveling, rewrite, metadata };
-inline constexpr std::array<std::string_view, 6> kCauseNames = {"host",          "gc",      "refresh",
-                                                                "wear_leveling", "rewrite", "metadata"};
+enum class Cause : std::uint8_t { host, gc, refresh, wear_leveling, rewrite, metadata, padding };
+inline constexpr std::array<std::string_view, 7> kCauseNames = {
+    "host", "gc", "refresh", "wear_leveling", "rewrite", "metadata", "padding"};
 
-// Saved as it lies in memory: a new counter needs a new place in the store format.
 struct FlashCounters {
   std::array<std::uint64_t, kCauseNames.size()> programmed{};  // by Cause
   std::uint64_t pages_read = 0;                                // for any reason, retries included
@@ -32,11 +32,18 @@ struct FlashCounters {
   std::uint64_t metadata_rebuilds = 0;
   std::array<std::uint64_t, 3> reads_by_cost{};   // host pages: first ECC level, second, higher
   std::array<std::uint64_t, 3> writes_by_step{};  // host pages: fine, medium, coarse
+  std::uint64_t buffer_hits = 0;                  // pages read from the write buffer
 
   std::uint64_t programmed_for(Cause cause) const { return programmed[raw(cause)]; }
   std::uint64_t total_programmed() const {
     return std::accumulate(programmed.begin(), programmed.end(), std::uint64_t{0});
   }
+
+  // The counters that format 1 lacks go at the end of their record.
+  void save(RecordWriter& out) const;
+  void load(RecordReader& in);
+  void save_additions(RecordWriter& out) const;
+  void load_additions(RecordReader& in);
 };
 
 struct Event {

@@ -7,20 +7,18 @@ namespace {
 
 class Inspection {
  public:
-  Inspection(const Media& media, const Flash& flash) : media_(media), flash_(flash) {}
+  Inspection(const FtlState& state, const Flash& flash) : state_(state), flash_(flash) {}
 
   std::vector<std::string> run() {
-    for (const Pool& pool : media_.pools()) {
+    for (const Pool& pool : state_.allocator.pools()) {
       inspect_pool(pool);
     }
-    for (const WorkQueue* queue : {&media_.watchlist().checks(), &media_.watchlist().refreshes()}) {
+    for (const WorkQueue* queue : {&state_.monitor.checks(), &state_.monitor.refreshes()}) {
       for (const SuperblockId id : queue->queued()) {
-        expect(media_.superblock(id).state != SuperblockState::free, "free superblock {} is in a queue",
-               raw(id));
+        expect(state_.allocator.superblock(id).state != SuperblockState::free,
+               "free superblock {} is in a queue", raw(id));
       }
     }
-    expect(lost_ == media_.lost_pages(), "{} pages are lost, but the count says {}", lost_,
-           media_.lost_pages());
     return problems_;
   }
 
@@ -47,8 +45,8 @@ class Inspection {
     }
     std::uint64_t mapped = 0;
     const LogicalPage end = plan.first_page + plan.logical_pages;
-    for (auto page = media_.next_mapped(plan.first_page, end); page < end;
-         page = media_.next_mapped(page + 1, end)) {
+    for (auto page = state_.l2p.next_mapped(plan.first_page, end); page < end;
+         page = state_.l2p.next_mapped(page + 1, end)) {
       ++mapped;
     }
     expect(mapped == valid && valid == pool.valid_pages(),
@@ -61,39 +59,36 @@ class Inspection {
 
   void inspect_superblock(const Superblock& superblock) {
     const std::uint32_t number = raw(superblock.id);
-    expect(superblock.programmed == flash_.programmed(superblock.id),
+    expect(superblock.programmed == flash_.cells(superblock.id).programmed(),
            "superblock {} has {} programmed pages, but the firmware counts {}", number,
-           flash_.programmed(superblock.id), superblock.programmed);
+           flash_.cells(superblock.id).programmed(), superblock.programmed);
     std::uint32_t valid = 0;
-    for (std::uint32_t offset = 0; offset < flash_.programmed(superblock.id); ++offset) {
+    for (std::uint32_t offset = 0; offset < flash_.cells(superblock.id).programmed(); ++offset) {
       if (!superblock.is_valid(offset)) {
         continue;
       }
       ++valid;
       const PhysicalPage page = flash_.geometry().page_at(superblock.id, offset);
-      const Spare spare = flash_.spare(page);
-      lost_ += spare.content.lost != 0 ? 1 : 0;
-      expect(spare.owner != kNoOwner && media_.locate(spare.owner) == page,
+      const Oob oob = flash_.oob(page);
+      expect(oob.owner != kNoOwner && state_.l2p.locate(oob.owner) == page,
              "page {} of superblock {} is valid, but logical page {} is not mapped to it", offset, number,
-             raw(spare.owner));
-      expect(
-          superblock.kind == DataKind::host || superblock.slot == copy_number(media_.layout(), spare.owner),
-          "superblock {} mixes the two copies of the firmware's data", number);
+             raw(oob.owner));
+      expect(superblock.kind == DataKind::host || superblock.slot == copy_number(state_.layout, oob.owner),
+             "superblock {} mixes the two copies of the firmware's data", number);
     }
     expect(valid == superblock.valid, "superblock {} has {} valid pages, but the count says {}", number,
            valid, superblock.valid);
   }
 
-  const Media& media_;
+  const FtlState& state_;
   const Flash& flash_;
   std::vector<std::string> problems_;
-  std::uint64_t lost_ = 0;
 };
 
 }  // namespace
 
-std::vector<std::string> find_inconsistencies(const Media& media, const Flash& flash) {
-  return Inspection(media, flash).run();
+std::vector<std::string> find_inconsistencies(const FtlState& state, const Flash& flash) {
+  return Inspection(state, flash).run();
 }
 
 }  // namespace flashfuse

@@ -4,11 +4,12 @@
 #include <string>
 #include <vector>
 
-#include "ftl/media.h"
+#include "ftl/ftl_state.h"
+#include "nand/flash.h"
 
 namespace flashfuse {
 
-// Where the mapping, the pools and the flash disagree.
-std::vector<std::string> find_inconsistencies(const Media& media, const Flash& flash);
+// Where the L2P map, the pools and the flash disagree.
+std::vector<std::string> find_inconsistencies(const FtlState& state, const Flash& flash);
 
 }  // namespace flashfuse

@@ -13,7 +13,7 @@ constexpr std::uint64_t kSmallestDrive = kMiB;
 constexpr std::uint64_t kFewestSuperblocks = 8;
 constexpr std::uint64_t kWantedSuperblocks = 128;
 constexpr std::uint64_t kShortestBlock = 24;
-constexpr std::uint64_t kLongestBlock = 768;
+constexpr std::uint64_t kFewestWordlines = 2;
 constexpr std::uint32_t kWidestSuperblock = 64;
 
 // Beyond the usable pages and the open superblocks: one for host writes while a victim is being moved, one
@@ -26,6 +26,15 @@ void check_size(std::uint64_t size, const GeometryConfig& config) {
   if (!std::has_single_bit(config.page_bytes)) {
     throw InputError("geometry.page_size must be a power of two, not {}", config.page_bytes);
   }
+  if (config.flash_page_bytes != 0 &&
+      (!std::has_single_bit(config.flash_page_bytes) || config.flash_page_bytes < config.page_bytes)) {
+    throw InputError(
+        "geometry.flash_page_size must be a power of two and at least geometry.page_size ({}), not {}",
+        config.page_bytes, config.flash_page_bytes);
+  }
+  if (!std::has_single_bit(config.planes)) {
+    throw InputError("geometry.planes must be a power of two, not {}", config.planes);
+  }
   if (size < kSmallestDrive) {
     throw InputError("a size of {} is too small: a drive holds at least {}", format_size(size),
                      format_size(kSmallestDrive));
@@ -36,38 +45,63 @@ void check_size(std::uint64_t size, const GeometryConfig& config) {
   }
 }
 
+// A scale model has about as many superblocks as the real drive, and each as wide: so the same parallelism,
+// and the same share of its flash in reserve. Only its blocks are shorter.
+std::uint64_t scaled_block(std::uint64_t size, const GeometryConfig& config) {
+  const std::uint64_t chip_wordlines = config.chip_pages_per_block / config.bits_per_cell;
+  return config.bits_per_cell *
+         std::max(std::min(chip_wordlines * size / config.full_size, chip_wordlines), kFewestWordlines);
+}
+
 // Small drives get narrow superblocks of short blocks, so that the collector still has many to choose from.
-GeometryShape choose_shape(std::uint64_t pages, const GeometryConfig& config) {
+GeometryShape choose_shape(std::uint64_t size, const GeometryConfig& config) {
+  const std::uint64_t flash_page_bytes = std::max(config.flash_page_bytes, config.page_bytes);
   GeometryShape shape{.page_bytes = static_cast<std::uint32_t>(config.page_bytes),
+                      .packing = static_cast<std::uint32_t>(flash_page_bytes / config.page_bytes),
                       .bits_per_cell = config.bits_per_cell,
-                      .pages_per_block = config.pages_per_block,
+                      .flash_pages_per_block = config.pages_per_block,
                       .width = config.superblock_width,
                       .channels = config.channels,
-                      .dies = config.channels * config.dies_per_channel};
-  const std::uint64_t wanted_pages = pages / kWantedSuperblocks;
-  if (shape.width == 0) {
-    const std::uint64_t block = shape.pages_per_block != 0 ? shape.pages_per_block : kShortestBlock;
-    shape.width = static_cast<std::uint32_t>(std::bit_floor(
-        std::clamp<std::uint64_t>(wanted_pages / block, 1, std::min(shape.dies, kWidestSuperblock))));
+                      .dies = config.channels * config.dies_per_channel,
+                      .planes = config.planes,
+                      .whole_wordlines = config.whole_wordlines};
+  std::uint32_t& block = shape.flash_pages_per_block;
+  if (config.full_size != 0) {
+    block = block != 0 ? block : static_cast<std::uint32_t>(scaled_block(size, config));
+    shape.erase_scale = std::min(1.0, static_cast<double>(block) / config.chip_pages_per_block);
   }
-  if (shape.pages_per_block == 0) {
-    const std::uint64_t block = std::clamp(wanted_pages / shape.width, kShortestBlock, kLongestBlock);
-    shape.pages_per_block = static_cast<std::uint32_t>(block - block % shape.bits_per_cell);
+  const std::uint64_t wanted_pages = size / flash_page_bytes / kWantedSuperblocks;
+  if (shape.width == 0) {
+    shape.width = static_cast<std::uint32_t>(std::bit_floor(
+        std::clamp<std::uint64_t>(wanted_pages / (block != 0 ? block : kShortestBlock), shape.planes,
+                                  std::min(shape.dies * shape.planes, kWidestSuperblock))));
+  }
+  if (block == 0) {
+    const std::uint64_t longest = std::min<std::uint64_t>(
+        std::max(wanted_pages / shape.width, kShortestBlock), config.chip_pages_per_block);
+    block = static_cast<std::uint32_t>(longest - longest % shape.bits_per_cell);
   }
   return shape;
 }
 
 void check_shape(std::uint64_t pages, const GeometryShape& shape) {
-  if (shape.width > shape.dies) {
+  if (shape.width > shape.dies * shape.planes) {
     throw InputError(
-        "geometry.superblock_width is {}, but its blocks must be on different dies and there are {}",
-        shape.width, shape.dies);
+        "geometry.superblock_width is {}, but its blocks must be on different {} and there are {}",
+        shape.width, shape.planes == 1 ? "dies" : "planes", shape.dies * shape.planes);
   }
-  if (shape.pages_per_block % shape.bits_per_cell != 0 || shape.pages_per_block < 2 * shape.bits_per_cell) {
+  if (shape.width % shape.planes != 0) {
+    throw InputError(
+        "geometry.superblock_width is {}, but a superblock takes all {} planes of each of its dies",
+        shape.width, shape.planes);
+  }
+  if (shape.flash_pages_per_block % shape.bits_per_cell != 0 ||
+      shape.flash_pages_per_block < kFewestWordlines * shape.bits_per_cell) {
     throw InputError("geometry.pages_per_block is {}, but a block is two or more whole wordlines of {} pages",
-                     shape.pages_per_block, shape.bits_per_cell);
+                     shape.flash_pages_per_block, shape.bits_per_cell);
   }
-  const std::uint64_t superblock_pages = std::uint64_t{shape.width} * shape.pages_per_block;
+  const std::uint64_t superblock_pages =
+      std::uint64_t{shape.width} * shape.flash_pages_per_block * shape.packing;
   if (pages < kFewestSuperblocks * superblock_pages) {
     throw InputError(
         "a size of {} is too small for superblocks of {}: it takes at least {} of them, so {}. Raise the "
@@ -102,10 +136,10 @@ PoolLayout internal_pool(DataKind kind, const PoolLayout& before, std::uint64_t 
 Layout plan_layout(std::uint64_t size, const GeometryConfig& config) {
   check_size(size, config);
   const std::uint64_t pages = size / config.page_bytes;
-  GeometryShape shape = choose_shape(pages, config);
+  GeometryShape shape = choose_shape(size, config);
   check_shape(pages, shape);
 
-  const std::uint64_t capacity = std::uint64_t{shape.width} * shape.pages_per_block;
+  const std::uint64_t capacity = std::uint64_t{shape.width} * shape.flash_pages_per_block * shape.packing;
   const double usable = std::ceil(static_cast<double>(pages) * (1 + config.overprovision));
   if (usable >= 0x1p32) {
     throw too_large(size);

@@ -24,8 +24,13 @@ inline constexpr std::uint32_t kSystemPages = 3;
 // Where a number is 0, it follows from the drive's size.
 struct GeometryConfig {
   std::uint32_t bits_per_cell = 0;
-  std::uint64_t page_bytes = 0;
-  std::uint32_t pages_per_block = 0;
+  std::uint64_t page_bytes = 0;        // the mapping unit
+  std::uint64_t flash_page_bytes = 0;  // 0 is the same
+  std::uint32_t pages_per_block = 0;   // flash pages
+  std::uint32_t chip_pages_per_block = 0;
+  std::uint64_t full_size = 0;  // of the real drive that a smaller one is a scale model of; 0 is none
+  std::uint32_t planes = 0;
+  bool whole_wordlines = false;
   std::uint32_t channels = 0;
   std::uint32_t dies_per_channel = 0;
   std::uint32_t superblock_width = 0;
@@ -51,6 +56,11 @@ struct Layout {
   std::uint32_t spare_blocks = 0;
 
   const PoolLayout& pool(DataKind kind) const { return pools[raw(kind)]; }
+  DataKind kind_of(SuperblockId id) const {
+    return id < pool(DataKind::tables).first   ? DataKind::host
+           : id < pool(DataKind::system).first ? DataKind::tables
+                                               : DataKind::system;
+  }
   std::uint32_t logical_pages() const { return raw(pools.back().first_page) + pools.back().logical_pages; }
   std::uint32_t entries_per_table_page() const { return geometry.page_bytes / sizeof(PhysicalPage); }
 };

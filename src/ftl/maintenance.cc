@@ -5,11 +5,11 @@
 
 namespace flashfuse {
 
-SuperblockId most_urgent_refresh(const Media& media) {
-  const WorkQueue& queue = media.watchlist().refreshes();
+SuperblockId most_urgent_refresh(const FtlState& state) {
+  const WorkQueue& queue = state.monitor.refreshes();
   return *std::ranges::max_element(queue.queued(), {}, [&](SuperblockId id) {
-    const Finding& finding = queue.ticket(id).finding;
-    return std::tuple(finding.uncorrectable, media.kind_of(id) != DataKind::host, finding.error_bits);
+    const CheckResult& result = queue.item(id).result;
+    return std::tuple(result.uncorrectable, state.layout.kind_of(id) != DataKind::host, result.error_bits);
   });
 }
 
@@ -19,21 +19,21 @@ Collector* Maintenance::busy_collector() const {
 }
 
 CalendarTime Maintenance::next_due() const {
-  if (busy_collector() != nullptr || can_refresh() || media_.watchlist().has_urgent()) {
-    return media_.today();
+  if (busy_collector() != nullptr || can_refresh() || state_.monitor.has_urgent()) {
+    return state_.calendar.today();
   }
-  return std::min({checker_.next_due(), scan_.next_due(), media_.watchlist().next_recheck()});
+  return std::min({checker_.next_due(), scan_.next_due(), state_.monitor.next_recheck()});
 }
 
 Instant Maintenance::run_next(Instant now) {
-  const CalendarTime today = media_.today();
+  const CalendarTime today = state_.calendar.today();
   if (scan_.next_due() <= today) {
     scan_.queue_next();
   }
-  if (media_.watchlist().next_recheck() <= today) {
-    media_.watchlist().queue_next_recheck();
+  if (state_.monitor.next_recheck() <= today) {
+    state_.monitor.queue_next_recheck();
   }
-  if (media_.watchlist().has_urgent()) {
+  if (state_.monitor.has_urgent()) {
     return run_urgent(now);
   }
   if (checker_.next_due() <= today) {
@@ -43,24 +43,25 @@ Instant Maintenance::run_next(Instant now) {
     return collector->step(now);
   }
   if (can_refresh()) {
-    const SuperblockId id = most_urgent_refresh(media_);
+    const SuperblockId id = most_urgent_refresh(state_);
     collector_of(id).begin_refresh(id, now);
   }
   return now;
 }
 
 Instant Maintenance::run_urgent(Instant now) {
-  Watchlist& watchlist = media_.watchlist();
+  ReclaimMonitor& monitor = state_.monitor;
   Instant done = now;
-  for (const SuperblockId id : watchlist.take_urgent_checks()) {
+  for (const SuperblockId id : monitor.take_urgent_checks()) {
     done = std::max(done, checker_.check_at_once(id, now));
   }
-  for (const SuperblockId id : watchlist.take_urgent_refreshes()) {
+  for (const SuperblockId id : monitor.take_urgent_refreshes()) {
     Collector& collector = collector_of(id);
-    if (watchlist.refreshes().holds(id) && media_.superblock(id).state != SuperblockState::collecting) {
+    if (monitor.refreshes().holds(id) &&
+        state_.allocator.superblock(id).state != SuperblockState::collecting) {
       collector.begin_refresh(id, now);
     }
-    if (watchlist.refreshes().holds(id) && collector.busy()) {
+    if (monitor.refreshes().holds(id) && collector.busy()) {
       done = std::max(done, collector.finish(now));
     }
   }

@@ -11,17 +11,17 @@
 namespace flashfuse {
 
 // Uncorrectable before correctable, then the firmware's data before the host's, then the most error bits.
-SuperblockId most_urgent_refresh(const Media& media);
+SuperblockId most_urgent_refresh(const FtlState& state);
 
 class Maintenance {
  public:
   // `collectors` has one for each DataKind.
-  Maintenance(const FirmwareContext& context, Media& media, const ReclaimPolicy& policy,
+  Maintenance(const FirmwareContext& context, FtlState& state, Media& media, const ReclaimPolicy& policy,
               std::span<Collector> collectors)
-      : media_(media),
+      : state_(state),
         collectors_(collectors),
-        checker_(context, media, policy),
-        scan_(context.config.scan, media) {}
+        checker_(context, state, media, policy),
+        scan_(context.config.scan, state) {}
 
   CalendarTime next_due() const;
 
@@ -36,10 +36,12 @@ class Maintenance {
 
  private:
   Collector* busy_collector() const;
-  bool can_refresh() const { return !media_.watchlist().refreshes().queued().empty() && !media_.read_only(); }
-  Collector& collector_of(SuperblockId id) const { return collectors_[raw(media_.kind_of(id))]; }
+  bool can_refresh() const {
+    return !state_.monitor.refreshes().queued().empty() && !state_.bad_blocks.read_only();
+  }
+  Collector& collector_of(SuperblockId id) const { return collectors_[raw(state_.layout.kind_of(id))]; }
 
-  Media& media_;
+  FtlState& state_;
   std::span<Collector> collectors_;
   Checker checker_;
   Scan scan_;

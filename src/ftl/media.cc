@@ -4,165 +4,115 @@
 
 namespace flashfuse {
 
-Media::Media(const FirmwareContext& context, const Layout& layout, Flash& flash, PolicySet& policies,
-             const Calendar& calendar)
-    : layout_(layout),
+Media::Media(FtlState& state, Flash& flash, bool limits_step)
+    : state_(state),
       flash_(flash),
-      policies_(policies),
-      calendar_(calendar),
-      watchlist_(context, *policies.reclaim, calendar),
-      events_(calendar),
-      map_(layout.logical_pages()),
-      stale_tables_(layout.pool(DataKind::tables).logical_pages / kCopies),
-      spares_(layout.spare_blocks - std::min(layout.spare_blocks, flash.factory_bad_blocks())),
-      respects_retention_(policies.program->respects_retention()) {
-  pools_.reserve(layout.pools.size());
-  for (const PoolLayout& plan : layout.pools) {
-    std::vector<std::uint32_t> wear(plan.superblocks);
-    for (std::uint32_t i = 0; i < plan.superblocks; ++i) {
-      wear[i] = flash.starting_wear(SuperblockId{raw(plan.first) + i});
-    }
-    pools_.emplace_back(context, plan, wear, watchlist_.parts());
-  }
-}
+      geometry_(flash.geometry()),
+      limits_step_(limits_step),
+      parity_per_page_(1 / (1 - flash.datasheet().config().timing.parity_share) - 1) {}
 
 void Media::disturb(PhysicalPage page, std::uint64_t reads) {
   flash_.disturb(page, reads);
-  const std::uint32_t lane = layout_.geometry.offset_of(page) % layout_.geometry.width;
-  watchlist_.on_read(add_reads(page, lane, reads), watchlist_.part_of(lane), {});
+  const std::uint32_t block = geometry_.place_of(page).block;
+  state_.monitor.on_read(add_reads(page, block, reads), state_.monitor.part_of(block), {});
 }
 
-Superblock& Media::destination(const Placement& placement) {
-  Pool& home = pool(placement.kind);
-  if (Superblock* open = home.destination(placement.stream)) {
-    return *open;
+inline PageProgram Media::append(Superblock& target, const Oob& oob, Cause cause, Instant start) {
+  const PageProgram result = flash_.program(target.id, oob, start);
+  const bool succeeded = result.outcome == ProgramOutcome::ok;
+  state_.allocator.pool(target.kind).add_page(target, succeeded && oob.owner != kNoOwner);
+  if (result.done) {
+    state_.buffer.on_programmed(target.id, *result.done);
   }
-  if (home.free().empty()) {
-    throw Failure("internal error: no free superblock for {} data", kDataKindNames[raw(placement.kind)]);
+  if (result.outcome == ProgramOutcome::block_failed) {
+    state_.bad_blocks.note_program_failure(target.id);
+  } else if (succeeded && target.kind != DataKind::host) {
+    ++state_.counters.programmed[raw(Cause::metadata)];
+  } else if (succeeded) {
+    ++state_.counters.programmed[raw(cause)];
+    for (parity_owed_ += parity_per_page_; parity_owed_ >= 1; --parity_owed_) {
+      ++state_.counters.programmed[raw(Cause::metadata)];
+    }
   }
-  // Data that never changes gives the most worn superblock a rest.
-  const SuperblockId chosen = placement.stream == Stream::cold ? home.free().rbegin()->second
-                              : placement.kind == DataKind::host
-                                  ? policies_.placement->choose_free(placement.stream, home)
-                                  : home.free().begin()->second;
-  return home.open(placement.stream, chosen, ++last_use_number_, calendar_.today());
+  return result;
 }
 
-Instant Media::program(Spare spare, const Placement& placement, Instant start) {
+PageProgram Media::program(Oob oob, const Placement& placement, Instant start) {
   for (;;) {
-    Superblock& target = destination(placement);
-    if (respects_retention_) {
-      spare.step = std::min(spare.step, target.coarsest_step);
+    Superblock& target = state_.allocator.destination(placement.kind, placement.stream);
+    if (limits_step_) {
+      oob.step = std::min(oob.step, target.coarsest_step);
     }
     if (placement.cause == Cause::refresh && !target.from_refresh) {
-      edit(target.id).from_refresh = true;
+      state_.allocator.edit(target.id).from_refresh = true;
     }
-    const PageProgram result = flash_.program(target.id, spare, start);
-    pool(placement.kind).add_page(target, !result.failed);
-    if (!result.failed) {
-      ++counters_.programmed[raw(placement.kind == DataKind::host ? placement.cause : Cause::metadata)];
-      counters_.writes_by_step[raw(spare.step)] += placement.cause == Cause::host ? 1 : 0;
-      lost_pages_ += spare.content.lost != 0 ? 1 : 0;
-      remap(spare.owner, result.page, placement.kind);
-      return result.done;
+    const PageProgram result = append(target, oob, placement.cause, start);
+    if (result.outcome == ProgramOutcome::ok) {
+      state_.counters.writes_by_step[raw(oob.step)] += placement.cause == Cause::host ? 1 : 0;
+      map(oob.owner, result.page, placement.kind);
+      return result;
     }
-    ++program_failures_;
-    report_bad_block(target.id, "a program");
-    start = result.done;
+    start = result.done.value_or(start);
   }
 }
 
-void Media::unmap(LogicalPage page) { remap(page, kUnmapped, DataKind::host); }
+std::uint32_t Media::pages_to_pad(SuperblockId id) const {
+  const Superblock& superblock = state_.allocator.superblock(id);
+  const std::uint32_t unit = geometry_.program_unit(id);
+  return superblock.state == SuperblockState::open ? (unit - superblock.programmed % unit) % unit : 0;
+}
 
-void Media::remap(LogicalPage page, PhysicalPage home, DataKind kind) {
-  const PhysicalPage old = std::exchange(map_[page], home);
-  if (old != kUnmapped) {
-    if (lost_pages_ > 0 && flash_.spare(old).content.lost != 0) {
-      --lost_pages_;
-    }
-    pool(kind).invalidate(layout_.geometry.superblock_of(old), layout_.geometry.offset_of(old));
+void Media::pad(SuperblockId id, Instant start) {
+  for (std::uint32_t pages = pages_to_pad(id); pages > 0; --pages) {
+    // A dummy page takes its neighbour's step, so that it does not slow their program.
+    Superblock& target = state_.allocator.edit(id);
+    append(target, {.step = oob(geometry_.page_at(id, target.programmed - 1)).step}, Cause::padding, start);
   }
-  if (kind == DataKind::host) {
-    stale_tables_.mark(raw(page) >> std::countr_zero(layout_.entries_per_table_page()));
-    ++unsaved_mappings_;
+}
+
+void Media::preload(std::span<const LogicalPage> owners, ProgramStep step) {
+  constexpr std::uint32_t kLookAhead = 32;
+  Pool& pool = state_.allocator.pool(DataKind::host);
+  Superblock& target = state_.allocator.destination(DataKind::host, Stream::gc);
+  step = limits_step_ ? std::min(step, target.coarsest_step) : step;
+  for (std::uint32_t failures = flash_.preload(target.id, owners, step); failures > 0; --failures) {
+    state_.bad_blocks.note_program_failure(target.id);
+  }
+  for (std::uint32_t offset = 0; offset < owners.size(); ++offset) {
+    if (offset + kLookAhead < owners.size() && owners[offset + kLookAhead] != kNoOwner) {
+      state_.l2p.prefetch(owners[offset + kLookAhead]);
+    }
+    pool.add_page(target, owners[offset] != kNoOwner);
+    if (owners[offset] != kNoOwner) {
+      state_.l2p.update(owners[offset], geometry_.page_at(target.id, offset));
+    }
+  }
+}
+
+void Media::remap(LogicalPage page, PhysicalPage old_home) {
+  map(page, old_home, DataKind::host);
+  if (old_home != kUnmapped) {
+    state_.allocator.pool(DataKind::host)
+        .set_valid(geometry_.superblock_of(old_home), geometry_.offset_of(old_home), true);
+  }
+}
+
+void Media::map(LogicalPage page, PhysicalPage home, DataKind kind) {
+  const PhysicalPage old = state_.l2p.update(page, home);
+  if (old != kUnmapped) {
+    state_.allocator.pool(kind).set_valid(geometry_.superblock_of(old), geometry_.offset_of(old), false);
   }
 }
 
 Instant Media::erase(SuperblockId id, Instant start) {
   const SuperblockErase result = flash_.erase(id, start);
-  counters_.erases += layout_.geometry.width;
+  state_.counters.erases += geometry_.width;
   for (std::uint32_t i = 0; i < result.failures; ++i) {
-    ++erase_failures_;
-    report_bad_block(id, "an erase");
+    state_.bad_blocks.note_erase_failure(id);
   }
-  watchlist_.forget(id);
-  pool(kind_of(id)).release(id);
+  state_.monitor.forget(id);
+  state_.allocator.pool_of(id).release(id);
   return result.done;
-}
-
-void Media::report_bad_block(SuperblockId id, std::string_view operation) {
-  if (read_only()) {
-    events_.note("a block of superblock {} failed {} with no spare left: the drive is read-only", raw(id),
-                 operation);
-  } else {
-    events_.note("a block of superblock {} failed {}: {} of {} spares left", raw(id), operation,
-                 bad_blocks().spares_left, spares_);
-  }
-}
-
-BadBlockReport Media::bad_blocks() const {
-  return {.factory = flash_.factory_bad_blocks(),
-          .grown = grown_bad_blocks(),
-          .program_failures = program_failures_,
-          .erase_failures = erase_failures_,
-          .spares_left = spares_ - std::min(spares_, grown_bad_blocks()),
-          .spares = spares_};
-}
-
-void Media::save(Records& records) {
-  for (Pool& each : pools_) {
-    each.save(records);
-  }
-}
-
-void Media::load(const Records& records) {
-  records.for_each(RecordKind::superblock, [&](std::uint64_t index, std::string_view bytes) {
-    const SuperblockId id = layout_.geometry.stored_superblock(index);
-    pool(kind_of(id)).load_superblock(id, bytes);
-  });
-  records.for_each(RecordKind::valid_pages, [&](std::uint64_t index, std::string_view bytes) {
-    const SuperblockId id = layout_.geometry.stored_superblock(index);
-    pool(kind_of(id)).load_valid_pages(id, bytes);
-  });
-  for (Pool& each : pools_) {
-    each.rebuild_indexes();
-    for (const Superblock& holder : each.superblocks()) {
-      rebuild_map(holder);
-      last_use_number_ = std::max(last_use_number_, holder.use_number);
-    }
-  }
-}
-
-void Media::rebuild_map(const Superblock& holder) {
-  if (holder.programmed != flash_.programmed(holder.id)) {
-    throw StoreError("the store is damaged: superblock {} should have {} programmed pages, but has {}",
-                     raw(holder.id), holder.programmed, flash_.programmed(holder.id));
-  }
-  const PoolLayout& plan = layout_.pool(holder.kind);
-  for (std::uint32_t offset = 0; offset < holder.programmed; ++offset) {
-    if (!holder.is_valid(offset)) {
-      continue;
-    }
-    const PhysicalPage page = layout_.geometry.page_at(holder.id, offset);
-    const Spare found = flash_.spare(page);
-    if (raw(found.owner) - raw(plan.first_page) >= plan.logical_pages || locate(found.owner) != kUnmapped) {
-      throw StoreError(
-          "the store is damaged: page {} of superblock {} claims logical page {}, which is not its to have",
-          offset, raw(holder.id), raw(found.owner));
-    }
-    map_[found.owner] = page;
-    lost_pages_ += found.content.lost != 0 ? 1 : 0;
-  }
 }
 
 }  // namespace flashfuse

@@ -5,50 +5,49 @@
 namespace flashfuse {
 
 void Metadata::write_what_is_due(Instant now) {
-  const std::uint32_t entries = media_.layout().entries_per_table_page();
-  for (std::uint64_t& unsaved = media_.unsaved_mappings(); unsaved >= entries; unsaved -= entries) {
-    if (!media_.stale_tables().empty()) {
-      write_both(DataKind::tables, media_.stale_tables().take(), now);
+  for (; state_.l2p.owes_a_table(); state_.l2p.pay_for_a_table()) {
+    if (const std::optional<std::uint32_t> table = state_.l2p.take_stale_table()) {
+      write_both(DataKind::tables, *table, now);
     }
   }
-  if (std::exchange(listed_bad_blocks_, media_.grown_bad_blocks()) != media_.grown_bad_blocks()) {
+  if (std::exchange(listed_bad_blocks_, state_.bad_blocks.grown()) != state_.bad_blocks.grown()) {
     write_both(DataKind::system, raw(SystemPage::bad_blocks), now);
   }
 }
 
 void Metadata::write_all(Instant now) {
-  while (!media_.stale_tables().empty()) {
-    write_both(DataKind::tables, media_.stale_tables().take(), now);
+  while (const std::optional<std::uint32_t> table = state_.l2p.take_stale_table()) {
+    write_both(DataKind::tables, *table, now);
   }
-  media_.unsaved_mappings() = 0;
+  state_.l2p.forgive_tables();
   for (std::uint32_t number = 0; number < kSystemPages; ++number) {
     write_both(DataKind::system, number, now);
   }
 }
 
 void Metadata::power_on(Instant now) {
-  listed_bad_blocks_ = media_.grown_bad_blocks();
+  listed_bad_blocks_ = state_.bad_blocks.grown();
   read_all(DataKind::system, now);
   read_all(DataKind::tables, now);
   write_both(DataKind::system, raw(SystemPage::log), now);
 }
 
 void Metadata::read_all(DataKind kind, Instant now) {
-  for (std::uint32_t number = 0; number < media_.layout().pool(kind).logical_pages / kCopies; ++number) {
-    const LogicalPage page = first_copy(media_.layout(), kind, number);
-    const PhysicalPage home = media_.locate(page);
-    if (home != kUnmapped && media_.read(home, now, 1).report.uncorrectable) {
-      write_both(kind, number, recover_from_twin(media_, page, now));
+  for (std::uint32_t number = 0; number < state_.layout.pool(kind).logical_pages / kCopies; ++number) {
+    const LogicalPage page = first_copy(state_.layout, kind, number);
+    const PhysicalPage home = state_.l2p.locate(page);
+    if (home != kUnmapped && media_.read(home, {now}).report.uncorrectable) {
+      write_both(kind, number, recover_from_twin(state_, media_, page, now));
     }
   }
 }
 
 void Metadata::write_both(DataKind kind, std::uint32_t number, Instant now) {
   for (std::uint32_t copy = 0; copy < kCopies; ++copy) {
-    const LogicalPage page = first_copy(media_.layout(), kind, number) + copy;
+    const LogicalPage page = first_copy(state_.layout, kind, number) + copy;
     collectors_[raw(kind)].make_room(now);
-    if (!media_.read_only()) {
-      media_.program({.owner = page}, {kind, stream_of_copy(media_.layout(), page), Cause::metadata}, now);
+    if (!state_.bad_blocks.read_only()) {
+      media_.program({.owner = page}, {kind, stream_of_copy(state_.layout, page), Cause::metadata}, now);
     }
   }
 }

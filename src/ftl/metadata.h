@@ -13,12 +13,12 @@ namespace flashfuse {
 class Metadata {
  public:
   // `collectors` has one for each DataKind.
-  Metadata(Media& media, std::span<Collector> collectors) : media_(media), collectors_(collectors) {}
+  Metadata(FtlState& state, Media& media, std::span<Collector> collectors)
+      : state_(state), media_(media), collectors_(collectors) {}
 
   // Writes one table page for each page's worth of mapping changes, and the bad-block list when it has grown.
   void catch_up(Instant now) {
-    if (media_.unsaved_mappings() >= media_.layout().entries_per_table_page() ||
-        media_.grown_bad_blocks() != listed_bad_blocks_) {
+    if (state_.l2p.owes_a_table() || state_.bad_blocks.grown() != listed_bad_blocks_) {
       write_what_is_due(now);
     }
   }
@@ -34,6 +34,7 @@ class Metadata {
   void read_all(DataKind kind, Instant now);
   void write_both(DataKind kind, std::uint32_t number, Instant now);
 
+  FtlState& state_;
   Media& media_;
   std::span<Collector> collectors_;
   std::uint32_t listed_bad_blocks_ = 0;

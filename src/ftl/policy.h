@@ -51,14 +51,14 @@ class RelocationPolicy {
   virtual void arrange(std::span<Move> moves, const Pool& pool) = 0;
 };
 
-// A sub-superblock: the lanes that share one read count.
-struct Watched {
+// A sub-superblock: the blocks that share one read count.
+struct ReadStats {
   const Superblock& superblock;
   const ReadCounter& counter;
   CalendarSpan age;  // since the superblock opened
 };
 
-struct Finding {
+struct CheckResult {
   std::uint32_t error_bits = 0;  // the most in any codeword read
   bool uncorrectable = false;
   bool every_page = false;  // as opposed to a sample
@@ -91,17 +91,17 @@ class ReclaimPolicy {
   virtual std::optional<std::uint32_t> refresh_level() const { return std::nullopt; }
 
   // The read count has reached `due`, which starts at 0.
-  virtual Verdict on_due(const Watched& watched) = 0;
+  virtual Verdict on_due(const ReadStats& stats) = 0;
 
   // A check has ended. With no verdict, refresh.level decides.
-  virtual std::optional<Verdict> on_checked(const Watched& /*watched*/, const Finding& /*finding*/) {
+  virtual std::optional<Verdict> on_checked(const ReadStats& /*stats*/, const CheckResult& /*result*/) {
     return std::nullopt;
   }
 };
 
-class PageInHand {
+class PageReader {
  public:
-  virtual ~PageInHand() = default;
+  virtual ~PageReader() = default;
   virtual EccReport read_again() = 0;
 };
 
@@ -110,7 +110,7 @@ class WriteBackPolicy {
   virtual ~WriteBackPolicy() = default;
 
   // Whether to write a page that the host has just read to a new place.
-  virtual bool wants_write_back(const EccReport& report, PageInHand& page) = 0;
+  virtual bool wants_write_back(const EccReport& report, PageReader& page) = 0;
 };
 
 class ProgramPolicy {

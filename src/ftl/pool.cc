@@ -9,6 +9,7 @@ Pool::Pool(const FirmwareContext& context, const PoolLayout& layout,
     : context_(context),
       layout_(layout),
       capacity_(context.geometry.pages_in(layout.first)),
+      program_unit_(context.geometry.program_unit(layout.first)),
       counters_(counters),
       highest_starting_wear_(std::ranges::max(starting_wear)),
       changed_(layout.superblocks),
@@ -29,18 +30,6 @@ const Superblock* Pool::open_in(Stream stream) const {
 Superblock* Pool::destination(Stream stream) {
   const SuperblockId id = slots_[slot_of(stream)];
   return id == kNoSuperblock ? nullptr : &at(id);
-}
-
-std::uint32_t Pool::fewest_valid() const {
-  while (lowest_bucket_ < capacity_ && buckets_[lowest_bucket_].earliest == kNoSuperblock) {
-    ++lowest_bucket_;
-  }
-  return lowest_bucket_;
-}
-
-const Superblock* Pool::longest_unchanged_with(std::uint32_t valid) const {
-  const SuperblockId id = buckets_[valid].earliest;
-  return id == kNoSuperblock ? nullptr : &(*this)[id];
 }
 
 double Pool::mean_wear() const {
@@ -83,7 +72,8 @@ void Pool::add_page(Superblock& superblock, bool valid) {
   ++programs_;
   ++used_pages_;
   mark_pages_changed(superblock.id);
-  if (superblock.slot == slot_of(Stream::host) && ++turn_ == layout_.host_ways) {
+  if (layout_.host_ways > 1 && superblock.slot == slot_of(Stream::host) &&
+      superblock.programmed % program_unit_ == 0 && ++turn_ == layout_.host_ways) {
     turn_ = 0;
   }
   if (superblock.programmed == capacity_) {
@@ -101,22 +91,22 @@ void Pool::close(Superblock& superblock) {
 void Pool::index_closed(Superblock& superblock) {
   superblock.state = SuperblockState::closed;
   closed_.emplace(superblock.erase_count, superblock.id);
-  link(superblock);
+  victims_.add(superblock);
 }
 
-void Pool::invalidate(SuperblockId id, std::uint32_t offset) {
+void Pool::set_valid(SuperblockId id, std::uint32_t offset, bool valid) {
   Superblock& superblock = at(id);
   const bool closed = superblock.state == SuperblockState::closed;
   if (closed) {
-    unlink(superblock);
+    victims_.remove(superblock);
   }
-  superblock.valid_bits[offset / 64] &= ~(std::uint64_t{1} << (offset % 64));
-  --superblock.valid;
-  --valid_pages_;
+  superblock.valid_bits[offset / 64] ^= std::uint64_t{1} << (offset % 64);
+  superblock.valid = valid ? superblock.valid + 1 : superblock.valid - 1;
+  valid_pages_ = valid ? valid_pages_ + 1 : valid_pages_ - 1;
   superblock.changed_at = programs_;
   mark_pages_changed(id);
   if (closed) {
-    link(superblock);
+    victims_.add(superblock);
   }
 }
 
@@ -125,7 +115,7 @@ void Pool::begin_collecting(SuperblockId id) {
   if (superblock.state == SuperblockState::open) {
     close(superblock);
   }
-  unlink(superblock);
+  victims_.remove(superblock);
   closed_.erase({superblock.erase_count, id});
   superblock.state = SuperblockState::collecting;
 }
@@ -145,29 +135,13 @@ void Pool::release(SuperblockId id) {
   mark_pages_changed(id);
 }
 
-void Pool::link(Superblock& superblock) {
-  Bucket& bucket = buckets_[superblock.valid];
-  superblock.earlier = bucket.latest;
-  superblock.later = kNoSuperblock;
-  (bucket.latest == kNoSuperblock ? bucket.earliest : at(bucket.latest).later) = superblock.id;
-  bucket.latest = superblock.id;
-  lowest_bucket_ = std::min(lowest_bucket_, superblock.valid);
-}
-
-void Pool::unlink(const Superblock& superblock) {
-  Bucket& bucket = buckets_[superblock.valid];
-  (superblock.earlier == kNoSuperblock ? bucket.earliest : at(superblock.earlier).later) = superblock.later;
-  (superblock.later == kNoSuperblock ? bucket.latest : at(superblock.later).earlier) = superblock.earlier;
-}
-
 void Pool::rebuild_indexes() {
-  slots_.assign(kStreams + layout_.host_ways - 1, kNoSuperblock);
-  buckets_.assign(capacity_ + 1, {});
+  slots_.assign(slots(), kNoSuperblock);
+  victims_ = VictimIndex(superblocks_, capacity_);
   free_.clear();
   closed_.clear();
   in_use_.clear();
   wear_census_.clear();
-  lowest_bucket_ = 0;
   used_pages_ = valid_pages_ = 0;
 
   std::vector<Superblock*> closed;

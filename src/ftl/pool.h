@@ -9,9 +9,8 @@
 #include <vector>
 
 #include "base/change_list.h"
-#include "base/record.h"
 #include "ftl/config.h"
-#include "ftl/superblock.h"
+#include "ftl/victim_index.h"
 
 namespace flashfuse {
 
@@ -32,8 +31,13 @@ class Pool {
   const ByWear& free() const { return free_; }
   const ByWear& closed() const { return closed_; }
   const std::map<std::uint64_t, SuperblockId>& in_order_of_use() const { return in_use_; }
-  std::uint32_t fewest_valid() const;  // in a closed superblock; capacity() if none has less
-  const Superblock* longest_unchanged_with(std::uint32_t valid) const;  // of the closed ones; may be null
+  // Of the closed superblocks: the fewest valid pages (capacity() if none has less), and the one with that
+  // many
+  // that has gone longest without a change (or null).
+  std::uint32_t fewest_valid() const { return victims_.fewest_valid(); }
+  const Superblock* longest_unchanged_with(std::uint32_t valid) const {
+    return victims_.longest_unchanged_with(valid);
+  }
   std::uint64_t programs() const { return programs_; }
   std::uint32_t lowest_wear() const { return wear_census_.begin()->first; }
   std::uint32_t highest_wear() const { return wear_census_.rbegin()->first; }
@@ -47,9 +51,9 @@ class Pool {
   // The life of a superblock, in order.
   Superblock& open(Stream stream, SuperblockId id, std::uint64_t use_number, CalendarTime today);
   Superblock* destination(Stream stream);
-  void add_page(Superblock& superblock, bool valid);  // closes it when that was its last
-  void invalidate(SuperblockId id, std::uint32_t offset);
-  void begin_collecting(SuperblockId id);  // open or closed
+  void add_page(Superblock& superblock, bool valid);                  // closes it when that was its last
+  void set_valid(SuperblockId id, std::uint32_t offset, bool valid);  // it must be a change
+  void begin_collecting(SuperblockId id);                             // open or closed
   void abandon_collecting(SuperblockId id);
   void release(SuperblockId id);  // after its erase
 
@@ -58,31 +62,32 @@ class Pool {
     return at(id);
   }
 
-  void save(Records& records);
-  void load_superblock(SuperblockId id, std::string_view bytes);
-  void load_valid_pages(SuperblockId id, std::string_view bytes);
+  // For saving: each superblock that has changed since it was last taken, then null.
+  const Superblock* take_changed() { return take(changed_); }
+  const Superblock* take_with_changed_pages() { return take(changed_pages_); }
+
+  // For loading: set the superblocks up, then rebuild the indexes.
+  Superblock& for_loading(SuperblockId id) { return at(id); }
+  std::uint32_t slots() const { return kStreams + layout_.host_ways - 1; }
+  void prepare(Superblock& superblock) const;
   void rebuild_indexes();
 
  private:
-  struct Bucket {
-    SuperblockId earliest = kNoSuperblock;
-    SuperblockId latest = kNoSuperblock;
-  };
-
+  const Superblock* take(ChangeList<std::uint32_t>& list) const {
+    return list.empty() ? nullptr : &superblocks_[list.take()];
+  }
   Superblock& at(SuperblockId id) { return superblocks_[raw(id) - raw(layout_.first)]; }
   std::uint32_t slot_of(Stream stream) const {
     return stream == Stream::host && turn_ > 0 ? kStreams + turn_ - 1 : raw(stream);
   }
-  void prepare(Superblock& superblock) const;
   void close(Superblock& superblock);
   void index_closed(Superblock& superblock);
-  void link(Superblock& superblock);
-  void unlink(const Superblock& superblock);
   void mark_pages_changed(SuperblockId id) { changed_pages_.mark(raw(id) - raw(layout_.first)); }
 
   const FirmwareContext& context_;
   PoolLayout layout_;
   std::uint32_t capacity_;
+  std::uint32_t program_unit_;
   std::uint32_t counters_;
   std::vector<Superblock> superblocks_;
   std::vector<SuperblockId> slots_;  // what each stream has open
@@ -91,8 +96,7 @@ class Pool {
   ByWear closed_;
   std::map<std::uint64_t, SuperblockId> in_use_;
   std::map<std::uint32_t, std::uint32_t> wear_census_;  // superblocks at each erase count
-  std::vector<Bucket> buckets_;                         // closed superblocks by valid pages
-  mutable std::uint32_t lowest_bucket_ = 0;             // all below are empty
+  VictimIndex victims_;
   std::uint32_t highest_starting_wear_ = 0;
   std::uint64_t programs_ = 0;
   std::uint64_t used_pages_ = 0;

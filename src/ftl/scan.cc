@@ -12,23 +12,23 @@ Duration scan_interval(const ScanConfig& config, double celsius) {
 }
 
 void Scan::queue_next() {
-  last_on_ = media_.today();
+  last_on_ = state_.calendar.today();
   const Superblock* next = next_in_pass();
   if (next == nullptr) {
     position_ = 0;
-    pass_end_ = media_.last_use_number();
+    pass_end_ = state_.allocator.last_use_number();
     next = next_in_pass();
   }
   if (next != nullptr) {
     position_ = next->use_number;
-    media_.watchlist().checks().add(next->id, {.parts = kEveryPart});
-    ++media_.counters().scans;
+    state_.monitor.checks().add(next->id, {.parts = kEveryPart});
+    ++state_.counters.scans;
   }
 }
 
 const Superblock* Scan::next_in_pass() const {
   const Superblock* next = nullptr;
-  for (const Pool& pool : media_.pools()) {
+  for (const Pool& pool : state_.allocator.pools()) {
     const auto& in_use = pool.in_order_of_use();
     const auto holder = std::find_if(in_use.upper_bound(position_), in_use.end(),
                                      [&](const auto& entry) { return pool[entry.second].valid > 0; });
@@ -44,13 +44,13 @@ void Scan::queue_all() {
   std::uint32_t queued = 0;
   // The firmware's own data comes first.
   for (const DataKind kind : {DataKind::system, DataKind::tables, DataKind::host}) {
-    for (const auto& [use_number, id] : media_.pool(kind).in_order_of_use()) {
-      media_.watchlist().checks().add(id, {.parts = kEveryPart, .unpaced = true});
+    for (const auto& [use_number, id] : state_.allocator.pool(kind).in_order_of_use()) {
+      state_.monitor.checks().add(id, {.parts = kEveryPart, .unpaced = true});
       ++queued;
     }
   }
-  media_.counters().scans += queued;
-  media_.events().note("unclean power-off: checking all {} superblocks in use", queued);
+  state_.counters.scans += queued;
+  state_.events.note("unclean power-off: checking all {} superblocks in use", queued);
 }
 
 }  // namespace flashfuse

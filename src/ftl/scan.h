@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "ftl/media.h"
+#include "ftl/ftl_state.h"
 
 namespace flashfuse {
 
@@ -12,7 +12,7 @@ Duration scan_interval(const ScanConfig& config, double celsius);
 
 class Scan {
  public:
-  Scan(const ScanConfig& config, Media& media) : config_(config), media_(media) {}
+  Scan(const ScanConfig& config, FtlState& state) : config_(config), state_(state) {}
 
   CalendarTime next_due() const { return config_.enabled ? last_on_ + interval_ : kNoDate; }
   void queue_next();
@@ -32,7 +32,7 @@ class Scan {
   const Superblock* next_in_pass() const;
 
   const ScanConfig& config_;
-  Media& media_;
+  FtlState& state_;
   CalendarSpan interval_{};
   CalendarTime last_on_;
   std::uint64_t position_ = 0;  // the use number last queued

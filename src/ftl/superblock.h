@@ -18,7 +18,7 @@ inline constexpr std::array<std::string_view, 4> kStateNames = {"free", "open", 
 
 inline constexpr SuperblockId kNoSuperblock{~std::uint32_t{0}};
 
-// The reads of a sub-superblock: some lanes of a superblock, or all of them.
+// The reads of a sub-superblock: some blocks of a superblock, or all of them.
 struct ReadCounter {
   std::uint64_t reads = 0;
   std::uint64_t due = 0;  // the reclaim policy is asked again at this count

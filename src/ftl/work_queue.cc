@@ -4,18 +4,18 @@
 
 namespace flashfuse {
 
-void Ticket::merge(const Ticket& other) {
+void WorkItem::merge(const WorkItem& other) {
   parts |= other.parts;
   by_policy = by_policy || other.by_policy;
   unpaced = unpaced || other.unpaced;
-  finding.error_bits = std::max(finding.error_bits, other.finding.error_bits);
-  finding.uncorrectable = finding.uncorrectable || other.finding.uncorrectable;
+  result.error_bits = std::max(result.error_bits, other.result.error_bits);
+  result.uncorrectable = result.uncorrectable || other.result.uncorrectable;
 }
 
-void WorkQueue::add(SuperblockId id, const Ticket& ticket) {
+void WorkQueue::add(SuperblockId id, const WorkItem& item) {
   const auto [found, is_new] = entries_.try_emplace(id);
   Entry& entry = found->second;
-  entry.ticket.merge(ticket);
+  entry.item.merge(item);
   if (is_new) {
     entry.flagged = full();
     std::list<SuperblockId>& line = entry.flagged ? flagged_ : queued_;
@@ -49,10 +49,10 @@ void WorkQueue::save_if_changed(Records& records, RecordKey key) {
   RecordWriter out;
   for (const std::list<SuperblockId>* line : {&queued_, &flagged_}) {
     for (const SuperblockId id : *line) {
-      const Ticket& saved = ticket(id);
+      const WorkItem& saved = item(id);
       const auto flags = static_cast<std::uint8_t>((saved.by_policy ? 1 : 0) | (saved.unpaced ? 2 : 0) |
-                                                   (saved.finding.uncorrectable ? 4 : 0));
-      out.put(id, flags).put_varint(saved.finding.error_bits);
+                                                   (saved.result.uncorrectable ? 4 : 0));
+      out.put(id, flags).put_varint(saved.result.error_bits);
     }
   }
   records.put(key, out.bytes());
@@ -67,7 +67,7 @@ void WorkQueue::load(std::string_view bytes, const Geometry& geometry) {
     add(id, {.parts = kEveryPart,
              .by_policy = (flags & 1) != 0,
              .unpaced = (flags & 2) != 0,
-             .finding = {.error_bits = error_bits, .uncorrectable = (flags & 4) != 0}});
+             .result = {.error_bits = error_bits, .uncorrectable = (flags & 4) != 0}});
   }
 }
 

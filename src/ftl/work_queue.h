@@ -1,5 +1,5 @@
 // A short queue of superblocks that drops nothing. One that finds it full is flagged, and enters as soon as
-// there is room. A superblock is in it at most once, with a ticket that says why.
+// there is room. A superblock is in it at most once, with an item that says why.
 #pragma once
 
 #include <cstdint>
@@ -14,13 +14,13 @@ namespace flashfuse {
 
 inline constexpr std::uint64_t kEveryPart = ~std::uint64_t{0};
 
-struct Ticket {
+struct WorkItem {
   std::uint64_t parts = 0;  // for a check: a bit for each sub-superblock to read
   bool by_policy = false;   // as opposed to the scan
   bool unpaced = false;
-  Finding finding;  // for a refresh: the worst seen
+  CheckResult result;  // for a refresh: the worst seen
 
-  void merge(const Ticket& other);
+  void merge(const WorkItem& other);
 };
 
 class WorkQueue {
@@ -32,10 +32,10 @@ class WorkQueue {
 
   // Whether queued or flagged.
   bool holds(SuperblockId id) const { return entries_.contains(id); }
-  const Ticket& ticket(SuperblockId id) const { return entries_.at(id).ticket; }
+  const WorkItem& item(SuperblockId id) const { return entries_.at(id).item; }
 
-  // Merges the tickets if it is already here.
-  void add(SuperblockId id, const Ticket& ticket);
+  // Merges the items if it is already here.
+  void add(SuperblockId id, const WorkItem& item);
   void remove(SuperblockId id);
 
   QueueReport report() const;
@@ -45,7 +45,7 @@ class WorkQueue {
 
  private:
   struct Entry {
-    Ticket ticket;
+    WorkItem item;
     bool flagged = false;
     std::list<SuperblockId>::iterator place;
   };

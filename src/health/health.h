@@ -46,6 +46,7 @@ struct DriveCounters {
   FlashCounters flash;
   PowerCounters power;
   std::uint64_t store_errors = 0;
+  Duration busy_time{};  // while any request was unanswered
 };
 
 // Counter by counter.
@@ -71,7 +72,7 @@ struct SuperblockReport {
   std::uint32_t erase_count = 0;
   std::uint32_t valid_pages = 0;
   std::uint64_t reads = 0;
-  double error_rate = 0;  // of its worst block's oldest page
+  double error_rate = 0;  // of its worst valid page
   // Reads of its worst block until data is expected to be lost, if nothing moves it. None when it holds no
   // data.
   std::optional<std::uint64_t> reads_left;
@@ -103,6 +104,20 @@ struct Location {
   std::optional<Page> page;  // none when unwritten or trimmed
 };
 
+// Host pages that follow one another on the flash too.
+struct MapExtent {
+  ByteRange range;
+  std::optional<std::uint32_t> member;
+  SuperblockId superblock{};
+  PhysicalPage first{};
+};
+
+struct MapExtents {
+  std::vector<MapExtent> extents;
+  std::optional<ByteOffset> next;  // where to go on; none at the end of the device
+};
+
+// A "page" is the mapping unit, but a block's length is in flash pages.
 struct GeometryReport {
   std::uint32_t page_bytes = 0;
   std::uint32_t pages_per_block = 0;
@@ -113,6 +128,9 @@ struct GeometryReport {
   std::uint64_t logical_pages = 0;
   std::uint64_t usable_pages = 0;  // logical plus overprovision; the firmware's reserve comes on top
   std::uint64_t flash_pages = 0;
+  std::uint32_t flash_page_bytes = 0;
+  std::uint32_t planes = 0;
+  std::uint32_t chip_pages_per_block = 0;
 };
 
 // Over the superblocks for host data.
@@ -157,7 +175,7 @@ struct Health {
   WearReport wear;
   BadBlockReport bad_blocks;
   std::uint64_t mapped_pages = 0;
-  std::uint64_t lost_pages = 0;  // found uncorrectable by a move, and not rewritten since
+  std::uint64_t lost_pages = 0;  // that cannot be read whole, whether or not anyone has tried
   CalendarSpan age{};            // powered or not
 
   DriveCounters counters;

@@ -83,7 +83,8 @@ Json flash_json(const Health& health) {
           {"erases", flash.erases},
           {"mapped_pages", health.mapped_pages},
           {"reads_by_cost", named<3>({"low", "medium", "high"}, flash.reads_by_cost)},
-          {"writes_by_cost", named(kStepNames, flash.writes_by_step)}};
+          {"writes_by_cost", named(kStepNames, flash.writes_by_step)},
+          {"buffer_hits", flash.buffer_hits}};
 }
 
 Json errors_json(const Health& health) {
@@ -177,7 +178,10 @@ Json geometry_json(const GeometryReport& geometry) {
           {"dies", geometry.dies},
           {"logical_pages", geometry.logical_pages},
           {"usable_pages", geometry.usable_pages},
-          {"flash_pages", geometry.flash_pages}};
+          {"flash_pages", geometry.flash_pages},
+          {"flash_page_size", geometry.flash_page_bytes},
+          {"planes", geometry.planes},
+          {"chip_pages_per_block", geometry.chip_pages_per_block}};
 }
 
 Json wear_json(const WearReport& wear, const BadBlockReport& bad) {

@@ -15,6 +15,13 @@ void Statistics::restart(const DriveCounters& lifetime) {
   start_ = lifetime;
 }
 
+void Statistics::forget_latencies() {
+  measured_.reads = measured_.writes = {};
+  if (earlier_) {
+    earlier_->reads = earlier_->writes = {};
+  }
+}
+
 Statistics::Period Statistics::whole_life() const {
   if (!earlier_) {
     return measured_;
@@ -35,24 +42,24 @@ std::vector<HistoryPoint> Statistics::history(const DriveCounters& lifetime) con
   return measured_.history.points(since_start(lifetime));
 }
 
-void Statistics::save(Records& records) const {
-  const auto save_part = [&](DriveRecord record, const auto& part) {
+void Statistics::save(Records& records, RecordKey first) const {
+  const auto save_part = [&](StatisticsRecord record, const auto& part) {
     RecordWriter out;
     part.save(out);
-    records.put({RecordKind::drive, raw(record)}, out.bytes());
+    records.put({first.kind, first.index + raw(record)}, out.bytes());
   };
   const Period life = whole_life();
-  save_part(DriveRecord::read_latency, life.reads);
-  save_part(DriveRecord::write_latency, life.writes);
-  save_part(DriveRecord::history, life.history);
+  save_part(StatisticsRecord::read_latency, life.reads);
+  save_part(StatisticsRecord::write_latency, life.writes);
+  save_part(StatisticsRecord::history, life.history);
 }
 
-void Statistics::load(DriveRecord record, RecordReader& in) {
-  if (record == DriveRecord::read_latency) {
+void Statistics::load(StatisticsRecord record, RecordReader& in) {
+  if (record == StatisticsRecord::read_latency) {
     measured_.reads.load(in);
-  } else if (record == DriveRecord::write_latency) {
+  } else if (record == StatisticsRecord::write_latency) {
     measured_.writes.load(in);
-  } else if (record == DriveRecord::history) {
+  } else if (record == StatisticsRecord::history) {
     measured_.history.load(in);
   }
 }

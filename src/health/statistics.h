@@ -9,8 +9,8 @@
 
 namespace flashfuse {
 
-// The indexes of RecordKind::drive.
-enum class DriveRecord : std::uint8_t { state, read_latency, write_latency, history };
+// These numbers are part of the store format.
+enum class StatisticsRecord : std::uint8_t { read_latency, write_latency, history, busy_time };
 
 // Each call that takes counters wants those of the device's whole life.
 class Statistics {
@@ -26,14 +26,17 @@ class Statistics {
   // Reports from here on. What is saved still covers the whole life.
   void restart(const DriveCounters& lifetime);
 
+  void forget_latencies();  // the saved ones too
+
   // Power cycles and hours are always those of the whole life.
   DriveCounters measured(const DriveCounters& lifetime) const;
   const LatencyHistogram& read_latency() const { return measured_.reads; }
   const LatencyHistogram& write_latency() const { return measured_.writes; }
   std::vector<HistoryPoint> history(const DriveCounters& lifetime) const;
 
-  void save(Records& records) const;
-  void load(DriveRecord record, RecordReader& in);
+  // Each record has `first`'s index plus its number.
+  void save(Records& records, RecordKey first) const;
+  void load(StatisticsRecord record, RecordReader& in);
 
  private:
   struct Period {

@@ -1,29 +1,62 @@
 #include "nand/cells.h"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 
 namespace flashfuse {
 
-void Cells::program(const Spare& spare, PriorStress prior) {
-  if (spare.content.lost != 0 && spare.content.lost != kAllSectors) {
-    partly_lost_[programmed()] = spare.content.lost;
+Cells::Page Cells::page_from(const Oob& oob, PriorStress prior) {
+  const std::uint64_t sequence = raw(oob.content.sequence);
+  Page page{oob.owner, prior.reads, prior.days, static_cast<std::uint32_t>(sequence)};
+  page.sequence_high = sequence >> 32 & 0x1fffU;
+  page.step = raw(oob.step) & 3U;
+  page.lost = oob.content.lost != 0 ? 1 : 0;
+  return page;
+}
+
+Cells::Page Cells::whole_page(std::uint32_t offset) const {
+  Page page = page_at(offset);
+  if (!preloaded_.empty()) {
+    page.owner = preloaded_[offset];
   }
+  return page;
+}
+
+inline void Cells::add(const Page& page) {
   if (pages_.empty()) {
     pages_.reserve(capacity_);
   }
-  const std::uint64_t sequence = raw(spare.content.sequence);
-  Page& page = pages_.emplace_back();
-  page.owner = spare.owner;
-  page.prior_reads = prior.reads;
-  page.prior_days = prior.days;
-  page.sequence_low = static_cast<std::uint32_t>(sequence);
-  page.sequence_high = sequence >> 32 & 0x1fffU;
-  page.step = raw(spare.step) & 3U;
-  page.lost = spare.content.lost != 0 ? 1 : 0;
+  pages_.push_back(page);
+  uneven_ = uneven_ || page.step != pages_.front().step || page.step == kRuined || page.lost != 0;
+}
+
+void Cells::program(const Oob& oob, PriorStress prior) {
+  if (oob.content.lost != 0 && oob.content.lost != kAllSectors) {
+    partly_lost_[programmed()] = oob.content.lost;
+  }
+  add(page_from(oob, prior));
+}
+
+void Cells::preload(std::span<const LogicalPage> owners, ProgramStep step, PriorStress prior) {
+  preloaded_.assign(owners.begin(), owners.end());
+  preloaded_page_ = page_from({.step = step}, prior);
+}
+
+void Cells::ruin(std::uint32_t offset) {
+  for (std::uint32_t each = 0; each < preloaded_.size(); ++each) {
+    add(whole_page(each));
+  }
+  preloaded_ = std::vector<LogicalPage>();
+  pages_[offset].step = kRuined;
+  uneven_ = true;
+  saved_pages_ = std::min(saved_pages_, offset);
 }
 
 void Cells::erase() {
   pages_ = std::pmr::vector<Page>(pages_.get_allocator());
+  preloaded_ = std::vector<LogicalPage>();
+  uneven_ = false;
   partly_lost_.clear();
   wordline_reads_.clear();
   changed_read_chunks_ = stored_read_chunks_;
@@ -47,7 +80,11 @@ void Cells::save_pages(Records& records, std::uint64_t base) {
     const std::uint32_t first = chunk * kPagesInChunk;
     const std::uint32_t count = std::min(kPagesInChunk, programmed() - first);
     RecordWriter out;
-    out.put(count).put_all(std::as_bytes(std::span(pages_).subspan(first, count)));
+    std::array<Page, kPagesInChunk> pages;
+    for (std::uint32_t i = 0; i < count; ++i) {
+      pages[i] = whole_page(first + i);
+    }
+    out.put(count).put_all(std::as_bytes(std::span(pages).first(count)));
     for (auto it = partly_lost_.lower_bound(first); it != partly_lost_.lower_bound(first + count); ++it) {
       out.put(it->first, it->second);
     }
@@ -66,12 +103,8 @@ void Cells::load_pages(std::uint32_t chunk, std::string_view bytes) {
   if (chunk * kPagesInChunk != programmed() || count > capacity_ - programmed()) {
     throw StoreError("the store is damaged: a superblock's pages do not follow on");
   }
-  pages_.reserve(capacity_);
   for (std::uint32_t i = 0; i < count; ++i) {
-    pages_.push_back(std::bit_cast<Page>(in.take<std::array<std::uint8_t, sizeof(Page)>>()));
-    if (pages_.back().step > raw(ProgramStep::coarse)) {
-      throw StoreError("the store is damaged: a page has an unknown program step");
-    }
+    add(std::bit_cast<Page>(in.take<std::array<std::uint8_t, sizeof(Page)>>()));
   }
   while (!in.done()) {
     const auto offset = in.take<std::uint32_t>();

@@ -21,6 +21,15 @@ inline constexpr double kHottest = 125;
 enum class ProgramStep : std::uint8_t { fine, medium, coarse };
 inline constexpr std::array<std::string_view, 3> kStepNames = {"fine", "medium", "coarse"};
 
+// How a die serves host reads while it has other work.
+struct SchedulerConfig {
+  std::uint32_t reads_ahead = 0;  // of one program, erase or run of background reads; 0 is strict order
+  std::uint32_t suspensions = 0;  // of one program or erase
+  Duration program_step{};        // between the points at which a program can be suspended
+  Duration erase_step{};
+  Duration resume{};
+};
+
 struct TimingConfig {
   std::vector<Duration> read;     // by page type; a single time serves every type
   std::vector<Duration> program;  // likewise, at the medium step
@@ -29,6 +38,8 @@ struct TimingConfig {
   Duration slc_read{};
   Duration slc_program{};
   std::uint64_t channel_rate = 0;  // bytes a second
+  double parity_share = 0;         // of all programs
+  SchedulerConfig scheduler;
 };
 
 struct ErrorConfig {

@@ -1,16 +1,18 @@
 #include "nand/flash.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace flashfuse {
 namespace {
 
-enum class Draw : std::uint8_t { starting_wear, factory_bad, block_quality, false_reads };
+constexpr int kChunkBits = 16;  // of a record's index
+constexpr std::uint64_t kChunkMask = (1U << kChunkBits) - 1;
+constexpr std::uint64_t kWholeFlash = ~std::uint64_t{0};
 
-Random draw(std::uint64_t seed, Draw what, std::uint64_t which) {
-  return Random(derive_seed(derive_seed(seed, raw(what)), which));
-}
+// At one half a cell says nothing about what was written.
+constexpr double kHighestRate = 0.5;
 
 // Rounding up keeps a page that was just programmed free of the stress that came before it.
 float rounded_up(double value) {
@@ -24,149 +26,89 @@ double to_five_digits(double value) {
   return std::bit_cast<double>(std::bit_cast<std::uint64_t>(value) & ~kDroppedBits);
 }
 
-Duration time_for_type(const std::vector<Duration>& times, std::uint32_t type) {
-  return times.size() == 1 ? times.front() : times[type];
-}
-
 }  // namespace
 
 Flash::Flash(const Geometry& geometry, const FlashConfig& config, std::uint64_t seed)
     : geometry_(geometry),
       datasheet_(config),
       ecc_(config, geometry.page_bytes),
-      timeline_(geometry, config.timing.channel_rate),
-      seed_(seed),
+      sequencer_(geometry_, config.timing),
+      blocks_(geometry_, datasheet_, seed),
       noise_(draw(seed, Draw::false_reads, 0)),
-      places_(list_places(SuperblockId{0})),
-      slc_places_(list_places(geometry.first_slc_mode)),
-      blocks_(geometry.blocks()),
-      changed_cells_(geometry.superblocks),
-      changed_blocks_(geometry.superblocks) {
-  const TimingConfig& timing = config.timing;
-  for (std::uint32_t type = 0; type <= geometry.bits_per_cell; ++type) {
-    const bool slc_mode = type == geometry.bits_per_cell;
-    read_times_.push_back(slc_mode ? timing.slc_read : time_for_type(timing.read, type));
-    const Duration medium = slc_mode ? timing.slc_program : time_for_type(timing.program, type);
-    std::ranges::transform(timing.step_factors, program_times_.emplace_back().begin(),
-                           [&](double factor) { return std::chrono::round<Duration>(medium * factor); });
-  }
-
+      changed_cells_(geometry.superblocks) {
   cells_.reserve(geometry.superblocks);
   for (std::uint32_t number = 0; number < geometry.superblocks; ++number) {
-    const SuperblockId id{number};
-    cells_.emplace_back(geometry.pages_in(id), geometry.wordlines() * geometry.width, cell_memory_);
-    const std::uint32_t wear = starting_wear(id);
-    for (std::uint32_t lane = 0; lane < geometry.width; ++lane) {
-      const BlockId block = geometry.block_at(id, lane);
-      const bool bad = draw(seed, Draw::factory_bad, raw(block)).chance(config.endurance.factory_bad);
-      factory_bad_blocks_ += bad ? 1 : 0;
-      blocks_[raw(block)] = {.erase_count = wear,
-                             .replacements = bad ? 1U : 0U,
-                             .die = static_cast<std::uint16_t>(geometry.die_of(block))};
-    }
+    cells_.emplace_back(geometry.pages_in(SuperblockId{number}), geometry.wordlines() * geometry.width,
+                        cell_memory_);
   }
   set_temperature(config.errors.celsius);
 }
 
-std::vector<Flash::Place> Flash::list_places(SuperblockId sample) const {
-  const std::uint32_t types = geometry_.page_types(sample);
-  std::vector<Place> places;
-  for (std::uint32_t offset = 0; offset < geometry_.pages_in(sample); ++offset) {
-    const std::uint32_t row = offset / geometry_.width;
-    const std::uint32_t lane = offset % geometry_.width;
-    const std::uint32_t time_index = geometry_.slc_mode(sample) ? geometry_.bits_per_cell : row % types;
-    places.push_back({row / types * geometry_.width + lane, static_cast<std::uint16_t>(row),
-                      static_cast<std::uint8_t>(lane), static_cast<std::uint8_t>(time_index)});
-  }
-  return places;
-}
-
-std::uint32_t Flash::starting_wear(SuperblockId id) const {
-  const auto [low, high] = datasheet_.config().endurance.start;
-  return low + static_cast<std::uint32_t>(draw(seed_, Draw::starting_wear, raw(id)).below(high - low + 1));
-}
-
-// Works out what stays fixed from a superblock's first program until its erase.
-void Flash::begin_cycle(SuperblockId id) {
-  const bool slc_mode = geometry_.slc_mode(id);
-  for (std::uint32_t lane = 0; lane < geometry_.width; ++lane) {
-    Block& block = block_at(id, lane);
-    const std::uint64_t identity =
-        std::uint64_t{block.replacements} << 32 | raw(geometry_.block_at(id, lane));
-    Random quality = draw(seed_, Draw::block_quality, identity);
-    const double factor = std::exp(datasheet_.config().errors.block_spread * quality.normal());
-    const ErrorRates typical = datasheet_.rates(block.erase_count, slc_mode);
-    block.rates = {typical.fresh * factor, typical.per_read * factor, typical.retention * factor};
-
-    Random fate(derive_seed(quality.next(), block.erase_count));
-    block.cycle_seed = fate.next();
-    const bool fails = fate.chance(datasheet_.failure_chance(block.erase_count, slc_mode));
-    block.erase_will_fail = fate.chance(0.5) && fails;
-    const auto row = static_cast<std::uint16_t>(fate.below(geometry_.pages_in(id) / geometry_.width));
-    block.failing_row = fails && !block.erase_will_fail ? row : kNoRow;
-  }
-}
-
-PageProgram Flash::program(SuperblockId id, const Spare& spare, Instant start) {
+PageProgram Flash::program(SuperblockId id, const Oob& oob, Instant start) {
   Cells& cells = cells_[raw(id)];
   const std::uint32_t offset = cells.programmed();
   if (offset == 0) {
-    begin_cycle(id);
+    blocks_.begin_cycle(id);
   }
-  const Place& place = place_of(id, offset);
-  const Block& block = block_at(id, place.lane);
-  const bool failed = place.row == block.failing_row;
-  cells.program(failed ? Spare{} : spare,
+  const PagePlace place = geometry_.place_of(id, offset);
+  const Block& block = blocks_.at(id, place.block);
+  const bool failed = place.flash_page == block.failing_page;
+  cells.program(failed ? Oob{} : oob,
                 {rounded_up(weighted_reads(block, cells, place)), rounded_up(days_at_30c_)});
   changed_cells_.mark(id);
-  const Duration time = program_times_[place.time_index][raw(spare.step)];
-  return {geometry_.page_at(id, offset), timeline_.program(block.die, start, time), failed};
+  const PhysicalPage page = geometry_.page_at(id, offset);
+  return {page, sequencer_.program(block.plane, page, place, oob.step, start),
+          !failed           ? ProgramOutcome::ok
+          : place.slot == 0 ? ProgramOutcome::block_failed
+                            : ProgramOutcome::wasted};
 }
 
-PageRead Flash::read(PhysicalPage page, Instant start, std::uint32_t weight, Tally tally) {
+std::uint32_t Flash::preload(SuperblockId id, std::span<const LogicalPage> owners, ProgramStep step) {
+  blocks_.begin_cycle(id);
+  cells_[raw(id)].preload(owners, step, {0, rounded_up(days_at_30c_)});
+  changed_cells_.mark(id);
+  std::uint32_t failures = 0;
+  for (std::uint32_t block = 0; block < geometry_.width; ++block) {
+    failures += blocks_.at(id, block).failing_page != Block::kNoPage ? 1 : 0;
+  }
+  return failures;
+}
+
+PageRead Flash::read(PhysicalPage page, const ReadCommand& command) {
   const SuperblockId id = geometry_.superblock_of(page);
   const std::uint32_t offset = geometry_.offset_of(page);
-  const Place& place = place_of(id, offset);
-  Block& block = block_at(id, place.lane);
-  Cells& cells = cells_[raw(id)];
+  const PagePlace place = geometry_.place_of(id, offset);
+  const Block& block = blocks_.at(id, place.block);
 
   PageRead read;
-  ecc_.decode(errors_of(block, cells, place, offset), noise_, tally, read);
-  read.done = timeline_.read(block.die, start, read_times_[place.time_index] + read.added_time);
-  read.lane = place.lane;
-
-  const std::uint64_t reads = std::uint64_t{weight} * (1 + read.report.retries);
-  block.reads += reads;
-  cells.add_reads(place.wordline, reads);
-  changed_cells_.mark(id);
+  ecc_.decode(errors_of(block, cells(id), place, offset), noise_, command.tally, read);
+  const Sensing sensing = sequencer_.read(block.plane, page, place, read, command.start, command.priority);
+  read.done = sensing.done;
+  read.block = place.block;
+  read.senses = sensing.senses;
+  add_reads(id, place, std::uint64_t{command.weight} * sensing.senses);
   return read;
 }
 
 void Flash::disturb(PhysicalPage page, std::uint64_t reads) {
-  const SuperblockId id = geometry_.superblock_of(page);
-  const Place& place = place_of(id, geometry_.offset_of(page));
-  block_at(id, place.lane).reads += reads;
-  cells_[raw(id)].add_reads(place.wordline, reads);
+  add_reads(geometry_.superblock_of(page), geometry_.place_of(page), reads);
+}
+
+inline void Flash::add_reads(SuperblockId id, const PagePlace& place, std::uint64_t reads) {
+  blocks_.at(id, place.block).reads += reads;
+  cells_[raw(id)].add_reads(wordline_index(place), reads);
   changed_cells_.mark(id);
 }
 
+void Flash::ruin(PhysicalPage page) {
+  cells_[raw(geometry_.superblock_of(page))].ruin(geometry_.offset_of(page));
+  changed_cells_.mark(geometry_.superblock_of(page));
+}
+
 SuperblockErase Flash::erase(SuperblockId id, Instant start) {
-  Cells& cells = cells_[raw(id)];
-  SuperblockErase result{.done = start};
-  for (std::uint32_t lane = 0; lane < geometry_.width; ++lane) {
-    Block& block = block_at(id, lane);
-    result.done = std::max(result.done, timeline_.erase(block.die, start, datasheet_.config().timing.erase));
-    result.failures += block.erase_will_fail ? 1 : 0;
-    const bool program_failed =
-        block.failing_row != kNoRow && block.failing_row * geometry_.width + lane < cells.programmed();
-    const bool bad = block.erase_will_fail || program_failed;
-    block = {.erase_count = bad ? starting_wear(id) : block.erase_count + 1,
-             .replacements = block.replacements + (bad ? 1 : 0),
-             .die = block.die};
-  }
-  cells.erase();
+  const SuperblockErase result{sequencer_.erase(id, start), blocks_.end_cycle(id, cells(id).programmed())};
+  cells_[raw(id)].erase();
   changed_cells_.mark(id);
-  changed_blocks_.mark(id);
   return result;
 }
 
@@ -176,63 +118,108 @@ void Flash::set_temperature(double celsius) {
       Days{CalendarSpan{1}}.count() * arrhenius_factor(celsius, datasheet_.config().errors.activation_energy);
 }
 
-// The block's reads since its erase, each weighted by how near it was to this wordline.
-inline double Flash::weighted_reads(const Block& block, const Cells& cells, const Place& place) const {
+inline double Flash::weighted_reads(const Block& block, const Cells& cells, const PagePlace& place) const {
   const ErrorConfig& errors = datasheet_.config().errors;
   const CompactCounters& reads = cells.wordline_reads();
-  const std::uint64_t own = reads[place.wordline];
+  const std::uint32_t wordline = wordline_index(place);
+  const std::uint64_t own = reads[wordline];
   double weighted = static_cast<double>(static_cast<std::int64_t>(block.reads - own)) +
                     errors.own_wordline * static_cast<double>(static_cast<std::int64_t>(own));
   if (errors.adjacent_wordline != 1) {
-    const std::uint32_t above = place.wordline + geometry_.width;
-    const std::uint64_t adjacent =
-        (place.wordline >= geometry_.width ? reads[place.wordline - geometry_.width] : 0) +
-        (above < reads.size() ? reads[above] : 0);
+    const std::uint32_t above = wordline + geometry_.width;
+    const std::uint64_t adjacent = (wordline >= geometry_.width ? reads[wordline - geometry_.width] : 0) +
+                                   (above < reads.size() ? reads[above] : 0);
     weighted += (errors.adjacent_wordline - 1) * static_cast<double>(adjacent);
   }
   return weighted;
 }
 
-inline ErrorPattern Flash::errors_of(const Block& block, const Cells& cells, const Place& place,
+inline ErrorPattern Flash::errors_of(const Block& block, const Cells& cells, const PagePlace& place,
                                      std::uint32_t offset) const {
-  const PriorStress prior = cells.prior(offset);
-  const double age = to_five_digits(std::max(0.0, days_at_30c_ - prior.days));
+  const PageHistory history = cells.history(offset);
+  const double age = to_five_digits(std::max(0.0, days_at_30c_ - history.prior.days));
   if (age != last_age_) {
     last_age_ = age;
     last_retention_term_ = retention_term(Days{age});
   }
   const double rate =
-      datasheet_.config().errors.step_factors[raw(cells.step(offset))] * block.rates.fresh +
-      block.rates.per_read * std::max(0.0, weighted_reads(block, cells, place) - prior.reads) +
+      datasheet_.config().errors.step_factors[raw(history.step)] * block.rates.fresh +
+      block.rates.per_read * std::max(0.0, weighted_reads(block, cells, place) - history.prior.reads) +
       block.rates.retention * last_retention_term_;
-  // At one half a cell says nothing about what was written.
-  return {scramble(block.cycle_seed + place.row), std::min(rate, 0.5)};
+  return {scramble(block.cycle_seed + (place.flash_page * geometry_.packing + place.slot)),
+          history.ruined ? kHighestRate : std::min(rate, kHighestRate)};
 }
 
 PageTruth Flash::truth(PhysicalPage page) const {
   const SuperblockId id = geometry_.superblock_of(page);
   const std::uint32_t offset = geometry_.offset_of(page);
-  const Place& place = place_of(id, offset);
-  const BlockId block_id = geometry_.block_at(id, place.lane);
-  const Block& block = blocks_[raw(block_id)];
-  const Cells& cells = cells_[raw(id)];
-  const ErrorPattern errors = errors_of(block, cells, place, offset);
-  return {.block = block_id,
-          .wordline = place.wordline / geometry_.width,
-          .page = place.row,
+  const PagePlace place = geometry_.place_of(id, offset);
+  const Block& block = blocks_.at(id, place.block);
+  const ErrorPattern errors = errors_of(block, cells(id), place, offset);
+  return {.block = geometry_.block_at(id, place.block),
+          .place = place,
           .erase_count = block.erase_count,
           .block_reads = block.reads,
-          .disturb_reads = std::max(0.0, weighted_reads(block, cells, place) - cells.prior(offset).reads),
+          .disturb_reads =
+              std::max(0.0, weighted_reads(block, cells(id), place) - cells(id).history(offset).prior.reads),
           .age = Days{last_age_},
           .rate_per_read = block.rates.per_read,
           .pattern = errors};
 }
 
+double Flash::disturb_reads(SuperblockId id, std::uint32_t block, std::uint32_t wordline) const {
+  return weighted_reads(blocks_.at(id, block), cells(id), {block, wordline});
+}
+
 void Flash::prefetch(PhysicalPage page) const {
-  const SuperblockId id = geometry_.superblock_of(page);
-  const std::uint32_t offset = geometry_.offset_of(page);
-  const Place& place = place_of(id, offset);
-  cells_[raw(id)].prefetch(offset, place.wordline);
+  cells(geometry_.superblock_of(page))
+      .prefetch(geometry_.offset_of(page), wordline_index(geometry_.place_of(page)));
+}
+
+void Flash::save(Records& records) {
+  records.put({RecordKind::flash_blocks, kWholeFlash}, RecordWriter().put(days_at_30c_, noise_).bytes());
+  blocks_.save(records);
+  while (!changed_cells_.empty()) {
+    const SuperblockId id = changed_cells_.take();
+    cells_[raw(id)].save(records, std::uint64_t{raw(id)} << kChunkBits);
+  }
+}
+
+void Flash::discard(Records& records) {
+  records.put({RecordKind::flash_blocks, kWholeFlash}, {});
+  for (std::uint64_t number = 0; number < geometry_.superblocks; ++number) {
+    records.put({RecordKind::flash_blocks, number}, {});
+    cells_[number].erase();
+    cells_[number].save(records, number << kChunkBits);
+  }
+}
+
+void Flash::load(const Records& records) {
+  records.for_each(RecordKind::flash_blocks, [&](std::uint64_t index, std::string_view bytes) {
+    RecordReader in(bytes);
+    if (index == kWholeFlash) {
+      days_at_30c_ = in.take<double>();
+      noise_ = Random(in.take<std::uint64_t>());
+    } else {
+      blocks_.load(geometry_.stored_superblock(index), in);
+    }
+  });
+  records.for_each(RecordKind::flash_pages, [&](std::uint64_t index, std::string_view bytes) {
+    const SuperblockId id = geometry_.stored_superblock(index >> kChunkBits);
+    if (cells(id).programmed() == 0) {
+      blocks_.begin_cycle(id);
+    }
+    cells_[raw(id)].load_pages(index & kChunkMask, bytes);
+  });
+  records.for_each(RecordKind::flash_reads, [&](std::uint64_t index, std::string_view bytes) {
+    cells_[raw(geometry_.stored_superblock(index >> kChunkBits))].load_reads(index & kChunkMask, bytes);
+  });
+  for (std::uint32_t number = 0; number < geometry_.superblocks; ++number) {
+    const CompactCounters& reads = cells_[number].wordline_reads();
+    for (std::uint32_t wordline = 0; wordline < reads.size() && cells_[number].programmed() > 0; ++wordline) {
+      blocks_.at(SuperblockId{number}, wordline % geometry_.width).reads += reads[wordline];
+    }
+  }
 }
 
 }  // namespace flashfuse

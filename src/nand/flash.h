@@ -1,29 +1,43 @@
 // The chips: they program, read and erase, wear out, take time and flip bits. They hold no data, only each
-// page's spare area and the stress that it has taken. Deterministic for a seed; use from one thread.
+// page's OOB area and the stress that it has taken. Deterministic for a seed; use from one thread.
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "base/change_list.h"
 #include "base/huge_page_pool.h"
+#include "nand/blocks.h"
 #include "nand/cells.h"
-#include "nand/datasheet.h"
-#include "nand/ecc.h"
-#include "nand/geometry.h"
-#include "nand/timeline.h"
+#include "nand/sequencer.h"
 
 namespace flashfuse {
 
+struct ReadCommand {
+  Instant start;
+  Priority priority = Priority::background;
+  std::uint32_t weight = 1;  // each sense disturbs as this many do
+  Tally tally = Tally::always;
+};
+
 struct PageRead : Decoded {
   Instant done;
-  std::uint32_t lane = 0;
+  std::uint32_t block = 0;  // in its superblock
+  std::uint32_t senses = 0;
+};
+
+enum class ProgramOutcome : std::uint8_t {
+  ok,
+  block_failed,  // the page is used up, and its block is bad
+  wasted,        // a later page of the flash page that failed
 };
 
 struct PageProgram {
   PhysicalPage page{};
-  Instant done;
-  bool failed = false;  // the page is used up, and its block is bad
+  std::optional<Instant> done;  // none while its program unit waits for more pages
+  ProgramOutcome outcome{};
 };
 
 struct SuperblockErase {
@@ -34,8 +48,7 @@ struct SuperblockErase {
 // The true state of a page, for people. Firmware must not decide by it.
 struct PageTruth {
   BlockId block{};
-  std::uint32_t wordline = 0;
-  std::uint32_t page = 0;  // in its block
+  PagePlace place;
   std::uint32_t erase_count = 0;
   std::uint64_t block_reads = 0;
   double disturb_reads = 0;
@@ -47,12 +60,18 @@ struct PageTruth {
 class Flash {
  public:
   Flash(const Geometry& geometry, const FlashConfig& config, std::uint64_t seed);
+  Flash(const Flash&) = delete;
+  Flash& operator=(const Flash&) = delete;
 
   // Programs the superblock's next page. It must have one.
-  PageProgram program(SuperblockId id, const Spare& spare, Instant start);
+  PageProgram program(SuperblockId id, const Oob& oob, Instant start);
 
-  // Reads a programmed page through ECC, then disturbs its block `weight` times for each attempt.
-  PageRead read(PhysicalPage page, Instant start, std::uint32_t weight, Tally tally);
+  // Fills an erased superblock with zeros that these owners wrote, outside time. Returns how many of its
+  // blocks went bad.
+  std::uint32_t preload(SuperblockId id, std::span<const LogicalPage> owners, ProgramStep step);
+
+  // Reads a programmed page through ECC, and disturbs its block.
+  PageRead read(PhysicalPage page, const ReadCommand& command);
 
   // Erases every block of the superblock. A spare takes the place of each that has gone bad; the caller keeps
   // count of the spares.
@@ -61,78 +80,55 @@ class Flash {
   // The stress of reads, without their time or result.
   void disturb(PhysicalPage page, std::uint64_t reads);
 
+  // Leaves a programmed page beyond ECC, as a program of its wordline does when the power fails.
+  void ruin(PhysicalPage page);
+
   // Ages all data, faster when it is hot.
   void pass_time(CalendarSpan span) { days_at_30c_ += static_cast<double>(span.count()) * ageing_per_tick_; }
   void set_temperature(double celsius);
   double temperature() const { return celsius_; }
 
-  Spare spare(PhysicalPage page) const { return cells_of(page).spare(geometry_.offset_of(page)); }
-  std::uint32_t programmed(SuperblockId id) const { return cells_[raw(id)].programmed(); }
-  std::uint32_t starting_wear(SuperblockId id) const;
-  std::uint32_t factory_bad_blocks() const { return factory_bad_blocks_; }
+  Oob oob(PhysicalPage page) const {
+    return cells(geometry_.superblock_of(page)).oob(geometry_.offset_of(page));
+  }
+  const Cells& cells(SuperblockId id) const { return cells_[raw(id)]; }
   PageTruth truth(PhysicalPage page) const;
+
+  // The reads of that block since its erase, each weighted by how near it was to that wordline.
+  double disturb_reads(SuperblockId id, std::uint32_t block, std::uint32_t wordline) const;
+
   void prefetch(PhysicalPage page) const;
 
   const Geometry& geometry() const { return geometry_; }
   const Datasheet& datasheet() const { return datasheet_; }
+  const Blocks& blocks() const { return blocks_; }
   const Ecc& ecc() const { return ecc_; }
-  Timeline& timeline() { return timeline_; }
+  Timeline& timeline() { return sequencer_.timeline(); }
+  void drop_queued_work() { sequencer_.clear(); }
 
-  // Saves what changed since the last save. Blocks never saved are as the seed made them.
+  // Saves what changed since the last save. docs/store-format.md describes the records.
   void save(Records& records);
   void load(const Records& records);
   void discard(Records& records);  // removes every record
 
  private:
-  static constexpr std::uint16_t kNoRow = 0xffff;
-
-  struct Block {
-    ErrorRates rates;
-    std::uint64_t reads = 0;
-    std::uint64_t cycle_seed = 0;
-    std::uint32_t erase_count = 0;
-    std::uint32_t replacements = 0;
-    std::uint16_t die = 0;
-    std::uint16_t failing_row = kNoRow;  // the page whose program will fail in this cycle
-    bool erase_will_fail = false;
-  };
-
-  // Where an offset in a superblock lies, looked up because dividing is slower.
-  struct Place {
-    std::uint32_t wordline;  // numbered across the lanes
-    std::uint16_t row;       // the page's number in its block
-    std::uint8_t lane;
-    std::uint8_t time_index;  // the page type, or the one after the last for SLC mode
-  };
-
-  std::vector<Place> list_places(SuperblockId sample) const;
-  const Place& place_of(SuperblockId id, std::uint32_t offset) const {
-    return (geometry_.slc_mode(id) ? slc_places_ : places_)[offset];
+  std::uint32_t wordline_index(const PagePlace& place) const {
+    return place.wordline * geometry_.width + place.block;
   }
-  const Cells& cells_of(PhysicalPage page) const { return cells_[raw(geometry_.superblock_of(page))]; }
-  Block& block_at(SuperblockId id, std::uint32_t lane) { return blocks_[raw(geometry_.block_at(id, lane))]; }
-
-  void begin_cycle(SuperblockId id);
-  double weighted_reads(const Block& block, const Cells& cells, const Place& place) const;
-  ErrorPattern errors_of(const Block& block, const Cells& cells, const Place& place,
+  void add_reads(SuperblockId id, const PagePlace& place, std::uint64_t reads);
+  double weighted_reads(const Block& block, const Cells& cells, const PagePlace& place) const;
+  ErrorPattern errors_of(const Block& block, const Cells& cells, const PagePlace& place,
                          std::uint32_t offset) const;
 
   Geometry geometry_;
   Datasheet datasheet_;
   Ecc ecc_;
-  Timeline timeline_;
-  std::uint64_t seed_;
+  Sequencer sequencer_;
+  Blocks blocks_;
   Random noise_;
-  std::vector<Place> places_;
-  std::vector<Place> slc_places_;
-  std::vector<Duration> read_times_;                    // by time_index
-  std::vector<std::array<Duration, 3>> program_times_;  // by time_index and step
-  std::vector<Block> blocks_;
   HugePagePool cell_memory_;
   std::vector<Cells> cells_;
   ChangeList<SuperblockId> changed_cells_;
-  ChangeList<SuperblockId> changed_blocks_;
-  std::uint32_t factory_bad_blocks_ = 0;
   double celsius_ = 0;
   double ageing_per_tick_ = 0;
   double days_at_30c_ = 0;

@@ -1,39 +1,54 @@
 // The shape of the flash, and how a physical page number names a place in it.
 //
-// A superblock is `width` blocks (its lanes) on different dies. Its pages are numbered across the lanes
-// first, so that consecutive pages can be programmed and read in parallel.
+// A "page" in an address is the mapping unit. A flash page, which the chip senses and programs as a whole,
+// holds `packing` of them. A superblock is `width` blocks on different planes and dies. Its pages are
+// numbered one wordline of every block at a time, in the order in which they are programmed.
 #pragma once
 
-#include <bit>
 #include <cstdint>
+#include <vector>
 
 #include "base/address.h"
-#include "base/error.h"
 
 namespace flashfuse {
 
 struct GeometryShape {
   std::uint32_t page_bytes = 0;
+  std::uint32_t packing = 1;
   std::uint32_t bits_per_cell = 0;
-  std::uint32_t pages_per_block = 0;
-  std::uint32_t width = 0;
+  std::uint32_t flash_pages_per_block = 0;
+  std::uint32_t width = 0;  // a multiple of `planes`
   std::uint32_t channels = 0;
-  std::uint32_t dies = 0;  // over all channels
+  std::uint32_t dies = 0;        // over all channels
+  std::uint32_t planes = 1;      // of one die
+  bool whole_wordlines = false;  // one program writes every page type of a wordline
+  double erase_scale = 1;        // below 1 where blocks were shortened, to keep erasing's share of the time
   std::uint32_t superblocks = 0;
   SuperblockId first_slc_mode{};  // this one and all after it hold one bit a cell
 };
 
+// Where a page lies in its superblock.
+struct PagePlace {
+  std::uint32_t block = 0;  // 0 to width - 1
+  std::uint32_t wordline = 0;
+  std::uint32_t flash_page = 0;  // in its block
+  std::uint32_t type = 0;        // of that flash page: 0 is the LSB page
+  std::uint32_t slot = 0;        // in that flash page
+};
+
 class Geometry : public GeometryShape {
  public:
-  explicit Geometry(const GeometryShape& shape)
-      : GeometryShape(shape), offset_bits_(std::bit_width(shape.pages_per_block * shape.width - 1)) {}
+  explicit Geometry(const GeometryShape& shape);
 
   std::uint32_t blocks() const { return superblocks * width; }
-  std::uint32_t wordlines() const { return pages_per_block / bits_per_cell; }
+  std::uint32_t wordlines() const { return flash_pages_per_block / bits_per_cell; }
   bool slc_mode(SuperblockId id) const { return id >= first_slc_mode; }
   std::uint32_t page_types(SuperblockId id) const { return slc_mode(id) ? 1 : bits_per_cell; }
-  std::uint32_t pages_in(SuperblockId id) const {
-    return slc_mode(id) ? wordlines() * width : pages_per_block * width;
+  std::uint32_t pages_in(SuperblockId id) const { return wordlines() * page_types(id) * width * packing; }
+
+  // The pages that one program operation writes. They have consecutive numbers, and are on one die.
+  std::uint32_t program_unit(SuperblockId id) const {
+    return (whole_wordlines ? page_types(id) : 1) * planes * packing;
   }
 
   // Each superblock takes a power of two of page numbers, so that finding it needs no division.
@@ -44,20 +59,42 @@ class Geometry : public GeometryShape {
   SuperblockId superblock_of(PhysicalPage page) const { return SuperblockId{raw(page) >> offset_bits_}; }
   std::uint32_t offset_of(PhysicalPage page) const { return raw(page) & ((1U << offset_bits_) - 1); }
 
-  BlockId block_at(SuperblockId id, std::uint32_t lane) const { return BlockId{raw(id) * width + lane}; }
-  std::uint32_t die_of(BlockId block) const { return raw(block) % dies; }
+  PagePlace place_of(SuperblockId id, std::uint32_t offset) const {
+    const std::vector<InWordline>& order = slc_mode(id) ? slc_order_ : order_;
+    const auto pages = static_cast<std::uint32_t>(order.size());
+    const std::uint32_t wordline = offset / pages;
+    const InWordline& in = order[offset % pages];
+    return {in.block, wordline, wordline * page_types(id) + in.type, in.type, in.slot};
+  }
+  PagePlace place_of(PhysicalPage page) const { return place_of(superblock_of(page), offset_of(page)); }
+
+  // Of the first page in that flash page.
+  std::uint32_t offset_at(SuperblockId id, std::uint32_t block, std::uint32_t flash_page) const;
+
+  // How many of a block's flash pages have been started when the superblock holds `programmed` pages.
+  std::uint32_t flash_pages_used(SuperblockId id, std::uint32_t block, std::uint32_t programmed) const;
+
+  BlockId block_at(SuperblockId id, std::uint32_t block) const { return BlockId{raw(id) * width + block}; }
+  PlaneId plane_of(BlockId block) const { return static_cast<PlaneId>(raw(block) % (dies * planes)); }
+  std::uint32_t die_of(BlockId block) const { return raw(plane_of(block)) / planes; }
   std::uint32_t channel_of(BlockId block) const { return die_of(block) % channels; }
 
-  // For a number read from the store.
-  SuperblockId stored_superblock(std::uint64_t number) const {
-    if (number >= superblocks) {
-      throw StoreError("the store is damaged: it names superblock {} of {}", number, superblocks);
-    }
-    return SuperblockId{static_cast<std::uint32_t>(number)};
-  }
+  // For a number read from the store. Throws StoreError if there is no such superblock.
+  SuperblockId stored_superblock(std::uint64_t number) const;
 
  private:
+  struct InWordline {
+    std::uint16_t block;
+    std::uint8_t type;
+    std::uint8_t slot;
+  };
+
+  std::uint32_t offset_in_wordline(std::uint32_t types, std::uint32_t block, std::uint32_t type) const;
+  std::vector<InWordline> list_order(std::uint32_t types) const;
+
   std::uint32_t offset_bits_;
+  std::vector<InWordline> order_;
+  std::vector<InWordline> slc_order_;
 };
 
 }  // namespace flashfuse

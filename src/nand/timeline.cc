@@ -4,81 +4,86 @@
 
 namespace flashfuse {
 
-Timeline::Timeline(const Geometry& geometry, std::uint64_t channel_rate)
-    : dies_(geometry.dies),
+Timeline::Timeline(const Geometry& geometry, std::uint64_t channel_rate, const SchedulerConfig& scheduler)
+    : scheduler_(scheduler),
+      dies_(geometry.dies),
+      queues_(reorders() ? geometry.dies : 0),
       channels_(geometry.channels),
       transfer_time_(Duration{std::chrono::seconds{geometry.page_bytes}} / channel_rate) {
-  for (std::uint32_t die = 0; die < geometry.dies; ++die) {
-    dies_[die].channel = die % geometry.channels;
+  for (std::uint32_t plane = 0; plane < geometry.dies * geometry.planes; ++plane) {
+    planes_.push_back({.die = static_cast<std::uint16_t>(geometry.die_of(BlockId{plane})),
+                       .channel = static_cast<std::uint16_t>(geometry.channel_of(BlockId{plane}))});
   }
 }
 
 void Timeline::clear() {
-  for (Die& die : dies_) {
-    die.free_at = {};
+  for (Plane& plane : planes_) {
+    plane.free_at = plane.host_free_at = {};
   }
-  std::ranges::fill(channels_, Channel{});
+  std::ranges::fill(dies_, Die{});
+  std::ranges::fill(queues_, DieQueue{});
+  std::ranges::fill(channels_, Bus{});
 }
 
-Instant Timeline::read(std::uint32_t die, Instant start, Duration sensing) {
+Instant Timeline::read(PlaneId id, Instant start, Duration sensing, Priority priority) {
   if (paused_) {
     return start;
   }
-  Die& unit = dies_[die];
-  return unit.free_at = transfer(channels_[unit.channel], std::max(start, unit.free_at) + sensing);
+  Plane& plane = planes_[raw(id)];
+  if (priority == Priority::host && reorders()) {
+    return read_ahead(plane, start, sensing);
+  }
+  Die& die = dies_[plane.die];
+  start = std::max({start, plane.free_at, die.readable_at});
+  plane.free_at = channels_[plane.channel].transfer(start + sensing, transfer_time_, now_);
+  die.free_at = std::max(die.free_at, plane.free_at);
+  if (reorders()) {
+    queues_[plane.die].forget_before(now_);
+    queues_[plane.die].add(DieWork::reads, start, plane.free_at, sensing);
+  }
+  return plane.free_at;
 }
 
-Instant Timeline::program(std::uint32_t die, Instant start, Duration programming) {
+Instant Timeline::read_ahead(Plane& plane, Instant start, Duration sensing) {
+  DieQueue& queue = queues_[plane.die];
+  start = std::max(start, plane.host_free_at);
+  if (sensing > Duration::zero()) {
+    start = queue.make_way(start, scheduler_);
+  }
+  plane.host_free_at = channels_[plane.channel].transfer(start + sensing, transfer_time_, now_);
+  Die& die = dies_[plane.die];
+  if (const Instant delayed_until = queue.hold_until(plane.host_free_at); delayed_until > die.free_at) {
+    die.free_at = die.readable_at = delayed_until;
+  }
+  return plane.host_free_at;
+}
+
+Instant Timeline::program(PlaneId id, Instant start, std::uint32_t pages, Duration programming) {
   if (paused_) {
     return start;
   }
-  Die& unit = dies_[die];
-  return unit.free_at = transfer(channels_[unit.channel], std::max(start, unit.free_at)) + programming;
+  const Plane& plane = planes_[raw(id)];
+  const Duration loading = pages * transfer_time_;
+  const Instant loaded =
+      channels_[plane.channel].transfer(std::max(start, dies_[plane.die].free_at), loading, now_);
+  return occupy_die(plane, DieWork::program, loaded - loading, loaded + programming, scheduler_.program_step);
 }
 
-Instant Timeline::erase(std::uint32_t die, Instant start, Duration erasing) {
+Instant Timeline::erase(PlaneId id, Instant start, Duration erasing) {
   if (paused_) {
     return start;
   }
-  Die& unit = dies_[die];
-  return unit.free_at = std::max(start, unit.free_at) + erasing;
+  const Plane& plane = planes_[raw(id)];
+  start = std::max(start, dies_[plane.die].free_at);
+  return occupy_die(plane, DieWork::erase, start, start + erasing, scheduler_.erase_step);
 }
 
-Instant Timeline::transfer(Channel& channel, Instant earliest) {
-  if (channel.transfers.size() == 1 && channel.transfers.front().end <= horizon_) {
-    channel.transfers.front() = {earliest, earliest + transfer_time_};
-    return earliest + transfer_time_;
+Instant Timeline::occupy_die(const Plane& plane, DieWork kind, Instant start, Instant end, Duration step) {
+  if (reorders()) {
+    queues_[plane.die].forget_before(now_);
+    queues_[plane.die].add(kind, start, end, step);
   }
-  return transfer_in_gap(channel, earliest);
-}
-
-Instant Timeline::transfer_in_gap(Channel& channel, Instant earliest) const {
-  // Under a backlog this long the dies set the pace, so the oldest transfers can be forgotten early.
-  constexpr std::size_t kMostRemembered = 1024;
-  std::vector<Transfer>& transfers = channel.transfers;
-  while (channel.expired < transfers.size() && (transfers[channel.expired].end <= horizon_ ||
-                                                transfers.size() - channel.expired > kMostRemembered)) {
-    ++channel.expired;
-  }
-  if (2 * channel.expired >= transfers.size()) {
-    transfers.erase(transfers.begin(), transfers.begin() + static_cast<std::ptrdiff_t>(channel.expired));
-    channel.expired = 0;
-  }
-
-  const auto first = transfers.begin() + static_cast<std::ptrdiff_t>(channel.expired);
-  auto next = transfers.end();
-  while (next != first && std::prev(next)->end > earliest) {
-    --next;
-  }
-  for (; next != transfers.end() && next->start < earliest + transfer_time_; ++next) {
-    earliest = next->end;
-  }
-  const Instant end = earliest + transfer_time_;
-  if (next != first && std::prev(next)->end == earliest) {
-    std::prev(next)->end = end;
-  } else {
-    transfers.insert(next, {earliest, end});
-  }
+  dies_[plane.die] = {end, end};
   return end;
 }
 

@@ -1,6 +1,5 @@
-// When dies and channels are busy. A die does one thing at a time, in the order asked. A channel carries one
-// transfer at a time, in the first gap that fits, so that a die with a long queue does not hold up its
-// neighbours.
+// When dies and channels are busy. A program or an erase takes its whole die, and a read takes one plane.
+// A die works in the order asked, unless the scheduler lets host reads go ahead: see die_queue.h.
 #pragma once
 
 #include <cstdint>
@@ -8,21 +7,27 @@
 #include <vector>
 
 #include "base/clock.h"
+#include "nand/bus.h"
+#include "nand/die_queue.h"
 #include "nand/geometry.h"
 
 namespace flashfuse {
 
+enum class Priority : std::uint8_t { background, host };
+
 class Timeline {
  public:
-  Timeline(const Geometry& geometry, std::uint64_t channel_rate);
+  Timeline(const Geometry& geometry, std::uint64_t channel_rate, const SchedulerConfig& scheduler);
 
   // Each queues the operation no earlier than `start`, and returns when it ends.
-  Instant read(std::uint32_t die, Instant start, Duration sensing);
-  Instant program(std::uint32_t die, Instant start, Duration programming);
-  Instant erase(std::uint32_t die, Instant start, Duration erasing);
+  // A read transfers one page. With no `sensing`, that page is already in the plane's register.
+  Instant read(PlaneId plane, Instant start, Duration sensing, Priority priority);
+  Instant program(PlaneId plane, Instant start, std::uint32_t pages, Duration programming);
+  Instant erase(PlaneId plane, Instant start, Duration erasing);
 
   // No later operation will start before `now`.
-  void forget_before(Instant now) { horizon_ = now; }
+  void forget_before(Instant now) { now_ = now; }
+  Instant now() const { return now_; }
 
   // Drops all that is queued, as a power cut does.
   void clear();
@@ -42,26 +47,28 @@ class Timeline {
   };
 
  private:
-  struct Transfer {
-    Instant start;
-    Instant end;
-  };
-  struct Channel {
-    std::vector<Transfer> transfers;  // in order
-    std::size_t expired = 0;          // leading transfers that no longer matter
+  struct Plane {
+    Instant free_at;       // of reads in the die's order
+    Instant host_free_at;  // of those that went ahead
+    std::uint16_t die = 0;
+    std::uint16_t channel = 0;
   };
   struct Die {
     Instant free_at;
-    std::uint32_t channel = 0;
+    Instant readable_at;  // when its last program or erase ends
   };
 
-  Instant transfer(Channel& channel, Instant earliest);
-  Instant transfer_in_gap(Channel& channel, Instant earliest) const;
+  bool reorders() const { return scheduler_.reads_ahead > 0; }
+  Instant read_ahead(Plane& plane, Instant start, Duration sensing);
+  Instant occupy_die(const Plane& plane, DieWork kind, Instant start, Instant end, Duration step);
 
+  SchedulerConfig scheduler_;
+  std::vector<Plane> planes_;
   std::vector<Die> dies_;
-  std::vector<Channel> channels_;
-  Duration transfer_time_;
-  Instant horizon_;
+  std::vector<DieQueue> queues_;  // one for each die, if host reads may go ahead
+  std::vector<Bus> channels_;
+  Duration transfer_time_;  // of one page
+  Instant now_;
   bool paused_ = false;
 };
 

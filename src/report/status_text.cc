@@ -47,7 +47,7 @@ std::string flash_line(const Json& own) {
 }
 
 std::string errors_line(const Json& errors) {
-  return fmt::format("{} raw bit errors, {} retries, {} uncorrectable reads, {} pages lost in moves",
+  return fmt::format("{} raw bit errors, {} retries, {} uncorrectable reads, {} pages lost",
                      count_at(errors, "raw_bit_errors"), count_at(errors, "retries"),
                      count_at(errors, "uncorrectable_reads"), count_at(errors, "lost_pages"));
 }

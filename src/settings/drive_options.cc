@@ -51,7 +51,7 @@ class Draft {
   const Settings& finish() {
     check_together(settings_);
     const Geometry geometry = plan_layout(member_size(settings_), settings_.geometry).geometry;
-    settings_.geometry.pages_per_block = geometry.pages_per_block;
+    settings_.geometry.pages_per_block = geometry.flash_pages_per_block;
     settings_.geometry.superblock_width = geometry.width;
     return settings_;
   }
@@ -86,6 +86,9 @@ std::vector<Assignment> assignments_of(const DriveOptions& options) {
     if (*value) {
       assignments.push_back({key, **value});
     }
+  }
+  if (options.precondition) {
+    assignments.push_back({"precondition", "true"});
   }
   if (options.unprotected) {
     assignments.insert(assignments.end(), {{"policy.reclaim", "off"},

@@ -19,6 +19,7 @@ struct DriveOptions {
   std::optional<std::string> seed;
   std::optional<std::string> wear;
   std::optional<std::string> fill;
+  bool precondition = false;
   bool unprotected = false;
 };
 

@@ -68,6 +68,18 @@ SettingValue several(std::vector<Field>& field, const Range<T>& range) {
   return {"a list, each " + range.limits(), parse, print};
 }
 
+template <class Field>
+SettingValue or_word(std::string_view word, Field& field, const SettingValue& plain) {
+  const auto parse = [&field, word, plain](std::string_view text) {
+    field = 0;
+    if (lower_case(trim(text)) != word) {
+      plain.parse(text);
+    }
+  };
+  return {fmt::format("{}, or {}", word, plain.accepts), parse,
+          [&field, word, plain] { return field == 0 ? std::string(word) : plain.print(); }};
+}
+
 }  // namespace
 
 SettingValue count(std::uint64_t& field, std::uint64_t low, std::uint64_t high) {
@@ -121,15 +133,11 @@ SettingValue name(std::string& field, const std::vector<std::string_view>& names
 }
 
 SettingValue count_or(std::string_view word, std::uint32_t& field, std::uint32_t low, std::uint32_t high) {
-  const SettingValue plain = count(field, low, high);
-  const auto parse = [&field, word, plain](std::string_view text) {
-    field = 0;
-    if (lower_case(trim(text)) != word) {
-      plain.parse(text);
-    }
-  };
-  return {fmt::format("{}, or {}", word, plain.accepts), parse,
-          [&field, word, plain] { return field == 0 ? std::string(word) : plain.print(); }};
+  return or_word(word, field, count(field, low, high));
+}
+
+SettingValue size_or(std::string_view word, std::uint64_t& field, std::uint64_t low, std::uint64_t high) {
+  return or_word(word, field, size(field, low, high));
 }
 
 SettingValue counts(std::vector<std::uint32_t>& field, std::uint32_t low, std::uint32_t high) {

@@ -32,8 +32,9 @@ SettingValue on_or_off(bool& field);
 SettingValue cycle_range(CycleRange& field);
 SettingValue name(std::string& field, const std::vector<std::string_view>& names);
 
-// A count, or a word that stands for 0.
+// A count or a size, or a word that stands for 0.
 SettingValue count_or(std::string_view word, std::uint32_t& field, std::uint32_t low, std::uint32_t high);
+SettingValue size_or(std::string_view word, std::uint64_t& field, std::uint64_t low, std::uint64_t high);
 
 // Lists are separated by commas.
 SettingValue counts(std::vector<std::uint32_t>& field, std::uint32_t low, std::uint32_t high);

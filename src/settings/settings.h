@@ -1,8 +1,10 @@
 // Everything that can be set. drive_options.h makes these, and settings_table.cc gives each field its key.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 #include "ftl/config.h"
 #include "ftl/layout.h"
@@ -13,11 +15,38 @@ namespace flashfuse {
 
 enum class OnFailure : std::uint8_t { eio, corrupt };
 
+// Where a limit is 0, there is none.
+struct ControllerConfig {
+  Duration command_time{};
+  Duration trim_time{};  // on top of that, as is a flush's
+  Duration flush_time{};
+  std::uint64_t link_rate = 0;  // bytes a second
+  std::uint32_t read_iops = 0;
+  std::uint32_t write_iops = 0;
+};
+
+enum class PowerCutMode : std::uint8_t {
+  capacitors,
+  honours_flushes,
+  torn_pages,
+  paired_page,
+  loses_flushed
+};
+inline constexpr std::array<std::string_view, 5> kPowerCutModeNames = {
+    "capacitors", "honours-flushes", "torn-pages", "paired-page", "loses-flushed"};
+
+struct PowerCutConfig {
+  PowerCutMode mode{};
+  double loss = 0;    // the chance for each page
+  Duration window{};  // after which the drive has made a change permanent by itself
+};
+
 struct Settings {
   std::string profile;  // the built-in one that these started from
   std::uint64_t size = 0;
   std::uint64_t seed = 0;
   double fill_percent = 0;
+  bool precondition = false;
 
   GeometryConfig geometry;
   FlashConfig flash;
@@ -25,10 +54,14 @@ struct Settings {
   ArraySettings array;
 
   OnFailure on_failure = OnFailure::eio;
-  Duration command_time{};
-  std::uint64_t write_buffer_bytes = 0;
-  double power_cut_loss = 0;
+  ControllerConfig controller;
+  PowerCutConfig power_cut;
 };
+
+// How much of a new drive holds data. Preconditioning covers all of it, unless `fill` says less.
+inline double filled_percent(const Settings& settings) {
+  return settings.precondition && settings.fill_percent == 0 ? 100 : settings.fill_percent;
+}
 
 // The capacity of each drive: in an array, its chunks of enough stripes to hold `size`.
 std::uint64_t member_size(const Settings& settings);

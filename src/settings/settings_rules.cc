@@ -64,6 +64,23 @@ void check_firmware(const FirmwareConfig& firmware, std::uint32_t ecc_limit) {
   }
 }
 
+void check_controller(const Settings& settings) {
+  const GeometryConfig& geometry = settings.geometry;
+  const std::uint64_t program_unit = std::max(geometry.flash_page_bytes, geometry.page_bytes) *
+                                     geometry.planes *
+                                     (geometry.whole_wordlines ? geometry.bits_per_cell : 1);
+  if (program_unit > geometry.page_bytes && settings.firmware.buffer.bytes < program_unit) {
+    throw InputError("timing.write_buffer is {}, but must hold the {} that one program writes",
+                     format_size(settings.firmware.buffer.bytes), format_size(program_unit));
+  }
+  const SchedulerConfig& scheduler = settings.flash.timing.scheduler;
+  if (scheduler.suspensions > 0 && scheduler.reads_ahead == 0) {
+    throw InputError(
+        "scheduler.suspensions is {}, but with scheduler.reads_ahead at 0 no read may suspend anything",
+        scheduler.suspensions);
+  }
+}
+
 void check_array(const Settings& settings) {
   const ArraySettings& array = settings.array;
   if (array.members == 2) {
@@ -102,6 +119,7 @@ std::uint64_t member_size(const Settings& settings) {
 
 void check_together(const Settings& settings) {
   check_array(settings);
+  check_controller(settings);
   check_flash(settings.flash, settings.geometry.bits_per_cell);
   check_firmware(settings.firmware, settings.flash.ecc.limit());
   if (settings.flash.endurance.factory_bad > settings.geometry.spare_blocks) {

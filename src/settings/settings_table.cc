@@ -25,6 +25,9 @@ Rows drive_rows(Settings& settings) {
        "P/E cycles that blocks start with, or a range to spread them over", kFixed},
       {"fill", percent(settings.fill_percent), "Percent of the drive that starts written, with zeros",
        kFixed},
+      {"precondition", on_or_off(settings.precondition),
+       "Start in the steady state of random writes, over the whole drive or the part that `fill` gives",
+       kFixed},
   };
 }
 
@@ -50,15 +53,24 @@ Rows geometry_rows(GeometryConfig& geometry, EnduranceConfig& endurance) {
       {"geometry.cell", choice(geometry.bits_per_cell, {"slc", "mlc", "tlc", "qlc"}, 1),
        "Cell type: 1 to 4 bits per cell, and so pages per wordline", kFixed},
       {"geometry.page_size", size(geometry.page_bytes, 2 * kKiB, 32 * kKiB),
-       "Size of a flash page, the unit of the L2P map; a power of two", kFixed},
+       "The mapping unit, which reports call a page; a power of two", kFixed},
+      {"geometry.flash_page_size", size_or("same", geometry.flash_page_bytes, 2 * kKiB, 32 * kKiB),
+       "What the chip senses and programs as a whole; a larger one packs several mapping units", kFixed},
       {"geometry.pages_per_block", count_or("auto", geometry.pages_per_block, 2, 4096),
-       "Pages in an erase block", kFixed},
+       "Flash pages in an erase block", kFixed},
+      {"geometry.chip_pages_per_block", count(geometry.chip_pages_per_block, 8, 4096),
+       "The same on the real chip, and the most that `auto` chooses", kFixed},
+      {"geometry.full_size", size_or("none", geometry.full_size, kMiB, 64 * kTiB),
+       "Capacity of the real drive; a smaller size shortens blocks and erase time in proportion", kFixed},
       {"geometry.superblock_width", count_or("auto", geometry.superblock_width, 1, 64),
        "Blocks allocated and reclaimed together", kFixed},
       {"geometry.channels", count(geometry.channels, 1, 64), "Channels, each carrying one transfer at a time",
        kFixed},
-      {"geometry.dies_per_channel", count(geometry.dies_per_channel, 1, 64),
-       "Dies on each channel; a die runs one operation at a time", kFixed},
+      {"geometry.dies_per_channel", count(geometry.dies_per_channel, 1, 64), "Dies on each channel", kFixed},
+      {"geometry.planes", count(geometry.planes, 1, 8),
+       "Planes of each die, which program and erase together and read independently", kFixed},
+      {"geometry.whole_wordlines", on_or_off(geometry.whole_wordlines),
+       "Program all pages of a wordline in one operation", kFixed},
       {"geometry.open_superblocks", count(geometry.open_superblocks, 1, 1024),
        "Open superblocks that host writes rotate over; at most 1/32 of all superblocks", kFixed},
       {"geometry.overprovision", number(geometry.overprovision, 0.01, 4),
@@ -84,10 +96,41 @@ Rows timing_rows(Settings& settings) {
        "Time to program an SLC-mode page"},
       {"timing.channel_rate", size(timing.channel_rate, kMiB, kTiB),
        "Transfer rate of one channel, in bytes per second"},
-      {"timing.command", time(settings.command_time, {}, kSlowestOperation),
+      {"timing.command", time(settings.controller.command_time, {}, kSlowestOperation),
        "Controller time added to each request"},
-      {"timing.write_buffer", size(settings.write_buffer_bytes, 0, kGiB),
+      {"timing.trim", time(settings.controller.trim_time, {}, kSlowestOperation), "Time added to each trim"},
+      {"timing.flush", time(settings.controller.flush_time, {}, kSlowestOperation),
+       "Time added to each flush"},
+      {"timing.write_buffer", size(settings.firmware.buffer.bytes, 0, kGiB),
        "Buffer for writes that are acknowledged but not yet programmed; a power cut can lose them"},
+      {"timing.buffer_timeout", time(settings.firmware.buffer.timeout, {}, 1h),
+       "How long a buffered page waits for its program unit to fill, before the rest is padded"},
+  };
+}
+
+Rows controller_rows(Settings& settings) {
+  constexpr std::uint32_t kMostIops = 100 * kMillion;
+  ControllerConfig& controller = settings.controller;
+  SchedulerConfig& scheduler = settings.flash.timing.scheduler;
+  return {
+      {"controller.link_rate", size_or("unlimited", controller.link_rate, kMiB, kTiB),
+       "Rate of the host link in each direction, in bytes per second"},
+      {"controller.read_iops", count_or("unlimited", controller.read_iops, 1, kMostIops),
+       "Read commands that the controller can start per second"},
+      {"controller.write_iops", count_or("unlimited", controller.write_iops, 1, kMostIops),
+       "The same for writes, which share its time with reads"},
+      {"controller.parity_share", number(settings.flash.timing.parity_share, 0, 0.5),
+       "Share of all programs that write the drive's internal parity and metadata"},
+      {"scheduler.reads_ahead", count(scheduler.reads_ahead, 0, kMillion),
+       "Host reads that may go ahead of each queued operation of a die; 0 is strict order"},
+      {"scheduler.suspensions", count(scheduler.suspensions, 0, kMillion),
+       "Times that host reads may suspend one program or erase"},
+      {"scheduler.program_step", time(scheduler.program_step, {}, kSlowestOperation),
+       "Longest wait until a program is suspended"},
+      {"scheduler.erase_step", time(scheduler.erase_step, {}, kSlowestOperation),
+       "Longest wait until an erase is suspended"},
+      {"scheduler.resume", time(scheduler.resume, {}, kSlowestOperation),
+       "Time that each suspension adds to the program or erase"},
   };
 }
 
@@ -133,7 +176,12 @@ Rows ecc_and_endurance_rows(Settings& settings) {
        "Chance that a block fails in one cycle at its rated wear"},
       {"endurance.max_spread", count(settings.firmware.wear_spread, 1, kMillion),
        "Gap in erase counts at which static wear levelling starts"},
-      {"power_cut.loss", number(settings.power_cut_loss, 0, 1),
+      {"power_cut.mode",
+       choice(settings.power_cut.mode, {kPowerCutModeNames.begin(), kPowerCutModeNames.end()}),
+       "What a power cut can do to data; the last two are faults of the drive"},
+      {"power_cut.window", time(settings.power_cut.window, {}, kTenYears),
+       "Time after which the drive has made an unflushed write permanent by itself"},
+      {"power_cut.loss", number(settings.power_cut.loss, 0, 1),
        "Chance that a power cut drops each unflushed page"},
   };
 }
@@ -249,11 +297,12 @@ Rows array_rows(ArraySettings& array) {
 
 std::vector<Setting> settings_table(Settings& settings, const PolicyTable& policies) {
   Rows table;
-  for (const Rows& rows : {drive_rows(settings), policy_rows(settings.firmware, policies),
-                           geometry_rows(settings.geometry, settings.flash.endurance), timing_rows(settings),
-                           error_rows(settings.flash.errors), ecc_and_endurance_rows(settings),
-                           check_rows(settings.firmware.check), refresh_rows(settings.firmware),
-                           write_rows(settings), array_rows(settings.array)}) {
+  for (const Rows& rows :
+       {drive_rows(settings), policy_rows(settings.firmware, policies),
+        geometry_rows(settings.geometry, settings.flash.endurance), timing_rows(settings),
+        controller_rows(settings), error_rows(settings.flash.errors), ecc_and_endurance_rows(settings),
+        check_rows(settings.firmware.check), refresh_rows(settings.firmware), write_rows(settings),
+        array_rows(settings.array)}) {
     table.insert(table.end(), rows.begin(), rows.end());
   }
   return table;

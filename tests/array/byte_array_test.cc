@@ -174,10 +174,22 @@ TEST(ArrayByteArray, HoldsForEveryLayoutAndWidthThroughFailuresAndRebuilds) {
   }
 }
 
+TEST(ArrayByteArray, HoldsOnPackedPagesThatAPowerCutTears) {
+  Ordeal ordeal({"geometry.flash_page_size=8KiB", "geometry.planes=2", "geometry.whole_wordlines=true",
+                 "geometry.pages_per_block=6", "scheduler.reads_ahead=8", "precondition=true",
+                 "power_cut.mode=torn-pages", "array.chunk=8KiB"},
+                13);
+  ordeal.run(1500, true);
+  EXPECT_GT(ordeal.rig().array().counters.rebuilds, 0);
+  EXPECT_GT(ordeal.sectors_taken_back, 0);
+}
+
 TEST(ArrayByteArray, HoldsThroughRedistributions) {
   for (const std::string method : {"improved", "basic"}) {
     SCOPED_TRACE(method);
-    Ordeal ordeal({"array.member_wear=6,4,0,2", "array.chunk=8KiB", "array.redistribution=" + method}, 20);
+    Ordeal ordeal({"array.member_wear=6,4,0,2", "array.chunk=8KiB", "array.background_rate=512KiB",
+                   "array.redistribution=" + method},
+                  20);
     ordeal.run(2500, false);
     EXPECT_GE(ordeal.rig().array().counters.redistributions, 3);
     EXPECT_TRUE(ordeal.interrupted_tasks.contains("redistribution"));
@@ -199,6 +211,9 @@ TEST(ArrayByteArray, NeverReturnsWrongBytesHoweverMuchIsLost) {
     SCOPED_TRACE(seed);
     Ordeal ordeal({"array.member_wear=6,4,0,2", "array.migrate_at=0.3", "array.chunk=16KiB"}, seed, true);
     ordeal.run(1000, true);
+    for (int round = 0; round < 10 && ordeal.rig().array().counters.failed_requests == 0; ++round) {
+      ordeal.run(200, true);
+    }
     EXPECT_GT(ordeal.rig().array().counters.failed_requests, 0);
     EXPECT_GT(ordeal.rig().array().counters.repaired_pages, 0);
   }

@@ -102,6 +102,16 @@ const Assignments kEagerFirmware = {"hot.window=32",
                                     "endurance.max_spread=2",
                                     "errors.unit=20"};
 
+std::map<std::string, std::vector<std::string_view>> policy_families(const PolicyTable& table) {
+  return {{"placement", table.placement.names()},
+          {"reclaim", table.reclaim.names()},
+          {"relocation", table.relocation.names()},
+          {"scan", {"true", "false"}},
+          {"write_back", table.write_back.names()},
+          {"program", table.program.names()},
+          {"gc", table.gc.names()}};
+}
+
 TEST(ByteArray, HoldsAtEverySizeAndFill) {
   std::uint64_t seed = 0;
   for (const std::string size : {"16MiB", "17000KiB", "64MiB"}) {
@@ -114,7 +124,8 @@ TEST(ByteArray, HoldsAtEverySizeAndFill) {
 }
 
 TEST(ByteArray, HoldsOnEveryProfile) {
-  for (const std::string profile : {"tlc", "slc", "mlc", "qlc", "huang2020", "agcr"}) {
+  for (const std::string profile : {"tlc", "slc", "mlc", "qlc", "huang2020", "agcr", "micron-7450-max",
+                                    "micron-7450-pro", "samsung-970-pro"}) {
     SCOPED_TRACE(profile);
     Mirror mirror({"size=32MiB", "fill=100"}, profile, 7);
     mirror.run(3000);
@@ -140,19 +151,51 @@ TEST(ByteArray, HoldsWhileBlocksFail) {
   EXPECT_GT(bad.erase_failures, 0);
 }
 
+// Two mapping units in a flash page, two planes, whole wordlines and a scheduler.
+const Assignments kPacked = {"size=4MiB",
+                             "geometry.flash_page_size=8KiB",
+                             "geometry.planes=2",
+                             "geometry.whole_wordlines=true",
+                             "geometry.superblock_width=4",
+                             "geometry.pages_per_block=6",
+                             "scheduler.reads_ahead=8",
+                             "scheduler.suspensions=4",
+                             "timing.write_buffer=128KiB"};
+
+TEST(ByteArray, HoldsForEachPolicyOnPackedPages) {
+  const PolicyTable& table = policy_table();
+  std::uint64_t seed = 0;
+  for (const auto& [family, names] : policy_families(table)) {
+    for (const std::string_view name : names) {
+      const std::string policy = fmt::format("policy.{}={}", family, name);
+      SCOPED_TRACE(policy);
+      ++seed;
+      Mirror mirror(
+          kEagerFirmware + kPacked + Assignments{policy, seed % 2 == 0 ? "precondition=true" : "fill=100"},
+          "tlc", seed);
+      mirror.run(800);
+      EXPECT_GT(mirror.rig().flash().programmed_for(Cause::padding), 0);
+    }
+  }
+}
+
+TEST(ByteArray, HoldsWhileBlocksOfPackedPagesFail) {
+  Mirror mirror(kPacked + Assignments{"precondition=true", "wear=3000", "endurance.failure_rate=0.02",
+                                      "geometry.spare_blocks=1"},
+                "tlc", 12);
+  mirror.run(2000);
+  EXPECT_GT(mirror.rig().drive().health().bad_blocks.program_failures, 0);
+}
+
 class EveryPolicyCombination : public testing::TestWithParam<std::string_view> {};
 
 TEST_P(EveryPolicyCombination, HoldsTheSameBytes) {
   const PolicyTable& table = policy_table();
   std::vector<Assignments> combinations = {
       {"size=1MiB", "fill=100", "policy.reclaim=" + std::string(GetParam())}};
-  for (const auto& [family, names] :
-       std::map<std::string, std::vector<std::string_view>>{{"placement", table.placement.names()},
-                                                            {"relocation", table.relocation.names()},
-                                                            {"scan", {"true", "false"}},
-                                                            {"write_back", table.write_back.names()},
-                                                            {"program", table.program.names()},
-                                                            {"gc", table.gc.names()}}) {
+  auto families = policy_families(table);
+  families.erase("reclaim");
+  for (const auto& [family, names] : families) {
     std::vector<Assignments> longer;
     for (const Assignments& combination : combinations) {
       for (const std::string_view name : names) {

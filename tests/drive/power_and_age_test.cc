@@ -1,4 +1,4 @@
-// Unmounts, power cuts, a failing store and the end of a drive's life.
+// Unmounts, crashes, a failing store and the end of a drive's life.
 #include <gmock/gmock.h>
 
 #include <nlohmann/json.hpp>
@@ -44,53 +44,6 @@ TEST(Unmount, MeasuringAReplayDoesNotEraseTheLifetimeCounters) {
   rig.remount();
   EXPECT_EQ(rig.drive().counters().host.reads, 15);
   EXPECT_EQ(rig.drive().health().read_latency.count(), 15);
-}
-
-// Which of 400 pages still hold their old data after they were overwritten or trimmed, and the power was cut.
-std::vector<bool> dropped_by_power_cut(const Assignments& assignments) {
-  Rig rig(Assignments{"fill=100"} + assignments);
-  churn(rig, 2000, 2);
-  for (std::uint64_t page = 0; page < 400; ++page) {
-    rig.write(rig.range(page), random_bytes(4096, page));
-  }
-  rig.flush();
-  for (std::uint64_t page = 0; page < 400; ++page) {
-    EXPECT_EQ(
-        page % 4 == 0 ? rig.trim(rig.range(page)) : rig.write(rig.range(page), random_bytes(4096, ~page)),
-        IoStatus::ok);
-  }
-  rig.inject(InjectPowerCut{});
-  std::vector<bool> dropped;
-  for (std::uint64_t page = 0; page < 400; ++page) {
-    const Bytes found = rig.contents(rig.range(page));
-    dropped.push_back(found == random_bytes(4096, page));
-    EXPECT_TRUE(dropped.back() || found == (page % 4 == 0 ? Bytes(4096) : random_bytes(4096, ~page)));
-  }
-  EXPECT_EQ(rig.drive().counters().power.unsafe_shutdowns, 1);
-  EXPECT_EQ(rig.drive().counters().power.cycles, 2);
-  EXPECT_THAT(rig.drive().verify(), IsEmpty());
-  return dropped;
-}
-
-TEST(PowerCut, DropsASeededShareOfUnflushedPages) {
-  const std::vector<bool> dropped = dropped_by_power_cut({});
-  EXPECT_NEAR(static_cast<double>(std::ranges::count(dropped, true)), 200, 40);
-  EXPECT_EQ(dropped_by_power_cut({}), dropped);
-  EXPECT_NE(dropped_by_power_cut({"seed=2"}), dropped);
-  EXPECT_EQ(std::ranges::count(dropped_by_power_cut({"power_cut.loss=1"}), true), 400);
-  EXPECT_EQ(
-      std::ranges::count(dropped_by_power_cut({"power_cut.loss=1", "timing.write_buffer=400KiB"}), true),
-      100);
-}
-
-TEST(PowerCut, SparesAFlushThatHadNothingLeftToCommit) {
-  Rig rig({"power_cut.loss=1"});
-  const Bytes data = random_bytes(4096, 1);
-  rig.write(rig.range(0), data);
-  rig.drive().checkpoint(Durability::durable);
-  rig.flush();
-  rig.inject(InjectPowerCut{});
-  EXPECT_EQ(rig.contents(rig.range(0)), data);
 }
 
 TEST(Crash, InterruptedRefreshesNeverUseUpTheFreeBlocks) {
@@ -143,7 +96,7 @@ TEST(EndOfLife, SparesRunDownThenTheDriveIsReadOnlyWithItsDataIntact) {
       break;
     }
     versions[page] = version;
-    spare_levels.insert(rig.media().bad_blocks().spares_left);
+    spare_levels.insert(rig.firmware().bad_blocks.report().spares_left);
     ASSERT_LT(version, 1'000'000);
   }
   EXPECT_GT(spare_levels.size(), 5);

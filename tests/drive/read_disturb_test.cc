@@ -126,7 +126,7 @@ TEST(ReadDisturb, AccelerationScalesHostReadsAndTheCalendarButNotLatency) {
   }
   EXPECT_EQ(fast.now(), plain.now());
   EXPECT_EQ(fast.where(10).disturb_reads, 10'000);
-  EXPECT_EQ(fast.media().superblock(fast.where(0).superblock).reads, 10'000);
+  EXPECT_EQ(fast.firmware().allocator.superblock(fast.where(0).superblock).reads, 10'000);
   fast.idle(36s);
   EXPECT_EQ(fast.drive().counters().power.on_time / 1h, 10);
   EXPECT_EQ(fast.flash().scans, 60);

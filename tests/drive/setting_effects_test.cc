@@ -32,6 +32,10 @@ std::string outcome(const Assignments& assignments, const std::string& profile) 
     failures +=
         (writes ? rig.write({offset, data.size()}, data) : rig.read({offset, 4 * kKiB})) == IoStatus::ok ? 0
                                                                                                          : 1;
+    if (i % 700 == 300) {
+      rig.trim({offset, 4 * kKiB});
+      rig.flush();
+    }
     if (i % 1000 == 400) {
       rig.inject(InjectPowerCut{});
       rig.idle(2s);
@@ -59,6 +63,9 @@ struct Change {
 
 const Assignments kAgcr = {"policy.program=agcr", "errors.base_scale=8"};
 const Assignments kHot = {"errors.temperature=60"};
+const Assignments kSuspends = {"scheduler.reads_ahead=8", "scheduler.suspensions=4"};
+const Assignments kChecksOften = {"check.closed=9k,9k,9k,9k,9k", "check.open=9k,9k,9k,9k,9k",
+                                  "refresh.level=60"};
 const Assignments kWornOut = {"endurance.failure_rate=0.01", "geometry.spare_blocks=0.5"};
 
 // clang-format off
@@ -80,9 +87,9 @@ const std::vector<Change> kChanges = {
     {"endurance.failure_rate=0.01", {"wear=3000"}}, {"endurance.max_spread=1"}, {"power_cut.loss=1"},
     {"check.wear_steps=1,2,3,4"}, {"check.closed=9k,9k,9k,9k,9k"}, {"check.open=9k,9k,9k,9k,9k"},
     {"check.slc_wear_steps=1,2,3,4", {}, "slc"}, {"check.slc_closed=9k,9k,9k,9k,9k", {}, "slc"},
-    {"check.slc_open=9k,9k,9k,9k,9k", {}, "slc"}, {"check.again=10k"}, {"check.queue=1"},
-    {"check.interval=1h"}, {"check.busy_interval=1s", {"check.queue=1"}}, {"check.pages=all"},
-    {"reclaim.threshold=100k", {"policy.reclaim=threshold"}}, {"reclaim.sub_superblocks=2"},
+    {"check.slc_open=9k,9k,9k,9k,9k", {}, "slc"}, {"check.again=10k", kChecksOften}, {"check.queue=1", kChecksOften},
+    {"check.interval=1h"}, {"check.busy_interval=1h", {"check.queue=1"}}, {"check.pages=all"},
+    {"reclaim.threshold=100k", {"policy.reclaim=threshold"}}, {"reclaim.sub_superblocks=2", kChecksOften},
     {"reclaim.backstop=false", {"check.again=2k"}}, {"refresh.level=30"}, {"refresh.queue=1"},
     {"refresh.holdoff_reads=10M", {"refresh.level=2"}},
     {"refresh.holdoff_time=1s", {"refresh.level=2", "refresh.holdoff_reads=10M"}}, {"scan.interval=4min"},
@@ -91,7 +98,14 @@ const std::vector<Change> kChanges = {
     {"adaptive.step=0.05", {"policy.reclaim=adaptive"}}, {"hot.window=1000"}, {"hot.reads=0"},
     {"write_back.threshold=2", {"policy.write_back=after-threshold"}}, {"program.time_factors=2,2,2"},
     {"program.error_factors=3,3,3"}, {"program.history=4", kAgcr}, {"program.rewrite_queue=0", kAgcr},
-    {"program.idle=1h", kAgcr}, {"program.retention=3650d", kAgcr},
+    {"program.idle=1h", kAgcr}, {"program.retention=3650d", kAgcr}, {"precondition=true"},
+    {"geometry.flash_page_size=8KiB"}, {"geometry.planes=2"}, {"geometry.whole_wordlines=true"},
+    {"geometry.full_size=1GiB"}, {"geometry.chip_pages_per_block=12", {"geometry.pages_per_block=auto"}},
+    {"timing.trim=1ms"}, {"timing.flush=1ms"}, {"timing.buffer_timeout=1ms", {"geometry.planes=2"}},
+    {"controller.link_rate=10MiB"}, {"controller.read_iops=100"}, {"controller.write_iops=100"},
+    {"controller.parity_share=0.1"}, {"scheduler.reads_ahead=8"}, {"scheduler.suspensions=0", kSuspends},
+    {"scheduler.program_step=5us", kSuspends}, {"scheduler.erase_step=5us", kSuspends},
+    {"scheduler.resume=200us", kSuspends}, {"power_cut.mode=capacitors"}, {"power_cut.window=0"},
 };
 // clang-format on
 

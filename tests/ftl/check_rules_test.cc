@@ -17,10 +17,10 @@ const Assignments kFlawless = {"errors.scale=0", "policy.scan=false", "endurance
 const Assignments kFull = {"fill=100", "policy.scan=false"};
 constexpr std::uint64_t kPages = 30;
 
-QueueReport checks(ModelRig& rig) { return rig.media().watchlist().checks().report(); }
-QueueReport refreshes(ModelRig& rig) { return rig.media().watchlist().refreshes().report(); }
+QueueReport checks(ModelRig& rig) { return rig.firmware().monitor.checks().report(); }
+QueueReport refreshes(ModelRig& rig) { return rig.firmware().monitor.refreshes().report(); }
 std::uint64_t reads_of(ModelRig& rig, std::uint64_t page) {
-  return rig.media().superblock(rig.where(page).superblock).reads;
+  return rig.firmware().allocator.superblock(rig.where(page).superblock).reads;
 }
 
 // Brings the superblock to one read short of `due`, which must not queue it, and then to `due`, which must.
@@ -183,12 +183,12 @@ TEST(RefreshQueue, TheCheckTaskWaitsWhileItIsFull) {
 TEST(RefreshQueue, TakesUncorrectableThenMetadataThenMostErrors) {
   ModelRig rig(kFull);
   // The order cannot be staged through reads, since the first to be queued is taken at once.
-  auto& media = const_cast<Media&>(rig.media());
-  const SuperblockId table = media.pool(DataKind::tables).in_order_of_use().begin()->second;
-  const std::vector<std::pair<SuperblockId, Finding>> in_order = {
+  auto& firmware = const_cast<FtlState&>(rig.firmware());
+  const SuperblockId table = firmware.allocator.pool(DataKind::tables).in_order_of_use().begin()->second;
+  const std::vector<std::pair<SuperblockId, CheckResult>> in_order = {
       {SuperblockId{4}, {81, true}}, {table, {25}}, {SuperblockId{9}, {70}}, {SuperblockId{2}, {30}}};
   for (const std::size_t i : {3, 1, 2, 0}) {
-    media.watchlist().refreshes().add(in_order[i].first, {.finding = in_order[i].second});
+    firmware.monitor.refreshes().add(in_order[i].first, {.result = in_order[i].second});
   }
   rig.idle(1min);
   const std::vector<Event> events = rig.drive().health().events;
@@ -226,7 +226,7 @@ std::vector<SuperblockId> scanned(ModelRig& rig, std::size_t count) {
 TEST(Scan, GoesRoundInOrderOfUseWithTheFirmwaresOwnBlocks) {
   ModelRig rig({"wear=0..1000", "policy.placement=plain", "errors.scale=0"});
   std::vector<SuperblockId> expected;
-  for (const auto& [use, id] : rig.media().pool(DataKind::system).in_order_of_use()) {
+  for (const auto& [use, id] : rig.firmware().allocator.pool(DataKind::system).in_order_of_use()) {
     expected.push_back(id);
   }
   for (const std::uint64_t page : {600, 0, 300, 150}) {
@@ -265,7 +265,7 @@ TEST(Scan, AnUncleanPowerOffChecksEverySuperblockUnpaced) {
   EXPECT_EQ(rig.flash().checks, 0);
   rig.crash();
   std::uint64_t in_use = 0;
-  for (const Pool& pool : rig.media().pools()) {
+  for (const Pool& pool : rig.firmware().allocator.pools()) {
     in_use += pool.in_order_of_use().size();
   }
   EXPECT_EQ(rig.drive().health().check_queue.flagged, in_use - 10);

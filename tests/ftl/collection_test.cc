@@ -58,7 +58,7 @@ TEST(WriteAmplification, IsWithinFivePercentOfTheClosedForm) {
       rig.drive().reset_statistics();
       write_randomly(rig, 3 * rig.pages(), rig.pages(), random);
 
-      const double k = gc == "fifo" ? 1 : 1 + 0.5 / rig.media().pool(DataKind::host).capacity();
+      const double k = gc == "fifo" ? 1 : 1 + 0.5 / rig.firmware().allocator.pool(DataKind::host).capacity();
       const double expected = fifo_closed_form(k * (1 + overprovision)) / k;
       EXPECT_NEAR(amplification(rig) / expected, 1, 0.05);
       fmt::print("{} at {}: {:.3f}, closed form {:.3f}\n", gc, overprovision, amplification(rig), expected);
@@ -70,7 +70,7 @@ TEST(WriteAmplification, ProgrammedPagesAddUpByCause) {
   ModelRig rig({"policy.reclaim=threshold", "reclaim.threshold=500", "endurance.max_spread=2",
                 "policy.write_back=after-threshold", "write_back.threshold=4"});
   std::uint64_t formatted = 0;
-  for (const Pool& pool : rig.media().pools()) {
+  for (const Pool& pool : rig.firmware().allocator.pools()) {
     formatted += pool.programs();
   }
   rig.drive().reset_statistics();
@@ -82,12 +82,13 @@ TEST(WriteAmplification, ProgrammedPagesAddUpByCause) {
     rig.read(rig.range(0, 400));
   }
   std::uint64_t programs = 0;
-  for (const Pool& pool : rig.media().pools()) {
+  for (const Pool& pool : rig.firmware().allocator.pools()) {
     programs += pool.programs();
   }
   EXPECT_EQ(rig.flash().total_programmed(), programs - formatted);
   EXPECT_EQ(rig.flash().programmed_for(Cause::host), rig.pages() + 40'000);
-  EXPECT_THAT(rig.flash().programmed, testing::Each(testing::Gt(0)));
+  const testing::Matcher<std::uint64_t> some = testing::Gt(0);
+  EXPECT_THAT(rig.flash().programmed, testing::ElementsAre(some, some, some, some, some, some, 0));
 }
 
 TEST(WriteAmplification, SequentialWritesAndTrimmedDataAreNeverCopied) {
@@ -125,7 +126,7 @@ std::uint32_t wear_gap_after_skewed_writes(const Assignments& assignments) {
     rig.write_page(random.below(300));
     rig.read_page(random.below(30));
   }
-  const WearReport wear = rig.drive().wear();
+  const WearReport wear = rig.drive().report().wear();
   return wear.max - wear.min;
 }
 

@@ -57,7 +57,7 @@ TEST_F(Folder, OfSomethingElseIsRefusedAndLeftAlone) {
 
 TEST_F(Folder, OfANewerFormatIsRefusedAndLeftAlone) {
   RocksStore::create(folder)->commit(Durability::durable);
-  write_file(folder / "FORMAT", "flashfuse-drive-format 2\n");
+  write_file(folder / "FORMAT", "flashfuse-drive-format 3\n");
   const auto before = read_folder(folder);
 
   EXPECT_THAT([&] { RocksStore::open(folder); }, ThrowsMessage<Failure>(HasSubstr("newer")));

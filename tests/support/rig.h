@@ -54,7 +54,7 @@ class BasicRig {
   Device& drive() { return *drive_; }
   StoreType& store() { return store_; }
   Instant now() const { return now_; }
-  const Media& media() const { return drive_->media(); }
+  const FtlState& firmware() const { return drive_->firmware(); }
   FlashCounters flash() const { return drive_->counters().flash; }
   std::uint64_t pages() const { return drive_->capacity() / drive_->page_bytes(); }
   ByteOffset offset(std::uint64_t page) const { return ByteOffset{page * drive_->page_bytes()}; }
@@ -102,7 +102,7 @@ class BasicRig {
   }
 
   void idle(Duration time) { drive_->advance(now_ += time); }
-  void inject(const Injection& injection) { drive_->inject(now_, injection); }
+  PowerCutReport inject(const Injection& injection) { return drive_->inject(now_, injection); }
   void disturb(std::uint64_t page, std::uint64_t reads) { inject(InjectDisturb{offset(page), reads}); }
 
   void remount(const Assignments& changes = {}) {

@@ -1,6 +1,10 @@
 #include "flashfuse/drive_arguments.h"
 
+#include <fmt/format.h>
+
+#include "base/text.h"
 #include "settings/drive_options.h"
+#include "settings/profile.h"
 
 namespace flashfuse {
 
@@ -10,12 +14,16 @@ Options drive_arguments(DriveOptions& target) {
       {
           option("--size", "SIZE", "Capacity, such as 64M or 1TiB", target.size),
           option("--profile", "NAME|FILE",
-                 "The flash: tlc (default), slc, mlc, qlc, huang2020, agcr, or a TOML file", target.profile),
+                 fmt::format("The flash: {}, or a TOML file (default: {})", join(built_in_profiles(), ", "),
+                             kDefaultProfile),
+                 target.profile),
           option("--set", "KEY=VALUE", "Change one setting, such as policy.gc=fifo", target.assignments),
           option("--seed", "N", "Decides which bits flip, and all else that is random", target.seed),
           option("--wear", "CYCLES[..CYCLES]", "Start blocks at this erase count, or spread over this range",
                  target.wear),
           option("--fill", "PERCENT", "Start the drive this full", target.fill),
+          flag("--precondition", "Start it full, and in the steady state of random writes",
+               target.precondition),
           flag("--unprotected", "Never move data to protect it; ECC stays on", target.unprotected),
       });
 }

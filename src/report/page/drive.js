@@ -8,7 +8,7 @@ function driveTiles({ flashfuse: own, nvme_smart_health_information_log: smart }
     tile("Read", asSize(host.bytes_read), `${asCount(host.reads)} requests`),
     tile("Written", asSize(host.bytes_written), `amplification ${orDash(own.write_amplification, asCount)}`),
     tile("Raw bit error rate", orDash(errors.raw_bit_error_rate, asRate), `${asCount(errors.retries)} retries`),
-    tile("Uncorrectable reads", asCount(errors.uncorrectable_reads), `${asCount(errors.lost_pages)} pages lost in moves`),
+    tile("Uncorrectable reads", asCount(errors.uncorrectable_reads), `${asCount(errors.lost_pages)} pages lost`),
     tile("Refreshes", asCount(maintenance.refreshes), `${asCount(maintenance.checks)} checks`));
 }
 

@@ -46,14 +46,17 @@ class RecordingDisk final : public Device {
   void power_off(Instant /*now*/) override {}
   void prefill(ByteRange /*range*/) override {}
   void checkpoint(Durability /*durability*/) override {}
-  void inject(Instant /*now*/, const Injection& /*injection*/) override {
+  PowerCutReport inject(Instant /*now*/, const Injection& /*injection*/) override {
     throw InputError("a trial's disk takes no other fault");
   }
   void reset_statistics() override {}
+  void reset_latencies() override {}
   const DriveCounters& counters() const override { return counters_; }
   Health health() const override { return {}; }
   std::vector<SuperblockReport> superblocks() const override { return {}; }
   Location locate(ByteOffset offset) const override { return {.offset = offset}; }
+  std::vector<ByteRange> lost_ranges() const override { return {}; }
+  MapExtents map_extents(ByteOffset /*from*/) const override { return {}; }
   bool is_blank() const override { return false; }
   const std::string& last_store_error() const override { return host_error_; }
   std::vector<std::string> verify() override { return {}; }

@@ -17,8 +17,8 @@ std::uint64_t hash_of(const Piece& piece) {
 
 CutRules CutRules::of(const Settings& settings) {
   return {.piece_bytes = settings.geometry.page_bytes,
-          .buffer_bytes = settings.power_cut_loss == 0 ? 0 : settings.write_buffer_bytes,
-          .loss = settings.power_cut_loss};
+          .buffer_bytes = settings.power_cut.loss == 0 ? 0 : settings.firmware.buffer.bytes,
+          .loss = settings.power_cut.loss};
 }
 
 CutStates::CutStates(std::filesystem::path start, const LogReader& log, LogPosition began, CutRules rules)

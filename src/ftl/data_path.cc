@@ -1,0 +1,183 @@
+#include "ftl/data_path.h"
+
+#include <algorithm>
+
+namespace flashfuse {
+namespace {
+
+class Rereader final : public PageReader {
+ public:
+  Rereader(Media& media, PhysicalPage page, Instant done) : media_(media), page_(page), done_(done) {}
+
+  EccReport read_again() override {
+    const PageRead read = media_.read(page_, {done_});
+    done_ = read.done;
+    return read.report;
+  }
+
+  Instant done() const { return done_; }
+
+ private:
+  Media& media_;
+  PhysicalPage page_;
+  Instant done_;
+};
+
+}  // namespace
+
+DataPath::DataPath(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
+                   Collector& collector)
+    : context_(context),
+      state_(state),
+      media_(media),
+      policies_(policies),
+      collector_(collector),
+      rewrites_(context.config.program.rewrite_queue) {}
+
+inline LogicalRead DataPath::read(LogicalPage page, Instant start, std::uint32_t weight) {
+  const PhysicalPage home = state_.l2p.locate(page);
+  if (home == kUnmapped) {
+    return {};
+  }
+  if (state_.buffer.holds(page, start)) {
+    ++state_.counters.buffer_hits;
+    return {{{}, start}, media_.oob(home), ReadSource::buffer};
+  }
+  return {media_.read(home, {start, Priority::host, weight}), media_.oob(home), ReadSource::flash};
+}
+
+LogicalRead DataPath::read_for_host(LogicalPage page, Instant start) {
+  const LogicalRead found = read(page, start, state_.calendar.acceleration());
+  if (found.source != ReadSource::nowhere && policies_.program->on_read(page, found.oob.step)) {
+    rewrites_.offer(page);
+  }
+  if (found.source != ReadSource::flash) {
+    return found;
+  }
+  ++state_.counters.reads_by_cost[std::min(found.read.report.retries, 2U)];
+  if (!found.read.damaged) {
+    Rereader again(media_, state_.l2p.locate(page), found.read.done);
+    if (policies_.write_back->wants_write_back(found.read.report, again)) {
+      write_backs_.emplace_back(page, again.done());
+    }
+  }
+  return found;
+}
+
+LogicalRead DataPath::read_for_merge(LogicalPage page, Instant start) { return read(page, start, 1); }
+
+Instant DataPath::admit_write(Instant arrival) {
+  if (state_.buffer.next_slot() == kNever) {
+    pad_longest_waiting(arrival);
+  }
+  return std::max(arrival, state_.buffer.next_slot());
+}
+
+std::optional<LogicalWrite> DataPath::write(const HostWrite& write) {
+  // A write that was accepted completes even if making room uses up the last spare, so that an array can ask
+  // first.
+  if (state_.bad_blocks.read_only()) {
+    return std::nullopt;
+  }
+  collector_.make_room(now());
+  const ProgramStep step = policies_.program->step_for_write(write.page, write.waiting);
+  const StaleCopy replaced = copy_of(write.page);
+  const PageProgram program = place({write.page, write.content, step}, Cause::host, write.ready);
+  return LogicalWrite{state_.buffer.enter(write.page, write.entered,
+                                          context_.geometry.superblock_of(program.page), program.done),
+                      replaced};
+}
+
+PageProgram DataPath::place(const Oob& oob, Cause cause, Instant ready) {
+  const Stream stream =
+      policies_.placement->stream_for(oob.owner, state_.hot, state_.allocator.pool(DataKind::host));
+  return media_.program(oob, {DataKind::host, stream, cause}, ready);
+}
+
+StaleCopy DataPath::copy_of(LogicalPage page) const {
+  const PhysicalPage home = state_.l2p.locate(page);
+  if (home == kUnmapped) {
+    return {};
+  }
+  return {home, state_.allocator.superblock(context_.geometry.superblock_of(home)).use_number,
+          media_.oob(home).content.sequence};
+}
+
+StaleCopy DataPath::trim(LogicalPage page) { return revert(page, {}); }
+
+bool DataPath::can_revert_to(const StaleCopy& copy) const {
+  return copy.home == kUnmapped ||
+         state_.allocator.superblock(context_.geometry.superblock_of(copy.home)).use_number ==
+             copy.use_number;
+}
+
+StaleCopy DataPath::revert(LogicalPage page, const StaleCopy& copy) {
+  const StaleCopy replaced = copy_of(page);
+  if (replaced.home != copy.home) {
+    media_.remap(page, copy.home);
+  }
+  return replaced;
+}
+
+// Dummy pages take room as any others do. Making that room may collect the superblock, which pads it.
+void DataPath::pad_longest_waiting(Instant start) {
+  const SuperblockId id = state_.buffer.longest_waiting()->superblock;
+  for (std::uint32_t pages = media_.pages_to_pad(id); pages > 0; --pages) {
+    collector_.make_room(now());
+  }
+  media_.pad(id, start);
+}
+
+Instant DataPath::flush() {
+  while (state_.buffer.longest_waiting() != nullptr) {
+    pad_longest_waiting(now());
+  }
+  return std::max(now(), state_.buffer.drained_at());
+}
+
+Instant DataPath::padding_due() const {
+  const WriteBuffer::Waiting* page = state_.buffer.longest_waiting();
+  return page == nullptr ? kNever : page->since + context_.config.buffer.timeout;
+}
+
+Instant DataPath::run_padding() {
+  pad_longest_waiting(now());
+  return now();
+}
+
+void DataPath::write_back() {
+  for (const auto& [page, ready] : write_backs_) {
+    write_again(page, ready);
+  }
+  write_backs_.clear();
+}
+
+// Making room may move the page itself, so its OOB area is fetched only afterwards.
+Instant DataPath::write_again(LogicalPage page, Instant ready) {
+  collector_.make_room(now());
+  Oob oob = media_.oob(state_.l2p.locate(page));
+  oob.step = policies_.program->step_for_move(page, oob.step);
+  return state_.bad_blocks.read_only() ? ready : place(oob, Cause::rewrite, ready).done.value_or(ready);
+}
+
+// The page may have been rewritten, moved or trimmed while it waited.
+Instant DataPath::run_rewrite() {
+  const LogicalPage page = rewrites_.take();
+  const PhysicalPage home = state_.l2p.locate(page);
+  if (home == kUnmapped) {
+    return now();
+  }
+  const ProgramStep step = media_.oob(home).step;
+  if (policies_.program->step_for_move(page, step) >= step) {
+    return now();
+  }
+  const PageRead old = media_.read(home, {now()});
+  return old.damaged ? old.done : write_again(page, old.done);
+}
+
+void DataPath::lose_power() {
+  rewrites_ = RewriteQueue(context_.config.program.rewrite_queue);
+  state_.buffer.clear();
+}
+
+}  // namespace flashfuse

@@ -1,0 +1,98 @@
+// The host's reads, writes, trims and flushes of logical pages, and the rewrites that they lead to.
+// No time given to it may be before the calendar's.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "ftl/collector.h"
+#include "ftl/rewrite_queue.h"
+
+namespace flashfuse {
+
+enum class ReadSource : std::uint8_t { nowhere, buffer, flash };
+
+// An unwritten or trimmed page comes from nowhere, as zeros.
+struct LogicalRead {
+  PageRead read;
+  Oob oob;
+  ReadSource source = ReadSource::nowhere;
+};
+
+// The copy of a page that a write or trim made stale. It stays on the flash until its superblock is erased.
+struct StaleCopy {
+  PhysicalPage home = kUnmapped;  // for a page that was unwritten or trimmed
+  std::uint64_t use_number = 0;   // of its superblock
+  WriteSequence sequence = WriteSequence::zeros;
+};
+
+struct HostWrite {
+  LogicalPage page{};
+  PageContent content;
+  Instant entered;       // the buffer, as `admit_write` said
+  Instant ready;         // to be programmed: later, if it had to be merged with old data
+  bool waiting = false;  // earlier requests are still queued
+};
+
+struct LogicalWrite {
+  Instant acknowledged;
+  StaleCopy replaced;
+};
+
+class DataPath {
+ public:
+  // `collector` is that of host data. Keeps references to all.
+  DataPath(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
+           Collector& collector);
+
+  void note_host_read(LogicalPage first, std::uint32_t pages) { state_.hot.note_read(first, pages); }
+  LogicalRead read_for_host(LogicalPage page, Instant start);
+  LogicalRead read_for_merge(LogicalPage page, Instant start);  // not a host read: no policy hears of it
+
+  // When a page that arrives then gets its slot in the write buffer.
+  Instant admit_write(Instant arrival);
+
+  // None when the drive is read-only.
+  std::optional<LogicalWrite> write(const HostWrite& write);
+
+  StaleCopy trim(LogicalPage page);
+
+  // Has every buffered page programmed, padding where it must. Returns when that ends.
+  Instant flush();
+
+  // Makes the stale copy the page's content again, with all the errors that it has. Returns what that
+  // makes stale in turn.
+  bool can_revert_to(const StaleCopy& copy) const;
+  StaleCopy revert(LogicalPage page, const StaleCopy& copy);
+
+  // Once the host has its data: writes again the pages that the write-back policy chose.
+  void write_back();
+
+  // Idle work. Each `run` returns when its work ends.
+  bool has_rewrites() const { return !rewrites_.empty(); }
+  Instant run_rewrite();
+  Instant padding_due() const;
+  Instant run_padding();
+
+  void lose_power();
+
+ private:
+  Instant now() const { return state_.calendar.now(); }
+  LogicalRead read(LogicalPage page, Instant start, std::uint32_t weight);
+  StaleCopy copy_of(LogicalPage page) const;
+  PageProgram place(const Oob& oob, Cause cause, Instant ready);
+  Instant write_again(LogicalPage page, Instant ready);
+  void pad_longest_waiting(Instant start);
+
+  const FirmwareContext& context_;
+  FtlState& state_;
+  Media& media_;
+  PolicySet& policies_;
+  Collector& collector_;
+  RewriteQueue rewrites_;
+  std::vector<std::pair<LogicalPage, Instant>> write_backs_;
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,106 @@
+#include "ftl/reclaim_monitor.h"
+
+#include <algorithm>
+
+namespace flashfuse {
+
+ReclaimMonitor::ReclaimMonitor(const FirmwareContext& context, ReclaimPolicy& policy,
+                               const Calendar& calendar)
+    : config_(context.config),
+      policy_(policy),
+      calendar_(calendar),
+      parts_(policy.counts_each_block() ? context.geometry.width
+                                        : std::min(config_.reclaim.sub_superblocks, context.geometry.width)),
+      refresh_level_(policy.refresh_level().value_or(~0U)),
+      checks_(config_.check.queue),
+      refreshes_(config_.refresh.queue) {
+  for (std::uint32_t block = 0; block < context.geometry.width; ++block) {
+    part_of_block_.push_back(block * parts_ / context.geometry.width);
+  }
+}
+
+ReadStats ReclaimMonitor::stats(const Superblock& superblock, std::uint32_t part) const {
+  return {superblock, superblock.counters[part], calendar_.today() - superblock.opened_on};
+}
+
+// On worn flash even new data can be above the refresh level. Moving it again at once would never end.
+bool ReclaimMonitor::just_refreshed(const Superblock& superblock) const {
+  return superblock.from_refresh && superblock.reads < config_.refresh.holdoff_reads &&
+         calendar_.today() - superblock.opened_on < to_calendar(config_.refresh.holdoff_time);
+}
+
+void ReclaimMonitor::on_errors(const Superblock& superblock, const CheckResult& result) {
+  if (!just_refreshed(superblock)) {
+    refreshes_.add(superblock.id, {.result = result});
+  }
+}
+
+void ReclaimMonitor::on_due(Superblock& superblock, std::uint32_t part) {
+  const Verdict verdict = policy_.on_due(stats(superblock, part));
+  ReadCounter& counter = superblock.counters[part];
+  counter.due = verdict.due;
+  if (verdict.action == Action::none) {
+    return;
+  }
+  counter.was_due = true;
+
+  const SuperblockId id = superblock.id;
+  const bool backstop = config_.reclaim.backstop;
+  if (refreshes_.holds(id) || superblock.state == SuperblockState::collecting) {
+    if (backstop) {
+      refreshes_.add(id, {});
+      urgent_refreshes_.push_back(id);
+    }
+  } else if (verdict.action == Action::refresh) {
+    refreshes_.add(id, {});
+  } else {
+    if (verdict.action == Action::check_now || (backstop && checks_.holds(id))) {
+      urgent_checks_.push_back(id);
+    }
+    checks_.add(id, {.parts = std::uint64_t{1} << part, .by_policy = true});
+  }
+}
+
+bool ReclaimMonitor::on_checked(Superblock& superblock, std::uint32_t part, const CheckResult& result) {
+  const std::optional<Verdict> verdict = policy_.on_checked(stats(superblock, part), result);
+  if (!verdict) {
+    return (result.uncorrectable || result.error_bits >= config_.refresh.level) &&
+           !just_refreshed(superblock);
+  }
+  superblock.counters[part].due = verdict->due;
+  if (verdict->recheck_in) {
+    set_recheck(superblock.id, calendar_.today() + *verdict->recheck_in);
+  }
+  return verdict->action == Action::refresh && !just_refreshed(superblock);
+}
+
+// The part that needs it soonest decides for the superblock.
+void ReclaimMonitor::set_recheck(SuperblockId id, CalendarTime date) {
+  const auto earlier = recheck_dates_.find(id);
+  if (earlier == recheck_dates_.end() || date < earlier->second) {
+    cancel_recheck(id);
+    recheck_dates_.emplace(id, date);
+    rechecks_.emplace(date, id);
+  }
+}
+
+void ReclaimMonitor::cancel_recheck(SuperblockId id) {
+  if (const auto date = recheck_dates_.extract(id)) {
+    rechecks_.erase({date.mapped(), id});
+  }
+}
+
+void ReclaimMonitor::queue_next_recheck() {
+  const SuperblockId id = rechecks_.begin()->second;
+  cancel_recheck(id);
+  checks_.add(id, {.parts = kEveryPart, .by_policy = true});
+  urgent_checks_.push_back(id);
+}
+
+void ReclaimMonitor::forget(SuperblockId id) {
+  checks_.remove(id);
+  refreshes_.remove(id);
+  cancel_recheck(id);
+}
+
+}  // namespace flashfuse

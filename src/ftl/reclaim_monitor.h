@@ -1,0 +1,77 @@
+// Which superblocks need a check or a refresh. It hears of every read, asks the reclaim policy when a read
+// count falls due, and keeps the queues. Maintenance does the work.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "ftl/calendar.h"
+#include "ftl/policy.h"
+#include "ftl/work_queue.h"
+
+namespace flashfuse {
+
+class ReclaimMonitor {
+ public:
+  ReclaimMonitor(const FirmwareContext& context, ReclaimPolicy& policy, const Calendar& calendar);
+
+  // Sub-superblocks.
+  std::uint32_t parts() const { return parts_; }
+  std::uint32_t part_of(std::uint32_t block) const { return part_of_block_[block]; }
+
+  // After a read has been counted. Not for the reads of a check or a move, which must not feed themselves.
+  void on_read(Superblock& superblock, std::uint32_t part, const EccReport& report) {
+    if (report.error_bits >= refresh_level_) {
+      on_errors(superblock, {report.error_bits, report.uncorrectable});
+    }
+    if (superblock.counters[part].reads >= superblock.counters[part].due) {
+      on_due(superblock, part);
+    }
+  }
+
+  // Applies what a check found in one part. True when the superblock should be refreshed.
+  bool on_checked(Superblock& superblock, std::uint32_t part, const CheckResult& result);
+
+  // Its erase ends all concern.
+  void forget(SuperblockId id);
+
+  WorkQueue& checks() { return checks_; }
+  WorkQueue& refreshes() { return refreshes_; }
+  const WorkQueue& checks() const { return checks_; }
+  const WorkQueue& refreshes() const { return refreshes_; }
+
+  // Superblocks that cannot wait for their turn. Taking empties the list.
+  bool has_urgent() const { return !urgent_checks_.empty() || !urgent_refreshes_.empty(); }
+  std::vector<SuperblockId> take_urgent_checks() { return std::exchange(urgent_checks_, {}); }
+  std::vector<SuperblockId> take_urgent_refreshes() { return std::exchange(urgent_refreshes_, {}); }
+
+  // Checks that the policy has set a date for.
+  CalendarTime next_recheck() const { return rechecks_.empty() ? kNoDate : rechecks_.begin()->first; }
+  void queue_next_recheck();
+  void cancel_recheck(SuperblockId id);
+
+ private:
+  void on_errors(const Superblock& superblock, const CheckResult& result);
+  void on_due(Superblock& superblock, std::uint32_t part);
+  bool just_refreshed(const Superblock& superblock) const;
+  ReadStats stats(const Superblock& superblock, std::uint32_t part) const;
+  void set_recheck(SuperblockId id, CalendarTime date);
+
+  const FirmwareConfig& config_;
+  ReclaimPolicy& policy_;
+  const Calendar& calendar_;
+  std::uint32_t parts_;
+  std::vector<std::uint32_t> part_of_block_;
+  std::uint32_t refresh_level_;
+  WorkQueue checks_;
+  WorkQueue refreshes_;
+  std::vector<SuperblockId> urgent_checks_;
+  std::vector<SuperblockId> urgent_refreshes_;
+  std::set<std::pair<CalendarTime, SuperblockId>> rechecks_;
+  std::map<SuperblockId, CalendarTime> recheck_dates_;
+};
+
+}  // namespace flashfuse

@@ -1,0 +1,85 @@
+#include "nand/blocks.h"
+
+#include <cmath>
+
+namespace flashfuse {
+
+Blocks::Blocks(const Geometry& geometry, const Datasheet& datasheet, std::uint64_t seed)
+    : geometry_(geometry),
+      datasheet_(datasheet),
+      seed_(seed),
+      blocks_(geometry.blocks()),
+      changed_(geometry.superblocks) {
+  for (std::uint32_t number = 0; number < geometry.superblocks; ++number) {
+    const std::uint32_t wear = starting_wear(SuperblockId{number});
+    for (std::uint32_t index = 0; index < geometry.width; ++index) {
+      const BlockId block = geometry.block_at(SuperblockId{number}, index);
+      const bool bad =
+          draw(seed, Draw::factory_bad, raw(block)).chance(datasheet.config().endurance.factory_bad);
+      factory_bad_ += bad ? 1 : 0;
+      blocks_[raw(block)] = {
+          .erase_count = wear, .replacements = bad ? 1U : 0U, .plane = geometry.plane_of(block)};
+    }
+  }
+}
+
+std::uint32_t Blocks::starting_wear(SuperblockId id) const {
+  const auto [low, high] = datasheet_.config().endurance.start;
+  return low + static_cast<std::uint32_t>(draw(seed_, Draw::starting_wear, raw(id)).below(high - low + 1));
+}
+
+void Blocks::begin_cycle(SuperblockId id) {
+  const bool slc_mode = geometry_.slc_mode(id);
+  for (std::uint32_t index = 0; index < geometry_.width; ++index) {
+    Block& block = at(id, index);
+    const std::uint64_t identity =
+        std::uint64_t{block.replacements} << 32 | raw(geometry_.block_at(id, index));
+    Random quality = draw(seed_, Draw::block_quality, identity);
+    const double factor = std::exp(datasheet_.config().errors.block_spread * quality.normal());
+    const ErrorRates typical = datasheet_.rates(block.erase_count, slc_mode);
+    block.rates = {typical.fresh * factor, typical.per_read * factor, typical.retention * factor};
+
+    Random fate(derive_seed(quality.next(), block.erase_count));
+    block.cycle_seed = fate.next();
+    const bool fails = fate.chance(datasheet_.failure_chance(block.erase_count, slc_mode));
+    block.erase_will_fail = fate.chance(0.5) && fails;
+    const auto page = static_cast<std::uint16_t>(
+        fate.below(std::uint64_t{geometry_.wordlines()} * geometry_.page_types(id)));
+    block.failing_page = fails && !block.erase_will_fail ? page : Block::kNoPage;
+  }
+}
+
+std::uint32_t Blocks::end_cycle(SuperblockId id, std::uint32_t programmed) {
+  std::uint32_t erase_failures = 0;
+  for (std::uint32_t index = 0; index < geometry_.width; ++index) {
+    Block& block = at(id, index);
+    erase_failures += block.erase_will_fail ? 1 : 0;
+    const bool program_failed = block.failing_page != Block::kNoPage &&
+                                geometry_.offset_at(id, index, block.failing_page) < programmed;
+    const bool bad = block.erase_will_fail || program_failed;
+    block = {.erase_count = bad ? starting_wear(id) : block.erase_count + 1,
+             .replacements = block.replacements + (bad ? 1 : 0),
+             .plane = block.plane};
+  }
+  changed_.mark(id);
+  return erase_failures;
+}
+
+void Blocks::save(Records& records) {
+  while (!changed_.empty()) {
+    const SuperblockId id = changed_.take();
+    RecordWriter out;
+    for (std::uint32_t index = 0; index < geometry_.width; ++index) {
+      out.put(at(id, index).erase_count, at(id, index).replacements);
+    }
+    records.put({RecordKind::flash_blocks, raw(id)}, out.bytes());
+  }
+}
+
+void Blocks::load(SuperblockId id, RecordReader& in) {
+  for (std::uint32_t index = 0; index < geometry_.width; ++index) {
+    in.take_into(at(id, index).erase_count, at(id, index).replacements);
+  }
+}
+
+}  // namespace flashfuse
