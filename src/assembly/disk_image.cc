@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "base/byte_ranges.h"
 #include "base/units.h"
 
 namespace flashfuse {
@@ -29,8 +30,16 @@ void require_raw(const Descriptor& file, const std::filesystem::path& path) {
   }
 }
 
-bool is_all_zeros(std::span<const std::byte> data) {
-  return std::ranges::all_of(data, [](std::byte value) { return value == std::byte{}; });
+// The ranges of `data` that are left without its pages of zeros.
+std::vector<ByteRange> runs_of_data(std::span<const std::byte> data, std::size_t page_bytes) {
+  std::vector<ByteRange> pages;
+  for (std::size_t start = 0; start < data.size(); start += page_bytes) {
+    const std::span<const std::byte> page = data.subspan(start, std::min(page_bytes, data.size() - start));
+    if (std::ranges::any_of(page, [](std::byte value) { return value != std::byte{}; })) {
+      pages.push_back({ByteOffset{start}, page.size()});
+    }
+  }
+  return joined(std::move(pages));
 }
 
 // Returns when the write is done.
@@ -105,15 +114,9 @@ std::uint64_t DiskImage::copy_to(Device& device, const std::function<void()>& be
       throw InputError("{} does not fit in {}; give a larger --size", path_.string(),
                        format_size(device.capacity()));
     }
-    for (std::size_t first = 0, end = 0; first < data.size(); first = end + page) {
-      for (end = first;
-           end < data.size() && !is_all_zeros(data.subspan(end, std::min(page, data.size() - end)));) {
-        end = std::min(end + page, data.size());
-      }
-      if (end > first) {
-        now = write_or_throw(device, now, start + first, data.subspan(first, end - first));
-        written += end - first;
-      }
+    for (const ByteRange& run : runs_of_data(data, page)) {
+      now = write_or_throw(device, now, start + raw(run.offset), data.subspan(raw(run.offset), run.length));
+      written += run.length;
     }
   }
   device.power_off(device.flush(now).at);

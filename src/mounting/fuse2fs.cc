@@ -65,7 +65,9 @@ void start_read_only(const MountedDrive& mount, const FileSystemPlan& plan) {
 
 // fuse2fs keeps no journal, so a crash leaves work for e2fsck. On a clean file system this does nothing.
 void repair_after_crash(const MountedDrive& mount) {
-  if (const ToolResult check = try_tool({"e2fsck", "-p", mount.disk()}); check.status != 0) {
+  // Read-ahead would go through the page cache, and read the flash twice.
+  const ToolResult check = try_tool({"e2fsck", "-p", "-E", "readahead_kb=0", mount.disk()});
+  if (check.status != 0) {
     spdlog::warn("e2fsck: {} {}", check.output, check.errors);
   }
 }
