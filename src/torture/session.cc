@@ -75,6 +75,14 @@ class Session {
     plan_ = make_plan(experiment_, recording_, rig);
   }
 
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+  ~Session() {
+    std::error_code ignored;
+    std::filesystem::remove_all(unreported_, ignored);
+  }
+
   Json run() {
     const Request& request = experiment_.request;
     const Shard shard = request.shard.value_or(Shard{});
@@ -113,6 +121,8 @@ class Session {
   std::filesystem::path log_of(std::size_t number) const { return logs_ / fmt::format("trial-{}", number); }
 
   void serve(std::size_t worker, const Channel& channel) const {
+    spdlog::set_level(
+        std::max(spdlog::get_level(), spdlog::level::err));  // a warning would come in each trial
     Rig rig(experiment_, scratch_.path() / std::to_string(worker + 1));
     while (true) {
       const Json task = channel.receive();
@@ -140,29 +150,35 @@ class Session {
     std::erase_if(examples_, [&](const auto& example) {
       const bool is_needed =
           signatures.size() < kMostFailures && signatures.insert(example.second.verdict.signature()).second;
-      return !is_needed && (std::filesystem::remove_all(log_of(example.first)), true);
+      if (!is_needed) {
+        std::filesystem::remove_all(log_of(example.first));
+      }
+      return !is_needed;
     });
   }
 
-  std::vector<Json> explain_examples(WorkerPool& pool) const {
+  std::vector<Json> explain_examples(WorkerPool& pool) {
     if (examples_.empty()) {
       return {};
     }
     const Request& request = experiment_.request;
-    const std::filesystem::path keep = request.keep      ? *request.keep
-                                       : request.results ? *request.results
-                                                         : make_temporary_folder("flashfuse-failures");
+    if (!request.keep && !request.results) {
+      unreported_ = make_temporary_folder("flashfuse-failures");
+    }
+    const std::filesystem::path keep = request.keep.value_or(request.results.value_or(unreported_));
     std::vector<Json> tasks;
     for (const auto& [number, trial] : examples_) {
       tasks.push_back({{"number", number}, {"trial", encode(trial)}, {"keep", keep.string()}});
     }
     std::vector<Json> explained;
     pool.run(tasks, [&](Json example) { explained.push_back(std::move(example)); });
+    unreported_.clear();
     return explained;
   }
 
   ScratchFolder scratch_;
   std::filesystem::path logs_ = scratch_.path() / "logs";
+  std::filesystem::path unreported_;  // a temporary folder of failures that no report names yet
   Experiment experiment_;
   Recording recording_;
   std::unique_ptr<Plan> plan_;

@@ -58,6 +58,21 @@ class PowerCuts(TortureScenario):
         report = self.report("--trials", 20, work=work, check="true", status=3)
         self.assertEqual((report["outcomes"]["failed"], report["failures"][0]["outcome"]), (0, "unmountable"))
 
+    def test_a_drive_that_breaks_its_word_gets_the_blame(self):
+        for mode in ("paired-page", "loses-flushed"):
+            with self.subTest(mode):
+                report = self.report("--set", f"power_cut.mode={mode}", "--trials", 20, status=3)
+                self.assertEqual({failure["example"]["drive_at_fault"] for failure in report["failures"]}, {True})
+
+    def test_the_drive_decides_whether_an_overwrite_can_be_lost_or_torn(self):
+        options = {"work": "tr '\\0' x < f | dd of=f bs=4k oflag=direct conv=notrunc; echo done",
+                   "check": "case $(tr -d '\\0' < f | wc -c) in 4096) ;; 0) ! grep -q done $FLASHFUSE_OUTPUT || exit 10 ;; *) exit 1; esac"}
+        for mode, outcomes in (("capacitors", {"sound"}), ("honours-flushes", {"sound", "noticed"}),
+                               ("torn-pages", {"sound", "noticed", "failed"})):
+            report = self.report("--setup", "head -c 4k /dev/zero > f", "--set", f"power_cut.mode={mode}", "--trials", 24,
+                                 status=None, **options)
+            self.assertEqual({trial["outcome"] for trial in report["trials"]}, outcomes, mode)
+
     def test_buffered_output_gets_a_warning(self):
         work = "{ for n in 1 2 3 4 5; do echo > $n; sync $n; echo $n; done; } | tac"
         self.assertIn("buffered", self.torture("--trials", 1, work=work, check="true").stderr)

@@ -78,10 +78,27 @@ void PoweredDevice::copy_from(const DiskState& state) {
 }
 
 bool PoweredDevice::copy_to(LogWriter& log) {
+  std::vector<ByteRange> used = device_.lost_ranges();
+  for (const DamagedRange& damaged : device_.injected_damage()) {
+    used.push_back(rounded_out(damaged.range));
+  }
+  for (std::optional<ByteOffset> from = ByteOffset{}; from;) {
+    const MapExtents stretch = device_.map_extents(*from);
+    for (const MapExtent& extent : stretch.extents) {
+      if (!used.empty() && used.back().end() == extent.range.offset) {
+        used.back().length += extent.range.length;
+      } else {
+        used.push_back(extent.range);
+      }
+    }
+    from = stretch.next;
+  }
   bool any = false;
-  for (std::uint64_t offset = 0; offset < device_.capacity(); offset += kMiB) {
-    throw_if_interrupted();
-    any |= copy_range_to(log, {ByteOffset{offset}, std::min(kMiB, device_.capacity() - offset)});
+  for (const ByteRange& range : joined(used)) {
+    for (ByteOffset offset = range.offset; offset < range.end(); offset = offset + kMiB) {
+      throw_if_interrupted();
+      any |= copy_range_to(log, intersection(range, {offset, kMiB}));
+    }
   }
   return any;
 }

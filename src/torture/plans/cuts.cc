@@ -15,10 +15,16 @@ std::uint64_t hash_of(const Piece& piece) {
 
 }  // namespace
 
+// A log has no times, so no write is taken to have outlived a power_cut.window that is more than 0.
 CutRules CutRules::of(const Settings& settings) {
-  return {.piece_bytes = settings.geometry.page_bytes,
-          .buffer_bytes = settings.power_cut.loss == 0 ? 0 : settings.firmware.buffer.bytes,
-          .loss = settings.power_cut.loss};
+  const PowerCutConfig& cut = settings.power_cut;
+  const bool keeps_all =
+      cut.mode == PowerCutMode::capacitors || cut.loss == 0 || cut.window == Duration::zero();
+  return {.piece_bytes = cut.mode == PowerCutMode::torn_pages ? kSectorBytes : settings.geometry.page_bytes,
+          .buffer_bytes = keeps_all ? 0 : settings.firmware.buffer.bytes,
+          .loss = cut.loss,
+          .damages_paired_page = cut.mode == PowerCutMode::paired_page,
+          .ignores_flushes = cut.mode == PowerCutMode::loses_flushed};
 }
 
 CutStates::CutStates(std::filesystem::path start, const LogReader& log, LogPosition began, CutRules rules)
