@@ -20,6 +20,7 @@ ByteRange DiskFile::clipped(ByteRange range) const {
 // Fills in the reply, and returns when the request arrived.
 template <class Work>
 WallTime DiskFile::serve(DiskRequest request, Reply& reply, const Work& work) {
+  ++requests_;
   reply.request = request.id;
   reply.failure_form = request.handle.failures;
   const WallTime arrival = WallClock::now();

@@ -48,6 +48,7 @@ class DiskFile {
   DiskHandle open(FailureForm failures, bool synchronous);
   void release() { --open_count_; }
   int open_count() const { return open_count_; }
+  std::uint64_t requests() const { return requests_; }
 
   void read(DiskRequest request, ByteRange range);
   void write(DiskRequest request, ByteOffset offset, std::span<const std::byte> data);
@@ -84,6 +85,7 @@ class DiskFile {
   std::uint64_t size_;
   ThrottledLog store_faults_;
   ThrottledLog truncations_;
+  std::uint64_t requests_ = 0;
   std::uint32_t generation_ = 0;
   std::atomic<int> open_count_ = 0;
 };

@@ -21,9 +21,14 @@ std::string TextFiles::status() const {
   return to_json(health).dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
+// The kernel looks the name up twice for each open, and a large drive's status takes a while to make.
 StatusSnapshot TextFiles::take_snapshot() {
+  constexpr std::chrono::milliseconds kBetweenLookups{2};
+  if (recent_.disk_requests != disk_.requests() || WallClock::now() > recent_.good_until) {
+    recent_ = {status(), disk_.requests(), WallClock::now() + kBetweenLookups};
+  }
   const StatusSnapshot snapshot{snapshots_taken_++};
-  snapshots_[snapshot] = {status()};
+  snapshots_[snapshot] = {recent_.bytes};
   return snapshot;
 }
 
@@ -59,6 +64,7 @@ void TextFiles::write_control(fuse_req_t request, TextHandle handle, std::string
   Reply reply{.request = request, .kind = Reply::Kind::count, .bytes = line.size()};
   const CommitNumber saved_before = waits_.last_durable();
   HostWork awaited;
+  recent_ = {};
   try {
     texts_.at(handle) = {carry_out(parse_control(line))};
     if (waits_.last_durable() != saved_before) {

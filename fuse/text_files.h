@@ -52,6 +52,12 @@ class TextFiles {
     bool was_opened = false;
   };
 
+  struct RecentStatus {
+    std::string bytes;
+    std::uint64_t disk_requests = 0;
+    WallTime good_until;
+  };
+
   TextHandle open(std::string bytes);
   std::string status() const;
   std::string carry_out(const ControlRequest& request);
@@ -63,6 +69,7 @@ class TextFiles {
   HostWaits& waits_;
   std::unordered_map<TextHandle, Text> texts_;
   std::unordered_map<StatusSnapshot, Snapshot> snapshots_;
+  RecentStatus recent_;
   std::uint64_t opens_ = 0;
   std::uint64_t snapshots_taken_ = 0;
 };

@@ -47,6 +47,7 @@ Json smart_log(const Health& health) {
       {"data_units_written", data_units(counters.host.bytes_written)},
       {"host_reads", counters.host.reads},
       {"host_writes", counters.host.writes},
+      {"controller_busy_time", std::chrono::floor<std::chrono::minutes>(counters.busy_time).count()},
       {"power_cycles", counters.power.cycles},
       {"power_on_hours", power_on_hours(health)},
       {"unsafe_shutdowns", counters.power.unsafe_shutdowns},

@@ -34,6 +34,14 @@ class Copying(MountScenario):
         self.assertEqual((status["power_on_time"], status["power_cycle_count"]), ({"hours": 48}, 2))
         self.assertEqual(self.drive.figure("smart.num_err_log_entries"), 0)
 
+    def test_busy_time_is_in_minutes_of_the_model(self):
+        self.drive.write(b"x" * MIB)
+        self.drive.remount("--set", "timing.read=1s", timing="virtual")
+        for _ in range(150):
+            self.drive.read(1)
+        self.drive.remount()
+        self.assertEqual(self.drive.figure("smart.controller_busy_time"), 2)
+
     def test_each_uncorrectable_read_is_an_entry_of_the_error_log(self):
         drive = self.another_drive("worn").mount("--size", "16M", "--wear", 3000, "--unprotected")
         drive.write(b"x" * MIB)
