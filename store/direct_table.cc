@@ -39,6 +39,9 @@ std::uint64_t DirectTable::read(SequenceRange range, std::span<std::byte> pages)
   }
 
   const auto count = std::min<std::uint64_t>({range.size(), sequences_.size() - *rank, kMostPagesAtOnce});
+  if (count == 0) {
+    return 0;
+  }
   std::array<PageGap, kMostPagesAtOnce> gaps;
   std::array<iovec, 2 * kMostPagesAtOnce> pieces;
   for (std::uint64_t page = 0; page < count; ++page) {
