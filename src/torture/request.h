@@ -51,4 +51,10 @@ struct Experiment {
 // Only the kernel's file systems keep a journal. fuse2fs, which other users get, does not.
 bool has_journal(const FileSystemChoice& file_system);
 
+// Throws if this machine, this user or the file system rules the request out. Changes nothing.
+void require_possible(const Request& request);
+
+// How many trials may run at a time, once the file system's type is known.
+std::size_t jobs_for(const Request& request);
+
 }  // namespace flashfuse::torture

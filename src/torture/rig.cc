@@ -20,10 +20,6 @@ std::string without_folder(std::string text, const std::string& folder) {
 
 }  // namespace
 
-bool has_journal(const FileSystemChoice& file_system) {
-  return kernel_mounts_file_systems() && file_system.type != "ext2";
-}
-
 class Rig::Mounted {
  public:
   explicit Mounted(const Rig& rig, bool format = false) : rig_(rig) {

@@ -1,15 +1,11 @@
 #include "torture/session.h"
 
 #include <spdlog/spdlog.h>
-#include <sys/utsname.h>
 
-#include <cstdio>
 #include <map>
 #include <set>
 
-#include "fuse/mount.h"
 #include "report/progress_bar.h"
-#include "sweep/parallel.h"
 #include "torture/explain.h"
 #include "torture/plans/plan.h"
 #include "torture/process/interruption.h"
@@ -19,47 +15,6 @@
 
 namespace flashfuse::torture {
 namespace {
-
-void require_possible(const Request& request) {
-  if (request.fault == Fault::power_cut && !has_journal(request.file_system)) {
-    throw InputError(
-        "power-cut needs a file system with a journal, or a cut would break that and the application would "
-        "get "
-        "the blame; {}. The other faults work here",
-        request.file_system.type == "ext2" ? "ext2 has none"
-                                           : "without root there is only fuse2fs, which keeps none");
-  }
-  Mount::require_fuse({});
-  require_file_system_tools(request.file_system);
-}
-
-std::unique_ptr<Plan> make_plan(const Experiment& experiment, const Recording& recording, Rig& rig) {
-  switch (experiment.request.fault) {
-    case Fault::lose:
-    case Fault::corrupt:
-      return plan_damaged_blocks(experiment, rig);
-    case Fault::fail_write:
-    case Fault::fail_flush:
-      return plan_failed_requests(experiment, recording);
-    case Fault::wear:
-      return plan_wear(experiment, recording);
-    case Fault::power_cut:
-      break;
-  }
-  return plan_power_cuts(experiment, recording);
-}
-
-std::size_t jobs_for(const Request& request, std::string_view file_system) {
-  utsname system{};
-  std::pair<int, int> release;
-  ::uname(&system);
-  std::sscanf(system.release, "%d.%d", &release.first, &release.second);
-  if (file_system == "btrfs" && release < std::pair{6, 7}) {
-    spdlog::info("one trial at a time: before Linux 6.7, btrfs takes two copies of a disk for one");
-    return 1;
-  }
-  return request.jobs > 0 ? request.jobs : usable_processors();
-}
 
 class Session {
  public:
@@ -90,7 +45,7 @@ class Session {
     for (std::size_t index = shard.number % shard.count; index < plan_->size(); index += shard.count) {
       tasks.push_back({{"number", index + 1}});
     }
-    WorkerPool pool(std::min(tasks.size(), jobs_for(request, recording_.file_system)),
+    WorkerPool pool(std::min(tasks.size(), jobs_for(request)),
                     [&](std::size_t worker, const Channel& channel) { serve(worker, channel); });
     ProgressBar bar("trials");
     const Progress progress = bar.progress();

@@ -30,6 +30,7 @@ class Plan {
 };
 
 // The experiment must outlive its plan. Each throws an InputError if the work gives the fault nothing to hit.
+std::unique_ptr<Plan> make_plan(const Experiment& experiment, const Recording& recording, Rig& rig);
 std::unique_ptr<Plan> plan_power_cuts(const Experiment& experiment, const Recording& recording);
 std::unique_ptr<Plan> plan_damaged_blocks(const Experiment& experiment, Rig& rig);
 std::unique_ptr<Plan> plan_failed_requests(const Experiment& experiment, const Recording& recording);
@@ -38,14 +39,9 @@ std::unique_ptr<Plan> plan_wear(const Experiment& experiment, const Recording& r
 inline constexpr std::size_t kDefaultTrials = 100;
 
 // When a fault makes the work slow, that is no failure; when it makes it hang, it is.
-inline Duration rerun_timeout(const Experiment& experiment, const Recording& recording) {
-  return experiment.request.timeout + 10 * recording.work_time;
-}
+Duration rerun_timeout(const Experiment& experiment, const Recording& recording);
 
 // The verdict after a rerun: the check's, unless the work hung.
-inline Verdict judge_rerun(Rig& rig, const Ending& work, const DiskState& state) {
-  return work.status ? rig.check(state)
-                     : Verdict{Outcome::failed, std::nullopt, "the work timed out", work.printed};
-}
+Verdict judge_rerun(Rig& rig, const Ending& work, const DiskState& state);
 
 }  // namespace flashfuse::torture
