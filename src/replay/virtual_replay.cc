@@ -27,7 +27,8 @@ Fitting fit_drive(const trace::Trace& trace, const ReplayRequest& request) {
   Fitting fitting{
       {trace.footprint, request.addressing, static_cast<std::uint32_t>(usual.geometry.page_bytes)},
       request.drive};
-  if (states_size(request.drive) || request.addressing == trace::Addressing::wrap) {
+  const bool is_real_drive = usual.size == usual.geometry.full_size;
+  if (states_size(request.drive) || is_real_drive || request.addressing == trace::Addressing::wrap) {
     return fitting;
   }
   // Large blocks need a larger drive, and the usual size is known to do.

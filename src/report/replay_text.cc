@@ -6,6 +6,7 @@
 
 #include "base/units.h"
 #include "report/array_text.h"
+#include "report/geometry_text.h"
 
 namespace flashfuse {
 namespace {
@@ -161,26 +162,30 @@ std::string drive_lines(const Json& result) {
   const Json& own = result.at("flashfuse");
   const Json& errors = own.at("errors");
   const Json& programmed = own.at("flash").at("pages_programmed");
+  const std::uint64_t padding = programmed.value("padding", std::uint64_t{0});
   const Json& upkeep = own.at("maintenance");
   const auto figure = [](const Json& value) {
     return value.is_null() ? "-" : fmt::format("{:.3g}", value.get<double>());
   };
   const auto number = [](const Json& count) { return count.get<std::uint64_t>(); };
+  const std::string short_blocks = short_blocks_text(own);
   return labelled("Drive", fmt::format("{}, {}{}", own.at("profile").get<std::string>(),
                                        result.at("smart_status").at("passed") == true ? "healthy" : "FAILING",
                                        if_any(own.at("replay").value("refused", 0), "request",
                                               "refused as read-only"))) +
+         (short_blocks.empty() ? "" : labelled("Blocks", short_blocks)) +
          labelled("Errors", fmt::format("raw bit error rate {}, {} retried, {} uncorrectable, {} lost",
                                         figure(errors.at("raw_bit_error_rate")),
                                         counted(errors.at("retries"), "page read"),
                                         counted(errors.at("uncorrectable_reads"), "read"),
                                         counted(errors.at("lost_pages"), "page"))) +
-         labelled(
-             "Writes",
-             fmt::format("amplification {}; pages: {} host, {} GC, {} refresh, {} wear levelling, {} rewrite",
-                         figure(own.at("write_amplification")), number(programmed.at("host")),
-                         number(programmed.at("gc")), number(programmed.at("refresh")),
-                         number(programmed.at("wear_leveling")), number(programmed.at("rewrite")))) +
+         labelled("Writes",
+                  fmt::format(
+                      "amplification {}; pages: {} host, {} GC, {} refresh, {} wear levelling, {} rewrite{}",
+                      figure(own.at("write_amplification")), number(programmed.at("host")),
+                      number(programmed.at("gc")), number(programmed.at("refresh")),
+                      number(programmed.at("wear_leveling")), number(programmed.at("rewrite")),
+                      padding == 0 ? "" : fmt::format(", {} padding", padding))) +
          labelled(
              "Upkeep",
              fmt::format("{}, {}, {} refreshed, {} erased", counted(upkeep.at("checks"), "check"),

@@ -4,6 +4,7 @@
 
 #include "base/units.h"
 #include "report/array_text.h"
+#include "report/geometry_text.h"
 #include "report/injected_text.h"
 #include "report/replay_text.h"
 #include "report/verdict.h"
@@ -151,12 +152,14 @@ std::string status_text(const Json& status, const std::string& rates) {
   const Json& maintenance = own.at("maintenance");
   const Json& latency = own.at("latency_us");
   const Json& flash = own.at("flash");
+  const std::string short_blocks = short_blocks_text(own);
   const HealthVerdict verdict = verdict_of(status);
   return fmt::format("{}: {}.\n\n", verdict.headline, verdict.reason) + risk_rows(own.at("at_risk")) +
          (rates.empty() ? "" : status_row("Each second", rates)) +
          status_row("Drive",
                     fmt::format("{} {}; {}", format_size(status.at("user_capacity").at("bytes")),
                                 own.at("profile").get<std::string>(), policy_line(own.at("policy")))) +
+         (short_blocks.empty() ? "" : status_row("Blocks", short_blocks)) +
          status_row("Health", health_line(status)) + status_row("Host", host_line(own.at("host"))) +
          status_row("Flash", flash_line(own)) + status_row("Errors", errors_line(own.at("errors"))) +
          injected_rows(own) + status_row("Maintenance", maintenance_line(maintenance)) +

@@ -6,7 +6,9 @@
 #include <array>
 #include <charconv>
 #include <nlohmann/json.hpp>
+#include <set>
 
+#include "report/geometry_text.h"
 #include "report/replay_text.h"
 
 namespace flashfuse {
@@ -88,6 +90,19 @@ std::string csv_text(std::string text) {
   return quoted + '"';
 }
 
+std::string short_blocks_note(const Json& runs) {
+  std::set<std::string> notes;
+  for (const Json& run : runs) {
+    notes.insert(short_blocks_text(run.at("result").at("flashfuse")));
+  }
+  notes.erase("");
+  std::string text = notes.empty() ? "" : "\n";
+  for (const std::string& note : notes) {
+    text += fmt::format("Blocks have {}.\n", note);
+  }
+  return text;
+}
+
 }  // namespace
 
 Json figures_of(const Json& result) {
@@ -143,7 +158,8 @@ std::string comparison_text(const Json& comparison) {
           (change.is_null() || change == 0 ? "" : fmt::format(" ({:+.1f}%)", 100 * change.get<double>())));
     }
   }
-  return trace_text(runs.front().at("result")) + "\n" + aligned(rows) + overload_note(runs);
+  return trace_text(runs.front().at("result")) + "\n" + aligned(rows) + overload_note(runs) +
+         short_blocks_note(runs);
 }
 
 std::string comparison_csv(const Json& comparison) {
