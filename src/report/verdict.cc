@@ -60,7 +60,7 @@ std::optional<HealthVerdict> loss_of(const Json& own) {
       bad, "Data was lost",
       fmt::format("{}{}{}", reads == 0 ? "" : amount_of(reads, "read") + " could not be corrected",
                   reads == 0 || pages == 0 ? "" : ", and ",
-                  pages == 0 ? "" : "the firmware found " + amount_of(pages, "page") + " unreadable")};
+                  pages == 0 ? "" : amount_of(pages, "page") + " cannot be read")};
 }
 
 HealthVerdict outlook_of(const Json& status) {
