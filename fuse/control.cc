@@ -87,6 +87,12 @@ constexpr std::array kVerbs = {
     Verb{"blocks", "", without_values<AskBlocks>},
     Verb{"locate", "OFFSET",
          [](Values values) -> ControlRequest { return AskLocation{parse_offset(values[0])}; }},
+    Verb{"lost", "", without_values<AskLost>},
+    Verb{"map", "[OFFSET]",
+         [](Values values) -> ControlRequest {
+           return AskMap{values.empty() ? ByteOffset{} : parse_offset(values[0])};
+         }},
+    Verb{"reset-stats", "", without_values<AskResetStats>},
     Verb{"mount", "", without_values<AskMount>},
     Verb{"save", "", without_values<AskSave>},
 };
@@ -182,6 +188,9 @@ std::string format_control(const ControlRequest& request) {
                         [](const AskStatus&) { return std::string("status"); },
                         [](const AskBlocks&) { return std::string("blocks"); },
                         [](const AskLocation& it) { return fmt::format("locate {}", raw(it.offset)); },
+                        [](const AskLost&) { return std::string("lost"); },
+                        [](const AskMap& it) { return fmt::format("map {}", raw(it.from)); },
+                        [](const AskResetStats&) { return std::string("reset-stats"); },
                         [](const AskMount&) { return std::string("mount"); },
                         [](const AskSave&) { return std::string("save"); },
                     },

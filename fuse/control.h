@@ -16,9 +16,15 @@ struct AskBlocks {};
 struct AskLocation {
   ByteOffset offset{};
 };
+struct AskLost {};
+struct AskMap {
+  ByteOffset from{};
+};
+struct AskResetStats {};
 struct AskMount {};
 struct AskSave {};
-using ControlRequest = std::variant<Injection, AskStatus, AskBlocks, AskLocation, AskMount, AskSave>;
+using ControlRequest = std::variant<Injection, AskStatus, AskBlocks, AskLocation, AskLost, AskMap,
+                                    AskResetStats, AskMount, AskSave>;
 
 // The number of a member of an array. Throws InputError.
 std::uint32_t parse_member(std::string_view text);

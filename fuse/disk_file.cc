@@ -115,7 +115,6 @@ void DiskFile::lose_power() {
   generation_ += holds_file_system_ ? 1 : 0;
 }
 
-// Logs the injected faults that have struck. True if the power was cut.
 bool DiskFile::take_notices() {
   bool was_cut = false;
   for (const FaultNotice& notice : device_.take_notices()) {

@@ -66,13 +66,15 @@ class DiskFile {
   void lose_power();
   void power_off();
 
+  // Logs the injected faults that have struck. True if an armed one cut the power.
+  bool take_notices();
+
  private:
   ByteRange clipped(ByteRange range) const;
   template <class Work>
   WallTime serve(DiskRequest request, Reply& reply, const Work& work);
   template <class Work>
   void change(DiskRequest request, ByteRange range, Reply reply, const Work& work);
-  bool take_notices();
   int error_number(IoStatus status);
 
   Device& device_;

@@ -88,6 +88,7 @@ std::string TextFiles::carry_out(const ControlRequest& request) {
   std::string answer = answer_control(request, device_, clock_.now(), &options_);
   if (injection != nullptr) {
     spdlog::info("injected: {}", format_control(request));
+    disk_.take_notices();
   }
   return answer;
 }

@@ -53,10 +53,10 @@ struct InjectClearFaults {};
 using ExactFault =
     std::variant<InjectLose, InjectCorrupt, InjectFailRequests, InjectPowerCutAfter, InjectClearFaults>;
 
-// An exact fault has struck during a request.
+// An exact fault has struck, or the power was cut.
 struct FaultNotice {
   std::string text;
-  bool is_power_cut = false;
+  bool is_power_cut = false;  // an armed one, which the caller cannot know of otherwise
 };
 
 using Injection = std::variant<InjectDisturb, InjectAge, InjectTemperature, InjectPowerCut, InjectFailMember,

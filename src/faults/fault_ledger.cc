@@ -1,10 +1,14 @@
 #include "faults/fault_ledger.h"
 
+#include <algorithm>
+
+#include "drive/power_cut_summary.h"
+
 namespace flashfuse {
 namespace {
 
 // The indexes of RecordKind::injected_faults.
-enum class LedgerRecord : std::uint8_t { state, events };
+enum class LedgerRecord : std::uint8_t { state, events, last_cut };
 
 }  // namespace
 
@@ -17,6 +21,10 @@ FaultLedger::FaultLedger(Records& records) : records_(records) {
     while (index == raw(LedgerRecord::events) && !in.done()) {
       const CalendarSpan on_time{in.take<CalendarSpan::rep>()};
       events_.push_back({on_time, in.take_text()});
+    }
+    while (index == raw(LedgerRecord::last_cut) && !in.done()) {
+      CutRange& each = last_cut_.ranges.emplace_back();
+      in.take_into(each.range, each.effect);
     }
   });
 }
@@ -68,6 +76,16 @@ void FaultLedger::count(std::uint64_t InjectedCounters::*counter) {
   save_state();
 }
 
+void FaultLedger::count_power_cut(const PowerCutReport& report) {
+  count(&InjectedCounters::power_cuts);
+  last_cut_ = report;
+  RecordWriter out;
+  for (const CutRange& each : report.ranges) {
+    out.put(each.range, each.effect);
+  }
+  records_.put({RecordKind::injected_faults, raw(LedgerRecord::last_cut)}, out.bytes());
+}
+
 void FaultLedger::log(InjectedEvent event) {
   constexpr std::size_t kEventsKept = 32;
   if (events_.size() == kEventsKept) {
@@ -82,9 +100,16 @@ void FaultLedger::log(InjectedEvent event) {
 }
 
 InjectedHealth FaultLedger::health() const {
+  constexpr std::size_t kMostRanges = 1024;  // a status is read every second
+  std::optional<PowerCutSummary> last_cut;
+  if (counters_.power_cuts > 0) {
+    last_cut = summary_of(last_cut_);
+    last_cut->ranges.resize(std::min(last_cut->ranges.size(), kMostRanges));
+  }
   return {.counters = counters_,
           .armed_failures = failures_,
           .armed_cut = cut_.after > 0 ? std::optional(cut_) : std::nullopt,
+          .last_power_cut = std::move(last_cut),
           .events = {events_.begin(), events_.end()}};
 }
 

@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "base/record.h"
+#include "drive/power_cut_report.h"
 #include "health/injected_health.h"
 
 namespace flashfuse {
@@ -30,6 +31,8 @@ class FaultLedger {
 
   void count(std::uint64_t InjectedCounters::*counter);
 
+  void count_power_cut(const PowerCutReport& report);
+
   // For `status`, which shows the latest.
   void log(InjectedEvent event);
 
@@ -43,6 +46,7 @@ class FaultLedger {
   InjectedCounters counters_;
   std::array<ArmedFailure, kRequestKindNames.size()> failures_{};
   ArmedPowerCut cut_;  // none when `after` is 0
+  PowerCutReport last_cut_;
   std::deque<InjectedEvent> events_;
 };
 

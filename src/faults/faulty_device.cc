@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "base/byte_ranges.h"
+#include "drive/power_cut_summary.h"
 
 namespace flashfuse {
 
@@ -82,13 +83,17 @@ void FaultyDevice::inject_now(Instant /*now*/, const InjectClearFaults& /*clear*
   log("cleared all injected faults");
 }
 
-PowerCutReport FaultyDevice::cut_power(Instant now) {
+PowerCutReport FaultyDevice::cut_power(Instant now, std::optional<RequestKind> after) {
   PowerCutReport report = inner_->inject(now, InjectPowerCut{});
-  ledger_.count(&InjectedCounters::power_cuts);
-  for (const Mended& mended : mended_) {
-    damage_.add(mended.damage);
+  ledger_.count_power_cut(report);
+  for (const Damage& damage : mended_.undone_by(report)) {
+    damage_.add(damage);
   }
   mended_.clear();
+  notify({.text = fmt::format("a power cut {}{}",
+                              after ? fmt::format("after a {} ", kRequestKindNames[raw(*after)]) : "",
+                              summary_of(report).text),
+          .is_power_cut = after.has_value()});
   return report;
 }
 

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <array>
-#include <deque>
 #include <memory>
 #include <set>
 #include <utility>
@@ -15,6 +14,7 @@
 #include "drive/device.h"
 #include "faults/damage_map.h"
 #include "faults/fault_ledger.h"
+#include "faults/mended_log.h"
 
 namespace flashfuse {
 
@@ -56,12 +56,6 @@ class FaultyDevice final : public Device {
   std::vector<std::string> verify() override { return inner_->verify(); }
 
  private:
-  // Damage that a write or a trim replaced. It comes back if a power cut undoes that request.
-  struct Mended {
-    Instant at;
-    Damage damage;
-  };
-
   // An armed cut falls when its last request completes, which is later than the host's clock.
   Instant after_cut(Instant now) const { return std::max(now, last_cut_); }
   bool is_inside(ByteRange range) const;
@@ -78,7 +72,7 @@ class FaultyDevice final : public Device {
   void inject_now(Instant now, const InjectPowerCutAfter& cut);
   void inject_now(Instant now, const InjectClearFaults& clear);
   void require_inside(ByteRange range) const;
-  PowerCutReport cut_power(Instant now);
+  PowerCutReport cut_power(Instant now, std::optional<RequestKind> after = {});
 
   void log(std::string text);
   void notify(FaultNotice notice);  // logs it too
@@ -87,7 +81,7 @@ class FaultyDevice final : public Device {
   std::uint64_t seed_;
   DamageMap damage_;
   FaultLedger ledger_;
-  std::deque<Mended> mended_;  // the oldest first
+  MendedLog mended_;
   Instant last_cut_;
 
   std::vector<FaultNotice> notices_;

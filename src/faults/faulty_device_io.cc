@@ -74,7 +74,7 @@ Completion FaultyDevice::mend(Instant now, ByteRange range, const Request& reque
   const Completion result = request();
   for (const Damage& damage : replaced) {
     if (result.status == IoStatus::ok) {
-      mended_.push_back({now, damage});
+      mended_.note(now, damage);
     } else {
       damage_.add(damage);
     }
@@ -106,7 +106,7 @@ Completion FaultyDevice::flush(Instant now) {
   }
   const Completion result = inner_->flush(now);
   if (result.status == IoStatus::ok) {
-    mended_.clear();
+    mended_.note_flush();
   }
   return cut_if_due(RequestKind::flush, result);
 }
@@ -114,9 +114,7 @@ Completion FaultyDevice::flush(Instant now) {
 Completion FaultyDevice::cut_if_due(RequestKind kind, Completion result) {
   if (result.status == IoStatus::ok && ledger_.count_towards_cut(kind)) {
     last_cut_ = after_cut(result.at);
-    cut_power(last_cut_);
-    notify({.text = fmt::format("the power was cut after a {}", kRequestKindNames[raw(kind)]),
-            .is_power_cut = true});
+    cut_power(last_cut_, kind);
   }
   return result;
 }

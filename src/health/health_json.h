@@ -13,6 +13,7 @@ using Json = nlohmann::ordered_json;
 Json to_json(const Health& health);
 Json to_json(const ArrayHealth& array);
 Json to_json(const InjectedHealth& injected);
+Json to_json(const PowerCutSummary& cut);
 Json to_json(const Location& location);
 Json to_json(std::span<const SuperblockReport> superblocks);
 

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "base/address.h"
@@ -51,13 +52,26 @@ struct InjectedEvent {
   std::string text;
 };
 
+struct PowerCutSummary {
+  struct Range {
+    ByteRange range;
+    std::string_view effect;
+  };
+
+  std::string text;                                               // to follow "the power cut"
+  std::vector<std::pair<std::string_view, std::uint64_t>> bytes;  // for each effect
+  bool drives_fault = false;                                      // it harmed data that had been made durable
+  std::vector<Range> ranges;
+};
+
 struct InjectedHealth {
   std::uint64_t lost_bytes = 0;
   std::uint64_t corrupt_bytes = 0;
   InjectedCounters counters;
   std::array<ArmedFailure, 3> armed_failures{};  // by RequestKind
   std::optional<ArmedPowerCut> armed_cut;
-  std::vector<InjectedEvent> events;  // the latest, oldest first
+  std::optional<PowerCutSummary> last_power_cut;  // a very long list of ranges is cut short
+  std::vector<InjectedEvent> events;              // the latest, oldest first
 };
 
 }  // namespace flashfuse

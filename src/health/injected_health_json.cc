@@ -26,6 +26,18 @@ Json armed_json(const InjectedHealth& injected) {
 
 }  // namespace
 
+Json to_json(const PowerCutSummary& cut) {
+  Json json = {{"summary", cut.text}, {"drives_fault", cut.drives_fault}};
+  for (const auto& [effect, bytes] : cut.bytes) {
+    json[std::string(effect) + "_bytes"] = bytes;
+  }
+  Json& ranges = json["ranges"] = Json::array();
+  for (const auto& [range, effect] : cut.ranges) {
+    ranges.push_back({{"offset", range.offset}, {"length", range.length}, {"effect", effect}});
+  }
+  return json;
+}
+
 Json to_json(const InjectedHealth& injected) {
   const InjectedCounters& counters = injected.counters;
   Json events = Json::array();
@@ -41,6 +53,7 @@ Json to_json(const InjectedHealth& injected) {
           {"failed_writes", counters.failed[raw(RequestKind::write)]},
           {"failed_flushes", counters.failed[raw(RequestKind::flush)]},
           {"power_cuts", counters.power_cuts},
+          {"last_power_cut", injected.last_power_cut ? to_json(*injected.last_power_cut) : Json()},
           {"armed", armed_json(injected)},
           {"events", events}};
 }

@@ -76,6 +76,7 @@ FoundDrive find_drive(const std::filesystem::path& where) {
 DriveAccess::DriveAccess(const std::filesystem::path& where, Purpose purpose) {
   const FoundDrive found = find_drive(where);
   mount_ = found.mount;
+  path_ = found.folder;
   if (!mount_) {
     folder_ =
         std::make_unique<DriveFolder>(purpose == Purpose::change ? DriveFolder::open(found.folder)

@@ -41,9 +41,11 @@ class DriveAccess {
   std::string ask(const ControlRequest& request);
 
   const std::optional<MountedDrive>& mount() const { return mount_; }
+  const std::filesystem::path& folder() const { return path_; }
 
  private:
   std::optional<MountedDrive> mount_;
+  std::filesystem::path path_;
   std::unique_ptr<DriveFolder> folder_;
 };
 

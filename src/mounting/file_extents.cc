@@ -120,7 +120,15 @@ std::vector<FileExtent> file_extents(const MountedDrive& mount, const std::files
 
 std::vector<FileOnDisk> files_in(const MountedDrive& mount, const std::filesystem::path& folder,
                                  std::span<const ByteRange> ranges, UnwrittenSpace unwritten) {
-  const std::vector<ByteRange> wanted = joined({ranges.begin(), ranges.end()});
+  // Ranges of each joined stretch, so that an extent is compared only with those near it.
+  const std::vector<ByteRange> stretches = joined({ranges.begin(), ranges.end()});
+  const auto first_after = [&](ByteOffset offset) -> std::size_t {
+    return std::ranges::upper_bound(stretches, offset, {}, &ByteRange::end) - stretches.begin();
+  };
+  std::vector<std::vector<std::size_t>> members(stretches.size() + 1);
+  for (std::size_t range = 0; range < ranges.size(); ++range) {
+    members[first_after(ranges[range].offset)].push_back(range);
+  }
   std::vector<FileOnDisk> found;
   for_each_file(folder, folder, [&](const std::filesystem::path& file) {
     std::vector<FileExtent> extents;
@@ -130,10 +138,12 @@ std::vector<FileOnDisk> files_in(const MountedDrive& mount, const std::filesyste
       return;
     }
     for (const FileExtent& extent : extents) {
-      for (auto range = std::ranges::upper_bound(wanted, extent.on_disk.offset, {}, &ByteRange::end);
-           range != wanted.end() && range->offset < extent.on_disk.end(); ++range) {
-        if (const FileExtent part = extent.lying_in(*range); part.in_file.length > 0) {
-          found.push_back({file.lexically_relative(folder), part});
+      for (std::size_t near = first_after(extent.on_disk.offset);
+           near < stretches.size() && stretches[near].offset < extent.on_disk.end(); ++near) {
+        for (const std::size_t range : members[near]) {
+          if (const FileExtent part = extent.lying_in(ranges[range]); part.in_file.length > 0) {
+            found.push_back({file.lexically_relative(folder), part, range});
+          }
         }
       }
     }

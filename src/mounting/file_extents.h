@@ -45,10 +45,12 @@ enum class UnwrittenSpace : std::uint8_t { skip, include };
 struct FileOnDisk {
   std::filesystem::path path;  // from the root of the file system, with no leading slash
   FileExtent extent;
+  std::size_t range = 0;  // which of those asked for it lies in
 };
 
-// The parts of regular files that lie in `ranges` of the disk, by path. `folder` is one of the mount's
-// file_systems(). It walks all of it, writes nothing out, and passes over what it cannot read.
+// The parts of regular files that lie in `ranges` of the disk, by path. The ranges may overlap. `folder` is
+// one of the mount's file_systems(). It walks all of it, writes nothing out, and passes over what it cannot
+// read.
 std::vector<FileOnDisk> files_in(const MountedDrive& mount, const std::filesystem::path& folder,
                                  std::span<const ByteRange> ranges,
                                  UnwrittenSpace unwritten = UnwrittenSpace::skip);

@@ -117,8 +117,15 @@ std::string risk_rows(const Json& at_risk) {
 std::string injected_rows(const Json& own) {
   const std::string in_force = injected_in_force(own);
   const std::string strikes = injected_strikes(own);
-  return (in_force.empty() ? "" : status_row("Injected", "now: " + in_force)) +
-         (strikes.empty() ? "" : status_row(in_force.empty() ? "Injected" : "", "so far: " + strikes));
+  const Json cut = own.contains("injected") ? own.at("injected").at("last_power_cut") : Json();
+  std::string text;
+  for (const auto& [when, line] :
+       {std::pair{"now: ", in_force},
+        {"so far: ", strikes},
+        {"the last power cut ", cut.is_null() ? "" : cut.at("summary").get<std::string>()}}) {
+    text += line.empty() ? "" : status_row(text.empty() ? "Injected" : "", when + line);
+  }
+  return text;
 }
 
 std::string host_disk_row(const Json& own) {

@@ -130,6 +130,41 @@ TEST_P(Damages, ItComesBackWhenACutDropsTheWriteThatMendedIt) {
   EXPECT_THAT(unreadable_sectors(), ElementsAre(16));
 }
 
+TEST_P(Damages, ItStaysMendedWhenACutSparesThatWriteThoughItDropsALaterOne) {
+  rig.inject(InjectCorrupt{at(0, 512)});
+  rewrite(0, 4096);
+  rig.idle(std::chrono::hours(1));
+  rig.write(0, random_bytes(4096, 4));
+  rig.inject(InjectPowerCut{});
+  EXPECT_THAT(wrong_bits(), IsEmpty());
+}
+
+TEST_P(Damages, AfterACutEachPageHasItsNewDataOrItsOldDamage) {
+  for (const std::string mode : {"capacitors", "honours-flushes", "loses-flushed"}) {
+    FaultyRig other({GetParam(), "power_cut.mode=" + mode});
+    const Bytes data = random_bytes(6 * kMiB, 5);  // more than the write buffer holds
+    other.inject(InjectLose{at(0, data.size())});
+    for (std::uint64_t offset = 0; offset < data.size(); offset += kSpan) {
+      other.write(offset, {&data[offset], &data[offset] + kSpan});
+      if (offset == 5 * kMiB) {
+        other.flush();
+      }
+    }
+    other.inject(InjectPowerCut{});
+    std::uint64_t lost = 0;
+    for (std::uint64_t offset = 0; offset < data.size(); offset += 4096) {
+      const std::optional<Bytes> page = other.contents(offset, 4096);
+      lost += page ? 0 : 4096;
+      ASSERT_TRUE(!page || std::equal(page->begin(), page->end(), &data[offset])) << mode << " " << offset;
+    }
+    const PowerCutSummary cut = other.injected().last_power_cut.value();
+    EXPECT_EQ(lost,
+              cut.bytes[raw(CutEffect::dropped)].second + cut.bytes[raw(CutEffect::lost_flushed)].second);
+    EXPECT_EQ(lost == 0, mode == "capacitors");
+    EXPECT_EQ(cut.drives_fault, mode == "loses-flushed");
+  }
+}
+
 TEST_P(Damages, ACrashKeepsAWriteAndItsMendingTogether) {
   const Bytes fresh = random_bytes(16 * kMiB, 7);  // enough that the device commits during the write
   rig.inject(InjectCorrupt{at(0, 512)});

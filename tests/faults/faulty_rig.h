@@ -26,6 +26,7 @@ class FaultyRig {
   }
   IoStatus trim(ByteRange range) { return wait(device_->trim(now_, range)); }
   IoStatus flush() { return wait(device_->flush(now_)); }
+  void idle(Duration time) { device_->advance(now_ += time); }
   void inject(const Injection& injection) { device_->inject(now_, injection); }
 
   // None when the read fails.

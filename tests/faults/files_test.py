@@ -57,11 +57,19 @@ class OnFileSystem(MountScenario):
             path.read_bytes()
         self.assertEqual(caught.exception.errno, errno.EIO)
 
+    def check_listing(self, path, offset, length, copies=1, options=()):
+        reads = self.drive.figure("host.reads")
+        listed = [(file["path"], file["offset"], file["length"])
+                  for each in self.drive.status("--lost", *options) for file in each["files"]]
+        self.assertEqual(listed, [(path, offset, length)] * copies)
+        self.assertEqual(self.drive.figure("host.reads"), reads)
+
     def check_lose(self, copies=1, unit=SECTOR):
         bystander, its_data = self.make("bystander")
         victim, data = self.make('a "folder"/victim')
         offset = 5 * PAGE + SECTOR
         self.drive.inject("lose", "--file", victim, "--offset", offset, "--length", 2 * SECTOR)
+        self.check_listing('a "folder"/victim', offset, 2 * SECTOR, copies)
         self.assert_eio(victim)
         self.assertEqual(bystander.read_bytes(), its_data)
         if unit:
@@ -112,8 +120,9 @@ class Files(OnFileSystem):
         run("mkfs.ext4", "-q", "-b", "4096", "-E", f"root_owner={os.getuid()}:{os.getgid()}", self.drive.disk)
         self.drive.files.mkdir()
         run("fuse2fs", self.drive.disk, self.drive.files)
-        self.check_corrupt()
         self.check_holes()
+        self.check_corrupt()
+        self.drive.inject("clear-faults")
         self.check_lose(unit=None)  # last, because fuse2fs turns read-only at its first EIO
 
     def test_btrfs_with_two_copies_in_a_subvolume(self):
@@ -133,6 +142,31 @@ class Files(OnFileSystem):
         said = flashfuse("inject", self.drive.folder, "lose", "--file", path, "--offset", "130KiB").stderr
         self.assertIn("compressed", said)
         self.assertEqual(unreadable(path, PAGE), list(range(128 << 10, 256 << 10, PAGE)))
+
+    def test_files_are_named_when_unmounted_and_when_the_superblock_is_lost(self):
+        self.require_programs("fuse2fs")
+        self.drive.mount("--size", "64M", fs=True)
+        self.drive.inject("corrupt", "--file", self.make("two\nlines")[0], "--offset", 100, "--length", 4)
+        self.drive.unmount()
+        self.drive.inject("lose", "--offset", 1024)
+        self.check_listing("two\nlines", 100, 4, options=["--fs"])
+        self.assertRegex(flashfuse("status", self.drive.folder, "--lost", "--fs").stdout,
+                         r'(?s)in no file.*corrupt, injected\n +"two\\nlines": 4 bytes at 100\n$')
+
+    def test_an_armed_cut_ends_the_file_system_and_it_recovers(self):
+        self.require_loop_devices()
+        self.drive.mount("--size", "64M", fs=True)
+        self.drive.inject("power-cut", "--after-flushes", 6)
+        synced = {}
+        with self.assertRaises(OSError):
+            for number in range(100):
+                path, data = self.make(str(number), PAGE)
+                with open(path, "rb") as file:
+                    os.fsync(file.fileno())
+                synced[path] = data
+        self.drive.remount(fs=True)
+        self.assertTrue(synced)
+        self.assertEqual({path: path.read_bytes() for path in synced}, synced)
 
     def test_a_loop_device_is_exact_and_its_cache_hides_nothing(self):
         self.require_loop_devices()

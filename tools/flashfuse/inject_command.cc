@@ -72,12 +72,24 @@ Command member_injection(const SharedInjectArguments& it, const std::string& nam
           .run = [it] { return it->inject(MemberInjection{it->member}); }};
 }
 
+Command reset_injection(const SharedInjectArguments& it) {
+  return {.name = "reset-stats",
+          .summary = "Start the latency statistics afresh",
+          .details = "No counter changes, so SMART still covers the drive's whole life.",
+          .examples = {{"flashfuse inject mnt reset-stats", "After preconditioning, before the measurement"}},
+          .run = [it] {
+            it->reach().ask(AskResetStats{});
+            return kExitDone;
+          }};
+}
+
 std::vector<Command> all_injections(const SharedInjectArguments& it) {
   std::vector<Command> all = exact_injections(it);
   all.insert(all.begin(), {disturb_injection(it), age_injection(it), temperature_injection(it)});
   all.push_back(member_injection<InjectFailMember>(it, "fail-member", "Fail one drive of an array"));
   all.push_back(member_injection<InjectReplaceMember>(it, "replace-member",
                                                       "Swap one drive of an array for a new one"));
+  all.push_back(reset_injection(it));
   return all;
 }
 

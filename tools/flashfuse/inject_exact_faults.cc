@@ -1,9 +1,13 @@
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
 #include "base/byte_ranges.h"
 #include "base/units.h"
 #include "flashfuse/inject_arguments.h"
 #include "mounting/damage_file.h"
+#include "report/disk_ranges_text.h"
 
 namespace flashfuse {
 namespace {
@@ -108,7 +112,11 @@ int inject_power_cut(const InjectArguments& arguments) {
     return arguments.inject(InjectPowerCutAfter{RequestKind::flush, *arguments.after_flushes});
   }
   DriveAccess drive = arguments.reach();
-  drive.ask(InjectPowerCut{});
+  const std::string report = drive.ask(InjectPowerCut{});
+  fmt::print("{}", arguments.json ? report : power_cut_text(Json::parse(report)));
+  if (drive.mount()) {
+    evict_loop_caches(*drive.mount());
+  }
   if (drive.mount() && !drive.mount()->file_systems().empty()) {
     spdlog::info("a file system does not outlive a power cut: unmount, then mount again to let it recover");
   }
@@ -123,8 +131,9 @@ Command power_cut_injection(const SharedInjectArguments& it) {
               "mount.",
           .options = {option("--after-writes", "N", "Not now, but as soon as N more writes have succeeded",
                              it->after_writes, parse_count),
-                      option("--after-flushes", "N", "The same for flushes", it->after_flushes, parse_count)},
-          .exclusive = {{"--after-writes", "--after-flushes"}},
+                      option("--after-flushes", "N", "The same for flushes", it->after_flushes, parse_count),
+                      flag("--json", "Say in JSON what the cut did", it->json)},
+          .exclusive = {{"--after-writes", "--after-flushes", "--json"}},
           .examples = {{"flashfuse inject mnt power-cut", "Pull the plug"},
                        {"flashfuse inject mnt power-cut --after-flushes 3", "In the middle of the work"}},
           .run = [it] { return inject_power_cut(*it); }};

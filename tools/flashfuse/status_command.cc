@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "flashfuse/commands.h"
 #include "flashfuse/html_option.h"
+#include "flashfuse/status_lists.h"
 #include "flashfuse/watch.h"
 #include "mounting/drive_access.h"
 #include "report/html_page.h"
@@ -20,6 +21,9 @@ struct StatusArguments {
   bool blocks = false;
   bool prometheus = false;
   bool watch = false;
+  bool lost = false;
+  bool files = false;
+  bool map = false;
   std::optional<HtmlPage> html;
   std::optional<std::uint64_t> locate;
 };
@@ -30,6 +34,10 @@ Json show_once(const StatusArguments& arguments, DriveAccess& drive) {
   Json status = Json::parse(text);
   if (arguments.locate) {
     fmt::print("{}", drive.ask(AskLocation{ByteOffset{*arguments.locate}}));
+  } else if (arguments.lost) {
+    show_lost(drive, arguments.json, arguments.files);
+  } else if (arguments.map) {
+    show_map(drive, arguments.json);
   } else if (arguments.blocks) {
     const std::string blocks = drive.ask(AskBlocks{});
     fmt::print("{}", arguments.json ? blocks : superblocks_text(Json::parse(blocks)));
@@ -46,6 +54,9 @@ Json show_once(const StatusArguments& arguments, DriveAccess& drive) {
 }
 
 int show_status(const StatusArguments& arguments) {
+  if (arguments.files && !arguments.lost) {
+    throw InputError("--fs names the files that --lost lists; give both");
+  }
   DriveAccess drive(arguments.where, DriveAccess::Purpose::inspect);
   if (arguments.watch && !drive.mount()) {
     spdlog::warn("the drive is not mounted, so there is no change to watch");
@@ -68,17 +79,24 @@ Command status_command() {
                   flag("--watch", "Show the summary afresh each second, until Ctrl-C or the unmount",
                        arguments->watch),
                   flag("--blocks", "List every superblock; with --json, in JSON", arguments->blocks),
+                  flag("--lost",
+                       "List the lost and corrupt ranges, and a mounted file system's files in them",
+                       arguments->lost),
+                  flag("--fs", "With --lost: name the files even if no file system is mounted",
+                       arguments->files),
+                  flag("--map", "Stream the L2P map; with --json, in JSON", arguments->map),
                   flag("--prometheus", "Print metrics in Prometheus's text format", arguments->prometheus),
                   html_option(arguments->html),
                   option("--locate", "OFFSET",
                          "Say in JSON where that byte of the disk is, and what shares its block",
                          arguments->locate, parse_size)},
-      .exclusive = {{"--blocks", "--locate", "--prometheus", "--watch"},
+      .exclusive = {{"--blocks", "--locate", "--lost", "--map", "--prometheus", "--watch"},
                     {"--json", "--prometheus", "--watch"},
                     {"--html", "--watch"}},
       .examples = {{"flashfuse status mnt", "A verdict and a summary"},
                    {"flashfuse status mnt --html drive.html", "Heat maps and charts, for a browser"},
                    {"flashfuse status my-drive --json | jq .flashfuse.errors", "The error counters"},
+                   {"flashfuse status my-drive --lost --fs", "Which parts of which files are gone"},
                    {"flashfuse status mnt --locate 4MiB",
                     "The flash page under that offset, and its neighbours"}},
       .run = [arguments] { return show_status(*arguments); },
