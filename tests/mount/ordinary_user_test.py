@@ -25,7 +25,8 @@ class OrdinaryUser(MountScenario):
     def run_as_nobody(self, script, *tests):
         self.require(os.geteuid() == 0, "the other tests have already run as an ordinary user")
         self.require_programs("fuse2fs")
-        for part in ("tests/support", "tests/mount", "tests/torture", "examples", "tools", "docs", "samples"):
+        for part in ("tests/support", "tests/mount", "tests/faults", "tests/torture", "examples", "tools", "docs",
+                     "samples"):
             shutil.copytree(SOURCE / part, self.scratch / part, dirs_exist_ok=True)
         for file in (PROGRAM, SOURCE / "README.md"):
             shutil.copy(file, self.scratch)
@@ -51,6 +52,9 @@ class OrdinaryUser(MountScenario):
 
     def test_a_worn_out_drive(self):
         self.run_as_nobody("worn_file_system_test.py", "-k", "ext4")
+
+    def test_exact_faults(self):
+        self.run_as_nobody("../faults/files_test.py", "-k", "fuse2fs", "-k", "are_named")
 
     def test_torture(self):
         self.run_as_nobody("../torture/findings_test.py", "-k", "checksum", "-k", "reaches_the_work")
