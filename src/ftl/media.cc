@@ -9,6 +9,7 @@ Media::Media(FtlState& state, Flash& flash, bool limits_step)
       flash_(flash),
       geometry_(flash.geometry()),
       limits_step_(limits_step),
+      pipelined_(flash.datasheet().config().timing.scheduler.pipelined_moves),
       parity_per_page_(1 / (1 - flash.datasheet().config().timing.parity_share) - 1) {}
 
 void Media::disturb(PhysicalPage page, std::uint64_t reads) {
@@ -38,6 +39,7 @@ inline PageProgram Media::append(Superblock& target, const Oob& oob, Cause cause
 }
 
 PageProgram Media::program(Oob oob, const Placement& placement, Instant start) {
+  start = placement.cause == Cause::host ? start : start_of_move(start);
   for (;;) {
     Superblock& target = state_.allocator.destination(placement.kind, placement.stream);
     if (limits_step_) {
@@ -105,7 +107,7 @@ void Media::map(LogicalPage page, PhysicalPage home, DataKind kind) {
 }
 
 Instant Media::erase(SuperblockId id, Instant start) {
-  const SuperblockErase result = flash_.erase(id, start);
+  const SuperblockErase result = flash_.erase(id, start_of_move(start));
   state_.counters.erases += geometry_.width;
   for (std::uint32_t i = 0; i < result.failures; ++i) {
     state_.bad_blocks.note_erase_failure(id);

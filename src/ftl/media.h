@@ -71,12 +71,15 @@ class Media {
   }
 
   PageProgram append(Superblock& target, const Oob& oob, Cause cause, Instant start);
+  // With pipelining, what a move waits for was started a batch earlier, so the dies need not idle.
+  Instant start_of_move(Instant ready) const { return pipelined_ ? state_.calendar.now() : ready; }
   void map(LogicalPage page, PhysicalPage home, DataKind kind);
 
   FtlState& state_;
   Flash& flash_;
   const Geometry& geometry_;
   bool limits_step_;
+  bool pipelined_;
   double parity_per_page_;
   double parity_owed_ = 0;  // pages
 };

@@ -27,7 +27,9 @@ struct SchedulerConfig {
   std::uint32_t suspensions = 0;  // of one program or erase
   Duration program_step{};        // between the points at which a program can be suspended
   Duration erase_step{};
-  Duration resume{};
+  Duration read_step{};          // likewise for a run of background reads
+  Duration suspend{};            // that the die takes to suspend a program or an erase
+  bool pipelined_moves = false;  // a move's program and erase do not wait for the work that they depend on
 };
 
 struct TimingConfig {

@@ -37,11 +37,9 @@ bool DieQueue::interrupt(Work& running, Instant& at, const SchedulerConfig& conf
   if (stop >= running.end || (suspends && running.suspensions >= config.suspensions)) {
     return false;
   }
-  if (suspends) {
-    ++running.suspensions;
-    running.end += config.resume;
-  }
-  at = running.start = stop;
+  running.suspensions += suspends ? 1 : 0;
+  running.start = stop;
+  at = stop + (suspends ? config.suspend : Duration::zero());
   return true;
 }
 

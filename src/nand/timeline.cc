@@ -39,7 +39,7 @@ Instant Timeline::read(PlaneId id, Instant start, Duration sensing, Priority pri
   die.free_at = std::max(die.free_at, plane.free_at);
   if (reorders()) {
     queues_[plane.die].forget_before(now_);
-    queues_[plane.die].add(DieWork::reads, start, plane.free_at, sensing);
+    queues_[plane.die].add(DieWork::reads, start, plane.free_at, scheduler_.read_step);
   }
   return plane.free_at;
 }

@@ -129,8 +129,12 @@ Rows controller_rows(Settings& settings) {
        "Longest wait until a program is suspended"},
       {"scheduler.erase_step", time(scheduler.erase_step, {}, kSlowestOperation),
        "Longest wait until an erase is suspended"},
-      {"scheduler.resume", time(scheduler.resume, {}, kSlowestOperation),
-       "Time that each suspension adds to the program or erase"},
+      {"scheduler.read_step", time(scheduler.read_step, {}, kSlowestOperation),
+       "Longest wait behind a run of background reads that has started"},
+      {"scheduler.suspend", time(scheduler.suspend, {}, kSlowestOperation),
+       "Time that a die takes for each suspension"},
+      {"scheduler.pipelined_moves", on_or_off(scheduler.pipelined_moves),
+       "GC and refresh read ahead and erase late, so that no die idles while it waits for another"},
   };
 }
 

@@ -105,7 +105,8 @@ const std::vector<Change> kChanges = {
     {"controller.link_rate=10MiB"}, {"controller.read_iops=100"}, {"controller.write_iops=100"},
     {"controller.parity_share=0.1"}, {"scheduler.reads_ahead=8"}, {"scheduler.suspensions=0", kSuspends},
     {"scheduler.program_step=5us", kSuspends}, {"scheduler.erase_step=5us", kSuspends},
-    {"scheduler.resume=200us", kSuspends}, {"power_cut.mode=capacitors"}, {"power_cut.window=0"},
+    {"scheduler.suspend=200us", kSuspends}, {"scheduler.read_step=1us", kSuspends},
+    {"scheduler.pipelined_moves=true"}, {"power_cut.mode=capacitors"}, {"power_cut.window=0"},
 };
 // clang-format on
 

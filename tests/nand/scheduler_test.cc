@@ -14,7 +14,7 @@ using namespace std::chrono_literals;
 constexpr PlaneId kFirst{0};
 constexpr PlaneId kSecond{1};
 constexpr SchedulerConfig kSuspending{
-    .reads_ahead = 8, .suspensions = 2, .program_step = 100us, .erase_step = 500us, .resume = 20us};
+    .reads_ahead = 8, .suspensions = 2, .program_step = 100us, .erase_step = 500us, .suspend = 20us};
 
 // One die of two planes, and a transfer of exactly 10 us.
 Timeline one_die(const SchedulerConfig& scheduler) {
@@ -49,19 +49,19 @@ TEST(Scheduler, WithoutSuspensionAReadWaitsOnlyForWhatIsRunning) {
   EXPECT_EQ(die.erase(kFirst, Instant{300us}, 1ms), Instant{3060us}) << "the delay falls on later work";
 }
 
-TEST(Scheduler, AProgramStopsAtItsNextStepAndPaysToResume) {
+TEST(Scheduler, AProgramStopsAtItsNextStepAndTakesTimeToSuspend) {
   Timeline die = one_die(kSuspending);
   EXPECT_EQ(die.program(kFirst, {}, 1, 990us), Instant{1000us});
-  EXPECT_EQ(host_read(die, 230us), Instant{360us});
-  EXPECT_EQ(host_read(die, 240us, kSecond), Instant{370us}) << "it shares the suspension";
+  EXPECT_EQ(host_read(die, 230us), Instant{380us});
+  EXPECT_EQ(host_read(die, 240us, kSecond), Instant{390us}) << "it shares the suspension";
   EXPECT_EQ(die.erase(kFirst, Instant{240us}, 0us), Instant{1000us + 70us + 20us});
 }
 
 TEST(Scheduler, PastTheLimitOfSuspensionsAReadWaits) {
   Timeline die = one_die(kSuspending);
   die.erase(kFirst, {}, 5ms);
-  EXPECT_EQ(host_read(die, 100us), Instant{560us});
-  EXPECT_EQ(host_read(die, 1000us), Instant{1120us});
+  EXPECT_EQ(host_read(die, 100us), Instant{580us});
+  EXPECT_EQ(host_read(die, 1000us), Instant{1160us});
   EXPECT_EQ(host_read(die, 2000us), Instant{5ms + 2 * 80us + 60us});
 }
 
