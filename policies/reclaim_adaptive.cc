@@ -14,10 +14,10 @@ namespace {
 class Adaptive final : public ReclaimPolicy {
  public:
   explicit Adaptive(const FirmwareContext& context)
-      : limit_(context.datasheet.config().ecc.limit()),
+      : limit_(context.datasheet.ecc().limit()),
         level_(static_cast<std::uint32_t>(std::ceil(context.config.reclaim.adaptive_level * limit_))),
         step_(context.config.reclaim.adaptive_step),
-        worst_weight_(context.datasheet.worst_disturb_weight()),
+        worst_weight_(context.datasheet.weights().worst()),
         shortest_wait_(context.geometry.flash_pages_per_block) {}
 
   bool counts_each_block() const override { return true; }

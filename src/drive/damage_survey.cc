@@ -1,10 +1,13 @@
 #include "drive/damage_survey.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace flashfuse {
 namespace {
+
+constexpr std::size_t kMostPageTypes = 4;
 
 // One of a block's few hundred codewords is likely to be three deviations above their mean.
 double rate_likely_to_fail(const EccConfig& ecc) {
@@ -17,7 +20,7 @@ double rate_likely_to_fail(const EccConfig& ecc) {
 DamageSurvey::DamageSurvey(const Flash& flash)
     : flash_(flash),
       geometry_(flash.geometry()),
-      ecc_(flash.datasheet().config().ecc),
+      ecc_(flash.config().ecc),
       safe_rate_(rate_surely_within(ecc_.limit())),
       failing_rate_(rate_likely_to_fail(ecc_)) {}
 
@@ -40,35 +43,31 @@ SuperblockDamage DamageSurvey::of(const Superblock& superblock) const {
   return damage;
 }
 
-std::optional<PhysicalPage> DamageSurvey::first_valid(const Superblock& superblock, std::uint32_t block,
-                                                      std::uint32_t wordline) const {
-  const std::uint32_t types = geometry_.page_types(superblock.id);
-  for (std::uint32_t type = 0; type < types; ++type) {
-    const std::uint32_t first = geometry_.offset_at(superblock.id, block, wordline * types + type);
-    for (std::uint32_t offset = first; offset < first + geometry_.packing; ++offset) {
-      if (superblock.is_valid(offset)) {
-        return geometry_.page_at(superblock.id, offset);
-      }
-    }
-  }
-  return std::nullopt;
-}
-
-// A later wordline is younger, so it can be the worst only if it has taken more disturb than every earlier
-// one.
+// A later page is younger, so it can be the worst only if it has taken more disturb than every earlier one of
+// its type.
 void DamageSurvey::look_at_worst_page(const Superblock& superblock, std::uint32_t block,
                                       SuperblockDamage& damage) const {
-  const bool was_read = flash_.blocks().at(superblock.id, block).reads > 0;
-  double most_reads = -1;
-  for (std::uint32_t wordline = 0; wordline < geometry_.wordlines() && (was_read || most_reads < 0);
-       ++wordline) {
-    if (flash_.disturb_reads(superblock.id, block, wordline) <= most_reads) {
-      continue;
-    }
-    if (const std::optional<PhysicalPage> page = first_valid(superblock, block, wordline)) {
-      const PageTruth truth = flash_.truth(*page);
-      most_reads = std::max(most_reads, truth.disturb_reads);
-      include(truth, damage);
+  const SuperblockId id = superblock.id;
+  const std::uint32_t types = geometry_.page_types(id);
+  const bool was_read = flash_.blocks().at(id, block).reads > 0;
+  const bool types_differ = flash_.config().errors.page_types.size() > 1;
+  std::array<double, kMostPageTypes> most{};  // by type, or in the first for all
+  std::fill_n(most.begin(), types_differ ? types : 1, -1);
+  double least = -1;
+  const std::uint32_t used = geometry_.flash_pages_used(id, block, superblock.programmed);
+  for (std::uint32_t wordline = 0; wordline * types < used && (was_read || least < 0); ++wordline) {
+    const double bound = flash_.most_disturb(id, block, wordline);
+    for (std::uint32_t type = 0; type < types && bound > least; ++type) {
+      double& seen = most[types_differ ? type : 0];
+      const std::uint32_t first = geometry_.offset_at(id, block, wordline * types + type);
+      for (std::uint32_t offset = first; offset < first + geometry_.packing && bound > seen; ++offset) {
+        if (superblock.is_valid(offset)) {
+          const PageTruth truth = flash_.truth(geometry_.page_at(id, offset));
+          seen = std::max(seen, truth.disturb_reads * truth.weakness);
+          include(truth, damage);
+        }
+      }
+      least = *std::min_element(most.begin(), most.begin() + (types_differ ? types : 1));
     }
   }
 }
@@ -91,11 +90,20 @@ void DamageSurvey::look_at_every_page(const Superblock& superblock, SuperblockDa
   }
 }
 
+// At the worst: every read is beside the page, and its wordline is as weak as any.
+double DamageSurvey::reads_to_add(double rate, const PageTruth& truth) const {
+  const StressExponents& exponents = flash_.model().exponents();
+  const double so_far = truth.disturb_reads * truth.weakness;
+  const double in_all =
+      exponents.reads_for(exponents.disturb_term(so_far) + rate / truth.disturb_coefficient);
+  return std::max(in_all - so_far, 0.0) / flash_.model().greatest_weakness() /
+         flash_.config().errors.weights.worst();
+}
+
 void DamageSurvey::include(const PageTruth& truth, SuperblockDamage& damage) const {
   constexpr double kEndless = 1e18;
   const double margin = failing_rate_ - truth.pattern.rate;
-  const double reads =
-      margin <= 0 ? 0 : margin / truth.rate_per_read / flash_.datasheet().worst_disturb_weight();
+  const double reads = margin <= 0 ? 0 : reads_to_add(margin, truth);
   damage.error_rate = std::max(damage.error_rate, truth.pattern.rate);
   damage.reads_left = std::min(damage.reads_left.value_or(~std::uint64_t{0}),
                                static_cast<std::uint64_t>(std::min(reads, kEndless)));

@@ -33,10 +33,9 @@ class DamageSurvey {
   bool is_uncorrectable(const PageTruth& truth) const;
 
  private:
-  std::optional<PhysicalPage> first_valid(const Superblock& superblock, std::uint32_t block,
-                                          std::uint32_t wordline) const;
   void look_at_worst_page(const Superblock& superblock, std::uint32_t block, SuperblockDamage& damage) const;
   void look_at_every_page(const Superblock& superblock, SuperblockDamage& damage) const;
+  double reads_to_add(double rate, const PageTruth& truth) const;
   void include(const PageTruth& truth, SuperblockDamage& damage) const;
 
   const Flash& flash_;

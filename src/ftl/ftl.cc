@@ -19,7 +19,8 @@ std::vector<Collector> make_collectors(const FirmwareContext& context, FtlState&
 
 Ftl::Ftl(const FirmwareConfig& config, const Layout& layout, const PolicyTable& policies, Flash& flash,
          DamageKeeper& damage)
-    : context_{config, flash.geometry(), flash.datasheet(), layout.pool(DataKind::host).logical_pages},
+    : datasheet_(flash.config()),
+      context_{config, flash.geometry(), datasheet_, layout.pool(DataKind::host).logical_pages},
       flash_(flash),
       policies_(policies, context_),
       state_(context_, layout, flash.blocks(), policies_),

@@ -43,6 +43,7 @@ class Ftl {
   void load(const Records& records);
 
  private:
+  Datasheet datasheet_;
   FirmwareContext context_;
   Flash& flash_;
   PolicySet policies_;

@@ -9,8 +9,8 @@ Media::Media(FtlState& state, Flash& flash, bool limits_step)
       flash_(flash),
       geometry_(flash.geometry()),
       limits_step_(limits_step),
-      pipelined_(flash.datasheet().config().timing.scheduler.pipelined_moves),
-      parity_per_page_(1 / (1 - flash.datasheet().config().timing.parity_share) - 1) {}
+      pipelined_(flash.config().timing.scheduler.pipelined_moves),
+      parity_per_page_(1 / (1 - flash.config().timing.parity_share) - 1) {}
 
 void Media::disturb(PhysicalPage page, std::uint64_t reads) {
   flash_.disturb(page, reads);

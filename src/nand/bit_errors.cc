@@ -108,10 +108,16 @@ ErrorTally tally_errors(const ErrorPattern& pattern, std::uint32_t codewords) {
   return tally;
 }
 
-// By the Chernoff bound: k errors or more have a chance of at most (e * mean / k)^k.
+// By the Chernoff bound: k errors or more have a chance of at most (e * mean / k)^k / e^mean. Each
+// round comes closer, from below, to the mean at which that is 2^-53.
 double rate_surely_within(std::uint32_t bits) {
   const double k = bits + 1;
-  return k / std::numbers::e * std::exp2(-std::numeric_limits<double>::digits / k) / kCodewordBits;
+  const double first = k / std::numbers::e * std::exp2(-std::numeric_limits<double>::digits / k);
+  double mean = first;
+  for (int round = 0; round < 8; ++round) {
+    mean = first * std::exp(mean / k);
+  }
+  return mean / kCodewordBits;
 }
 
 void flip_bits(std::uint64_t seed, std::uint32_t index, std::uint32_t count, std::span<std::byte> page) {

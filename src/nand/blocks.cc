@@ -1,12 +1,13 @@
 #include "nand/blocks.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace flashfuse {
 
-Blocks::Blocks(const Geometry& geometry, const Datasheet& datasheet, std::uint64_t seed)
+Blocks::Blocks(const Geometry& geometry, const ErrorModel& model, std::uint64_t seed)
     : geometry_(geometry),
-      datasheet_(datasheet),
+      model_(model),
       seed_(seed),
       blocks_(geometry.blocks()),
       changed_(geometry.superblocks) {
@@ -14,8 +15,7 @@ Blocks::Blocks(const Geometry& geometry, const Datasheet& datasheet, std::uint64
     const std::uint32_t wear = starting_wear(SuperblockId{number});
     for (std::uint32_t index = 0; index < geometry.width; ++index) {
       const BlockId block = geometry.block_at(SuperblockId{number}, index);
-      const bool bad =
-          draw(seed, Draw::factory_bad, raw(block)).chance(datasheet.config().endurance.factory_bad);
+      const bool bad = draw(seed, Draw::factory_bad, raw(block)).chance(model.config().endurance.factory_bad);
       factory_bad_ += bad ? 1 : 0;
       blocks_[raw(block)] = {
           .erase_count = wear, .replacements = bad ? 1U : 0U, .plane = geometry.plane_of(block)};
@@ -24,8 +24,22 @@ Blocks::Blocks(const Geometry& geometry, const Datasheet& datasheet, std::uint64
 }
 
 std::uint32_t Blocks::starting_wear(SuperblockId id) const {
-  const auto [low, high] = datasheet_.config().endurance.start;
+  const auto [low, high] = model_.config().endurance.start;
   return low + static_cast<std::uint32_t>(draw(seed_, Draw::starting_wear, raw(id)).below(high - low + 1));
+}
+
+// With bursts, a die has a few bad cycles in which many of its blocks fail, and none fails in the others.
+// Wear levelling brings its blocks to that erase count at about the same time. The mean rate stays the same.
+double Blocks::failure_chance(SuperblockId id, std::uint32_t index) const {
+  const std::uint32_t cycles = at(id, index).erase_count;
+  const double mean = model_.failure_chance(cycles, geometry_.slc_mode(id));
+  const double in_burst = std::min(
+      1.0, static_cast<double>(model_.config().endurance.burst) * geometry_.dies / geometry_.blocks());
+  if (in_burst <= mean) {
+    return mean;
+  }
+  const std::uint64_t die = geometry_.die_of(geometry_.block_at(id, index));
+  return draw(seed_, Draw::bursts, die << 32 | cycles).chance(mean / in_burst) ? in_burst : 0;
 }
 
 void Blocks::begin_cycle(SuperblockId id) {
@@ -35,13 +49,14 @@ void Blocks::begin_cycle(SuperblockId id) {
     const std::uint64_t identity =
         std::uint64_t{block.replacements} << 32 | raw(geometry_.block_at(id, index));
     Random quality = draw(seed_, Draw::block_quality, identity);
-    const double factor = std::exp(datasheet_.config().errors.block_spread * quality.normal());
-    const ErrorRates typical = datasheet_.rates(block.erase_count, slc_mode);
+    const double factor = std::exp(model_.config().errors.block_spread * quality.normal());
+    const ErrorRates typical = model_.rates(block.erase_count, slc_mode);
     block.rates = {typical.fresh * factor, typical.per_read * factor, typical.retention * factor};
 
     Random fate(derive_seed(quality.next(), block.erase_count));
+    block.wordline_seed = static_cast<std::uint32_t>(quality.next());
     block.cycle_seed = fate.next();
-    const bool fails = fate.chance(datasheet_.failure_chance(block.erase_count, slc_mode));
+    const bool fails = fate.chance(failure_chance(id, index));
     block.erase_will_fail = fate.chance(0.5) && fails;
     const auto page = static_cast<std::uint16_t>(
         fate.below(std::uint64_t{geometry_.wordlines()} * geometry_.page_types(id)));

@@ -8,13 +8,13 @@
 #include "base/change_list.h"
 #include "base/random.h"
 #include "base/record.h"
-#include "nand/datasheet.h"
+#include "nand/error_model.h"
 #include "nand/geometry.h"
 
 namespace flashfuse {
 
 // The flash's independent streams of random numbers.
-enum class Draw : std::uint8_t { starting_wear, factory_bad, block_quality, false_reads };
+enum class Draw : std::uint8_t { starting_wear, factory_bad, block_quality, false_reads, bursts };
 
 inline Random draw(std::uint64_t seed, Draw what, std::uint64_t which) {
   return Random(derive_seed(derive_seed(seed, raw(what)), which));
@@ -26,6 +26,7 @@ struct Block {
   ErrorRates rates;
   std::uint64_t reads = 0;  // page senses since the erase
   std::uint64_t cycle_seed = 0;
+  std::uint32_t wordline_seed = 0;
   std::uint32_t erase_count = 0;
   std::uint32_t replacements = 0;
   PlaneId plane{};
@@ -36,7 +37,7 @@ struct Block {
 class Blocks {
  public:
   // Keeps references to the first two.
-  Blocks(const Geometry& geometry, const Datasheet& datasheet, std::uint64_t seed);
+  Blocks(const Geometry& geometry, const ErrorModel& model, std::uint64_t seed);
 
   Block& at(SuperblockId id, std::uint32_t block) { return blocks_[raw(geometry_.block_at(id, block))]; }
   const Block& at(SuperblockId id, std::uint32_t block) const {
@@ -58,8 +59,10 @@ class Blocks {
   void load(SuperblockId id, RecordReader& in);
 
  private:
+  double failure_chance(SuperblockId id, std::uint32_t index) const;
+
   const Geometry& geometry_;
-  const Datasheet& datasheet_;
+  const ErrorModel& model_;
   std::uint64_t seed_;
   std::vector<Block> blocks_;
   ChangeList<SuperblockId> changed_;

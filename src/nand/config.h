@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/clock.h"
+#include "nand/error_rates.h"
 
 namespace flashfuse {
 
@@ -44,10 +45,27 @@ struct TimingConfig {
   SchedulerConfig scheduler;
 };
 
+enum class ErrorModelName : std::uint8_t { huang, power_law };
+
+// RBER = epsilon + alpha PE^k + beta PE^m days^n + gamma PE^p (reads / unit)^q
+struct PowerLaw {
+  double epsilon = 0;
+  double alpha = 0;
+  double k = 0;
+  double beta = 0;
+  double m = 0;
+  double n = 0;
+  double gamma = 0;
+  double p = 0;
+  double q = 0;
+};
+
 struct ErrorConfig {
+  ErrorModelName model{};
+  PowerLaw power_law;
   std::uint64_t unit = 0;  // reads in one unit of R
-  double own_wordline = 0;
-  double adjacent_wordline = 0;
+  DisturbWeights weights;
+  std::vector<double> page_types;  // a factor for each; a single one serves every type
   std::vector<double> step_factors;
   double scale = 0;
   double base_scale = 0;
@@ -55,6 +73,7 @@ struct ErrorConfig {
   double wear_scale = 0;
   double slc_mode = 0;
   double block_spread = 0;
+  double wordline_spread = 0;
   double false_read = 0;
   double activation_energy = 0;  // eV
   double celsius = 0;
@@ -78,6 +97,7 @@ struct EnduranceConfig {
   std::uint32_t rated_cycles = 0;
   double failure_rate = 0;  // of a block, in one cycle at the rated wear
   double factory_bad = 0;   // share of blocks
+  std::uint32_t burst = 0;  // blocks of a die that fail together, on average; 0 is each by itself
 };
 
 struct FlashConfig {
@@ -85,6 +105,7 @@ struct FlashConfig {
   ErrorConfig errors;
   EccConfig ecc;
   EnduranceConfig endurance;
+  std::vector<double> datasheet_scales;  // of the wear, disturb and retention terms; a single one serves all
 };
 
 }  // namespace flashfuse

@@ -1,49 +1,48 @@
-// The error model of a typical block: what a chip's maker would tell the firmware. docs/model.md has the
-// sources.
+// What the chip's maker has told the firmware. It describes a typical block, and its error rates are wrong by
+// datasheet.scale, which it does not disclose.
 #pragma once
 
-#include <cmath>
 #include <cstdint>
+#include <memory>
 
 #include "nand/config.h"
 
 namespace flashfuse {
 
-// Raw bit error rate of freshly programmed cells, and its growth for each unit of reads (Huang et al. 2020).
-double phi0(double cycles);
-double phi1(double cycles);
-
-// How many days at 30 C one day at this temperature is worth.
-double arrhenius_factor(double celsius, double activation_energy);
-
-inline double retention_term(Days age) { return std::pow(age.count(), 0.54); }
-
-// rate = step * fresh + per_read * R + retention * retention_term(age)
-struct ErrorRates {
-  double fresh = 0;
-  double per_read = 0;
-  double retention = 0;
-};
+class ErrorModel;
 
 class Datasheet {
  public:
-  explicit Datasheet(FlashConfig config) : config_(std::move(config)) {}
-
-  const FlashConfig& config() const { return config_; }
+  explicit Datasheet(const FlashConfig& chip);
 
   ErrorRates rates(std::uint32_t cycles, bool slc_mode) const;
+  const StressExponents& exponents() const { return exponents_; }
+  const DisturbWeights& weights() const { return weights_; }
+  const EccConfig& ecc() const { return ecc_; }
+  const TimingConfig& timing() const;
 
-  // The weight of one read on the wordline that it harms most.
-  double worst_disturb_weight() const;
+  // The RBER of a typical page in a block with these rates.
+  double rate(const ErrorRates& rates, double reads, Days age = {}) const {
+    return rates.fresh + rates.per_read * exponents_.disturb_term(reads) +
+           (age > Days{} ? rates.retention * exponents_.retention_term(age) : 0);
+  }
 
-  // The chance that a block fails a program or its erase in this cycle.
-  double failure_chance(std::uint32_t cycles, bool slc_mode) const;
+  // Multipliers of that RBER.
+  double page_type_factor(std::uint32_t type) const;
+  double worst_page_type_factor() const;
+
+  // What a read counts for on the weakest wordline. Which one that is differs from block to block.
+  double greatest_weakness() const;
 
   // The coarsest step whose pages ECC can still read after `retention`.
   ProgramStep coarsest_safe_step(const ErrorRates& rates, Days retention) const;
 
  private:
-  FlashConfig config_;
+  std::shared_ptr<const ErrorModel> model_;
+  ErrorRates scales_;
+  StressExponents exponents_;
+  DisturbWeights weights_;
+  EccConfig ecc_;
 };
 
 }  // namespace flashfuse

@@ -30,10 +30,12 @@ double to_five_digits(double value) {
 
 Flash::Flash(const Geometry& geometry, const FlashConfig& config, std::uint64_t seed)
     : geometry_(geometry),
-      datasheet_(config),
+      model_(config),
+      plain_(config.errors.wordline_spread == 0 && config.errors.page_types == std::vector{1.0} &&
+             config.errors.weights.erased == 0 && model_.exponents().reads == 1),
       ecc_(config, geometry.page_bytes),
       sequencer_(geometry_, config.timing),
-      blocks_(geometry_, datasheet_, seed),
+      blocks_(geometry_, model_, seed),
       noise_(draw(seed, Draw::false_reads, 0)),
       changed_cells_(geometry.superblocks) {
   cells_.reserve(geometry.superblocks);
@@ -81,7 +83,7 @@ PageRead Flash::read(PhysicalPage page, const ReadCommand& command) {
   const Block& block = blocks_.at(id, place.block);
 
   PageRead read;
-  ecc_.decode(errors_of(block, cells(id), place, offset), noise_, command.tally, read);
+  ecc_.decode(errors_of(id, block, place, offset), noise_, command.tally, read);
   const Sensing sensing = sequencer_.read(block.plane, page, place, read, command.start, command.priority);
   read.done = sensing.done;
   read.block = place.block;
@@ -115,37 +117,51 @@ SuperblockErase Flash::erase(SuperblockId id, Instant start) {
 void Flash::set_temperature(double celsius) {
   celsius_ = celsius;
   ageing_per_tick_ =
-      Days{CalendarSpan{1}}.count() * arrhenius_factor(celsius, datasheet_.config().errors.activation_energy);
+      Days{CalendarSpan{1}}.count() * arrhenius_factor(celsius, config().errors.activation_energy);
 }
 
 inline double Flash::weighted_reads(const Block& block, const Cells& cells, const PagePlace& place) const {
-  const ErrorConfig& errors = datasheet_.config().errors;
+  const DisturbWeights& weights = config().errors.weights;
   const CompactCounters& reads = cells.wordline_reads();
   const std::uint32_t wordline = wordline_index(place);
   const std::uint64_t own = reads[wordline];
   double weighted = static_cast<double>(static_cast<std::int64_t>(block.reads - own)) +
-                    errors.own_wordline * static_cast<double>(static_cast<std::int64_t>(own));
-  if (errors.adjacent_wordline != 1) {
+                    weights.own * static_cast<double>(static_cast<std::int64_t>(own));
+  if (weights.adjacent != 1) {
     const std::uint32_t above = wordline + geometry_.width;
     const std::uint64_t adjacent = (wordline >= geometry_.width ? reads[wordline - geometry_.width] : 0) +
                                    (above < reads.size() ? reads[above] : 0);
-    weighted += (errors.adjacent_wordline - 1) * static_cast<double>(adjacent);
+    weighted += (weights.adjacent - 1) * static_cast<double>(adjacent);
   }
   return weighted;
 }
 
-inline ErrorPattern Flash::errors_of(const Block& block, const Cells& cells, const PagePlace& place,
+inline double Flash::disturb_reads(double weighted, const PriorStress& prior) const {
+  return std::max(0.0, weighted - prior.reads) + config().errors.weights.erased * prior.reads;
+}
+
+inline ErrorPattern Flash::errors_of(SuperblockId id, const Block& block, const PagePlace& place,
                                      std::uint32_t offset) const {
-  const PageHistory history = cells.history(offset);
+  const Cells& held = cells(id);
+  const double weighted = weighted_reads(block, held, place);
+  const PageHistory history =
+      offset < held.programmed()
+          ? held.history(offset)
+          : PageHistory{{rounded_up(weighted), rounded_up(days_at_30c_)}, ProgramStep::medium};
   const double age = to_five_digits(std::max(0.0, days_at_30c_ - history.prior.days));
   if (age != last_age_) {
     last_age_ = age;
-    last_retention_term_ = retention_term(Days{age});
+    last_retention_term_ = model_.exponents().retention_term(Days{age});
   }
-  const double rate =
-      datasheet_.config().errors.step_factors[raw(history.step)] * block.rates.fresh +
-      block.rates.per_read * std::max(0.0, weighted_reads(block, cells, place) - history.prior.reads) +
-      block.rates.retention * last_retention_term_;
+  const auto sum_with = [&](double disturb_term) {
+    return config().errors.step_factors[raw(history.step)] * block.rates.fresh +
+           block.rates.per_read * disturb_term + block.rates.retention * last_retention_term_;
+  };
+  const double rate = plain_ ? sum_with(std::max(0.0, weighted - history.prior.reads))
+                             : model_.page_type_factor(place.type, geometry_.slc_mode(id)) *
+                                   sum_with(model_.exponents().disturb_term(
+                                       model_.weakness(block.wordline_seed, place.wordline) *
+                                       disturb_reads(weighted, history.prior)));
   return {scramble(block.cycle_seed + (place.flash_page * geometry_.packing + place.slot)),
           history.ruined ? kHighestRate : std::min(rate, kHighestRate)};
 }
@@ -155,20 +171,30 @@ PageTruth Flash::truth(PhysicalPage page) const {
   const std::uint32_t offset = geometry_.offset_of(page);
   const PagePlace place = geometry_.place_of(id, offset);
   const Block& block = blocks_.at(id, place.block);
-  const ErrorPattern errors = errors_of(block, cells(id), place, offset);
+  const ErrorPattern errors = errors_of(id, block, place, offset);
   return {.block = geometry_.block_at(id, place.block),
           .place = place,
           .erase_count = block.erase_count,
           .block_reads = block.reads,
           .disturb_reads =
-              std::max(0.0, weighted_reads(block, cells(id), place) - cells(id).history(offset).prior.reads),
+              disturb_reads(weighted_reads(block, cells(id), place), cells(id).history(offset).prior),
+          .weakness = model_.weakness(block.wordline_seed, place.wordline),
           .age = Days{last_age_},
-          .rate_per_read = block.rates.per_read,
+          .disturb_coefficient =
+              block.rates.per_read * model_.page_type_factor(place.type, geometry_.slc_mode(id)),
           .pattern = errors};
 }
 
-double Flash::disturb_reads(SuperblockId id, std::uint32_t block, std::uint32_t wordline) const {
-  return weighted_reads(blocks_.at(id, block), cells(id), {block, wordline});
+// Of a wordline's pages, the last to be programmed took the most reads while it was erased.
+double Flash::most_disturb(SuperblockId id, std::uint32_t block, std::uint32_t wordline) const {
+  const Block& of_block = blocks_.at(id, block);
+  double reads = weighted_reads(of_block, cells(id), {block, wordline});
+  if (const double extra = config().errors.weights.erased - 1; extra > 0) {
+    const std::uint32_t last =
+        geometry_.offset_at(id, block, (wordline + 1) * geometry_.page_types(id) - 1) + geometry_.packing - 1;
+    reads += extra * (last < cells(id).programmed() ? cells(id).history(last).prior.reads : reads);
+  }
+  return reads * model_.weakness(of_block.wordline_seed, wordline);
 }
 
 void Flash::prefetch(PhysicalPage page) const {

@@ -52,8 +52,9 @@ struct PageTruth {
   std::uint32_t erase_count = 0;
   std::uint64_t block_reads = 0;
   double disturb_reads = 0;
+  double weakness = 1;  // of its wordline: what each of those reads counts for
   Days age{};
-  double rate_per_read = 0;
+  double disturb_coefficient = 0;  // its ErrorRates::per_read
   ErrorPattern pattern;
 };
 
@@ -70,7 +71,8 @@ class Flash {
   // blocks went bad.
   std::uint32_t preload(SuperblockId id, std::span<const LogicalPage> owners, ProgramStep step);
 
-  // Reads a programmed page through ECC, and disturbs its block.
+  // Reads a page through ECC, and disturbs its block. An erased page, in a superblock that holds some data,
+  // shows the errors that it would have if it were programmed now.
   PageRead read(PhysicalPage page, const ReadCommand& command);
 
   // Erases every block of the superblock. A spare takes the place of each that has gone bad; the caller keeps
@@ -94,13 +96,14 @@ class Flash {
   const Cells& cells(SuperblockId id) const { return cells_[raw(id)]; }
   PageTruth truth(PhysicalPage page) const;
 
-  // The reads of that block since its erase, each weighted by how near it was to that wordline.
-  double disturb_reads(SuperblockId id, std::uint32_t block, std::uint32_t wordline) const;
+  // No page of that programmed wordline has more than this for its disturb_reads times its weakness.
+  double most_disturb(SuperblockId id, std::uint32_t block, std::uint32_t wordline) const;
 
   void prefetch(PhysicalPage page) const;
 
   const Geometry& geometry() const { return geometry_; }
-  const Datasheet& datasheet() const { return datasheet_; }
+  const FlashConfig& config() const { return model_.config(); }
+  const ErrorModel& model() const { return model_; }
   const Blocks& blocks() const { return blocks_; }
   const Ecc& ecc() const { return ecc_; }
   Timeline& timeline() { return sequencer_.timeline(); }
@@ -117,11 +120,13 @@ class Flash {
   }
   void add_reads(SuperblockId id, const PagePlace& place, std::uint64_t reads);
   double weighted_reads(const Block& block, const Cells& cells, const PagePlace& place) const;
-  ErrorPattern errors_of(const Block& block, const Cells& cells, const PagePlace& place,
+  double disturb_reads(double weighted, const PriorStress& prior) const;
+  ErrorPattern errors_of(SuperblockId id, const Block& block, const PagePlace& place,
                          std::uint32_t offset) const;
 
   Geometry geometry_;
-  Datasheet datasheet_;
+  ErrorModel model_;
+  bool plain_;  // wordlines and page types are alike, and disturb is linear and harms only data
   Ecc ecc_;
   Sequencer sequencer_;
   Blocks blocks_;

@@ -145,13 +145,14 @@ DriveOptions lasting_options(const DriveOptions& options) {
   const Draft draft(PolicyTable{});
   DriveOptions lasting = options;
   lasting.unprotected = false;
-  // Another kind of cell has other page types, and is not a whole drive without their times.
+  // Another kind of cell has other page types, and is not a whole drive without their times and error rates.
   const auto key_of = [&](const std::string& text) { return draft.row(parse_assignment(text)).key; };
   const bool sets_cell = std::ranges::count(options.assignments, "geometry.cell", key_of) > 0;
   std::erase_if(lasting.assignments, [&](const std::string& text) {
     const Setting& setting = draft.row(parse_assignment(text));
     return !setting.fixed &&
-           !(sets_cell && (setting.key == "timing.read" || setting.key == "timing.program"));
+           !(sets_cell && (setting.key == "timing.read" || setting.key == "timing.program" ||
+                           setting.key == "errors.page_types"));
   });
   return lasting;
 }

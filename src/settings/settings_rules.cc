@@ -28,6 +28,14 @@ void check_flash(const FlashConfig& flash, std::uint32_t page_types) {
                      "one for each page type of geometry.cell, or a single one for all");
     }
   }
+  if (flash.errors.page_types.size() != 1) {
+    require_length("errors.page_types", flash.errors.page_types.size(), page_types,
+                   "one for each page type of geometry.cell, or a single one for all");
+  }
+  if (flash.datasheet_scales.size() != 1) {
+    require_length("datasheet.scale", flash.datasheet_scales.size(), 3,
+                   "wear, disturb and retention, or a single one for all");
+  }
   require_length("program.time_factors", flash.timing.step_factors.size(), kStepNames.size(),
                  "fine, medium, coarse");
   require_length("program.error_factors", flash.errors.step_factors.size(), kStepNames.size(),

@@ -140,12 +140,18 @@ Rows controller_rows(Settings& settings) {
 
 Rows error_rows(ErrorConfig& errors) {
   return {
+      {"errors.model", choice(errors.model, {"huang", "power-law"}),
+       "The curves of RBER against wear, reads and age"},
       {"errors.unit", count(errors.unit, 1, kMostReads),
        "Reads per unit of the read-disturb term; lower means more disturb"},
-      {"errors.own_wordline", number(errors.own_wordline, 0, 100),
+      {"errors.own_wordline", number(errors.weights.own, 0, 100),
        "How much a read disturbs its own wordline; distant wordlines have weight 1"},
-      {"errors.adjacent_wordline", number(errors.adjacent_wordline, 0, 100),
+      {"errors.adjacent_wordline", number(errors.weights.adjacent, 0, 100),
        "How much a read disturbs the two adjacent wordlines; distant wordlines have weight 1"},
+      {"errors.erased_wordline", number(errors.weights.erased, 0, 100),
+       "Multiplier for the disturb that a wordline of an open block takes before it is programmed"},
+      {"errors.page_types", numbers(errors.page_types, 0, 100),
+       "Multiplier for the RBER of each page type, or one for all"},
       {"errors.scale", number(errors.scale, 0, 1000), "Multiplier for the whole RBER"},
       {"errors.base_scale", number(errors.base_scale, 0, 1000),
        "Multiplier for the RBER of newly programmed cells"},
@@ -156,12 +162,33 @@ Rows error_rows(ErrorConfig& errors) {
        "Multiplier for the RBER and the wear of SLC-mode blocks"},
       {"errors.block_spread", number(errors.block_spread, 0, 2),
        "Variation between blocks: the sigma of each block's lognormal RBER multiplier"},
+      {"errors.wordline_spread", number(errors.wordline_spread, 0, 1),
+       "Variation between wordlines: the sigma of each one's lognormal multiplier for reads"},
       {"errors.false_read", number(errors.false_read, 0, 0.25),
        "Probability of a transient error in each bit of each read"},
       {"errors.activation_energy", number(errors.activation_energy, 0, 2),
        "Arrhenius activation energy in eV; higher makes heat age data faster"},
       {"errors.temperature", number(errors.celsius, kColdest, kHottest),
        "Temperature in Celsius, until `inject temperature` changes it"},
+  };
+}
+
+Rows model_rows(FlashConfig& flash) {
+  PowerLaw& law = flash.errors.power_law;
+  return {
+      {"power_law.epsilon", number(law.epsilon, 0, 0.5),
+       "RBER of new cells, when `errors.model` is `power-law`"},
+      {"power_law.alpha", number(law.alpha, 0, 1), "Coefficient of its wear term, alpha x PE^k"},
+      {"power_law.k", number(law.k, 0, 5), "Exponent of P/E cycles in the wear term"},
+      {"power_law.beta", number(law.beta, 0, 1), "Coefficient of its retention term, beta x PE^m x days^n"},
+      {"power_law.m", number(law.m, 0, 5), "Exponent of P/E cycles in the retention term"},
+      {"power_law.n", number(law.n, 0.1, 5), "Exponent of days in the retention term"},
+      {"power_law.gamma", number(law.gamma, 0, 1),
+       "Coefficient of its read-disturb term, gamma x PE^p x (reads / `errors.unit`)^q"},
+      {"power_law.p", number(law.p, 0, 5), "Exponent of P/E cycles in the read-disturb term"},
+      {"power_law.q", number(law.q, 0.1, 5), "Exponent of reads in the read-disturb term"},
+      {"datasheet.scale", numbers(flash.datasheet_scales, 0.01, 100),
+       "RBER that the firmware expects / true RBER: one value, or one each for wear, disturb and retention"},
   };
 }
 
@@ -178,6 +205,8 @@ Rows ecc_and_endurance_rows(Settings& settings) {
        "Rated P/E cycles, at which 100% of the life is used"},
       {"endurance.failure_rate", number(endurance.failure_rate, 0, 1),
        "Chance that a block fails in one cycle at its rated wear"},
+      {"endurance.burst", count_or("none", endurance.burst, 1, 1000),
+       "Mean number of a die's blocks that fail in one burst; the failure rate stays the same"},
       {"endurance.max_spread", count(settings.firmware.wear_spread, 1, kMillion),
        "Gap in erase counts at which static wear levelling starts"},
       {"power_cut.mode",
@@ -304,9 +333,9 @@ std::vector<Setting> settings_table(Settings& settings, const PolicyTable& polic
   for (const Rows& rows :
        {drive_rows(settings), policy_rows(settings.firmware, policies),
         geometry_rows(settings.geometry, settings.flash.endurance), timing_rows(settings),
-        controller_rows(settings), error_rows(settings.flash.errors), ecc_and_endurance_rows(settings),
-        check_rows(settings.firmware.check), refresh_rows(settings.firmware), write_rows(settings),
-        array_rows(settings.array)}) {
+        controller_rows(settings), error_rows(settings.flash.errors), model_rows(settings.flash),
+        ecc_and_endurance_rows(settings), check_rows(settings.firmware.check),
+        refresh_rows(settings.firmware), write_rows(settings), array_rows(settings.array)}) {
     table.insert(table.end(), rows.begin(), rows.end());
   }
   return table;

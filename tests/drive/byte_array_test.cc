@@ -124,8 +124,8 @@ TEST(ByteArray, HoldsAtEverySizeAndFill) {
 }
 
 TEST(ByteArray, HoldsOnEveryProfile) {
-  for (const std::string profile : {"tlc", "slc", "mlc", "qlc", "huang2020", "agcr", "micron-7450-max",
-                                    "micron-7450-pro", "samsung-970-pro"}) {
+  for (const std::string profile : {"tlc", "slc", "mlc", "qlc", "huang2020", "agcr", "tlc-3d",
+                                    "micron-7450-max", "micron-7450-pro", "samsung-970-pro"}) {
     SCOPED_TRACE(profile);
     Mirror mirror({"size=32MiB", "fill=100"}, profile, 7);
     mirror.run(3000);

@@ -66,6 +66,7 @@ const Assignments kHot = {"errors.temperature=60"};
 const Assignments kSuspends = {"scheduler.reads_ahead=8", "scheduler.suspensions=4"};
 const Assignments kChecksOften = {"check.closed=9k,9k,9k,9k,9k", "check.open=9k,9k,9k,9k,9k",
                                   "refresh.level=60"};
+const Assignments kPowerLaw = {"errors.model=power-law", "refresh.level=60"};
 const Assignments kWornOut = {"endurance.failure_rate=0.01", "geometry.spare_blocks=0.5"};
 
 // clang-format off
@@ -79,6 +80,12 @@ const std::vector<Change> kChanges = {
     {"geometry.spare_blocks=0.2"}, {"geometry.factory_bad_blocks=0.04"}, {"timing.read=1ms"},
     {"timing.program=2ms"}, {"timing.erase=9ms"}, {"timing.slc_read=5ms"}, {"timing.slc_program=50ms"},
     {"timing.channel_rate=10MiB"}, {"timing.command=0"}, {"timing.write_buffer=0"}, {"errors.unit=300"},
+    {"errors.model=power-law"}, {"errors.erased_wordline=2"}, {"errors.page_types=0.5,1,2"},
+    {"errors.wordline_spread=0.3"}, {"power_law.epsilon=1e-3", kPowerLaw}, {"power_law.alpha=1e-9", kPowerLaw},
+    {"power_law.k=2.2", kPowerLaw}, {"power_law.beta=1e-4", kPowerLaw}, {"power_law.m=0.3", kPowerLaw},
+    {"power_law.n=0.7", kPowerLaw}, {"power_law.gamma=1e-8", kPowerLaw}, {"power_law.p=0.5", kPowerLaw},
+    {"power_law.q=1.5", kPowerLaw}, {"datasheet.scale=3", {"policy.reclaim=adaptive"}},
+    {"endurance.burst=8", kWornOut + Assignments{"endurance.rated_cycles=600"}},
     {"errors.own_wordline=1"}, {"errors.adjacent_wordline=8.4"}, {"errors.scale=2"}, {"errors.base_scale=2"},
     {"errors.retention_scale=2"}, {"errors.wear_scale=2"}, {"errors.slc_mode=0.1"},
     {"errors.block_spread=0.3"}, {"errors.false_read=1e-5"}, {"errors.activation_energy=0.5", kHot},

@@ -11,7 +11,7 @@ namespace {
 
 const Assignments kPlainChip = kUnprotected + Assignments{"fill=100", "errors.block_spread=0"};
 
-TEST(Datasheet, HitsTheFivePublishedPoints) {
+TEST(HuangCurves, HitsTheFivePublishedPoints) {
   const std::array<std::array<double, 3>, 5> table = {{{4000, 0.251, 0.003},
                                                        {8000, 0.590, 0.017},
                                                        {12000, 1.070, 0.085},
@@ -23,7 +23,7 @@ TEST(Datasheet, HitsTheFivePublishedPoints) {
   }
 }
 
-TEST(Datasheet, StaysPositiveAndRisingFromZeroCycles) {
+TEST(HuangCurves, StaysPositiveAndRisingFromZeroCycles) {
   EXPECT_GT(phi0(0), 0);
   EXPECT_GT(phi1(0), 0);
   for (int cycles = 0; cycles < 40'000; cycles += 50) {
