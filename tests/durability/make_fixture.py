@@ -2,11 +2,13 @@
 
     PYTHONPATH=tests python3 tests/durability/make_fixture.py tests/durability/drives/NAME.tar.xz [DRIVE OPTION...]
 
+A NAME that ends in "-damaged" gives a drive with lost pages, and records which bits are flipped.
 Add a fixture for each new format. Never remake one that has been released.
 """
 
 import hashlib
 import json
+import shutil
 import sys
 import tarfile
 import tempfile
@@ -55,18 +57,52 @@ def live_a_little(drive):
     drive.write(labelled("third", MIB + 512, 3 * PAGE), MIB + 512)
 
 
+def healthy(drive, options):
+    drive.create("--size", "16MiB", "--wear", "100..200", *options)
+    try:
+        live_a_little(drive)
+        digest = disk_digest(drive)
+        drive.kill()
+    finally:
+        drive.unmount()
+    return {"sha256": digest, "figures": stored_figures(drive)}
+
+
+def damage_seen(drive):
+    """Reading disturbs, so each look is at a copy of its own."""
+    def look(on_failure, read):
+        with tempfile.TemporaryDirectory(dir=drive.folder.parent) as scratch:
+            copy = Drive(Path(scratch))
+            shutil.copytree(drive.folder, copy.folder)
+            try:
+                return read(copy.mount("--set", f"ecc.on_failure={on_failure}"))
+            finally:
+                copy.unmount()
+
+    return {"lost": look("eio", lambda copy: [n for n, page in enumerate(copy.pages(4 * MIB)) if page is None]),
+            "sha256_with_flipped_bits": look("corrupt", disk_digest)}
+
+
+def damaged(drive, options):
+    """The disturb leaves some blocks near the ECC limit, where a small change of the model would show."""
+    drive.create("--size", "4MiB", "--wear", "100..200", "--unprotected", *options).mount()
+    try:
+        drive.write(labelled("first", 0, 4 * MIB))
+    finally:
+        drive.unmount()
+    for step in range(8):
+        drive.inject("disturb", "--offset", step * MIB // 2, "--reads", f"{8 + step}M")
+    drive.inject("age", "--days", 10)
+    return damage_seen(drive)
+
+
 def main(archive, *options):
     with tempfile.TemporaryDirectory() as scratch:
-        drive = Drive(Path(scratch)).create("--size", "16MiB", "--wear", "100..200", *options)
-        try:
-            live_a_little(drive)
-            digest = disk_digest(drive)
-            drive.kill()
-        finally:
-            drive.unmount()
-        (drive.folder / "mount.log").unlink()
+        drive = Drive(Path(scratch))
         expected = Path(scratch) / "expected.json"
-        expected.write_text(json.dumps({"sha256": digest, "figures": stored_figures(drive)}, indent=2))
+        make = damaged if archive.endswith("-damaged.tar.xz") else healthy
+        expected.write_text(json.dumps(make(drive, options), indent=2))
+        (drive.folder / "mount.log").unlink()
         with tarfile.open(archive, "w:xz") as tar:
             for path in (drive.folder, expected):
                 tar.add(path, path.name)
