@@ -4,7 +4,7 @@
 
 namespace flashfuse {
 
-void Bus::forget_before(Instant horizon) {
+inline void Bus::forget_before(Instant horizon) {
   // Under a backlog this long the dies set the pace, so the oldest transfers can be forgotten early.
   constexpr std::size_t kMostRemembered = 1024;
   while (expired_ < transfers_.size() &&
@@ -17,7 +17,8 @@ void Bus::forget_before(Instant horizon) {
   }
 }
 
-Instant Bus::transfer_in_gap(Instant ready, Duration length) {
+Instant Bus::transfer_in_gap(Instant ready, Duration length, Instant horizon) {
+  forget_before(horizon);
   const auto first = transfers_.begin() + static_cast<std::ptrdiff_t>(expired_);
   auto next = transfers_.end();
   while (next != first && std::prev(next)->end > ready) {

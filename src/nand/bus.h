@@ -17,8 +17,7 @@ class Bus {
       transfers_.front() = {ready, ready + length};
       return ready + length;
     }
-    forget_before(horizon);
-    return transfer_in_gap(ready, length);
+    return transfer_in_gap(ready, length, horizon);
   }
 
  private:
@@ -28,7 +27,7 @@ class Bus {
   };
 
   void forget_before(Instant horizon);
-  Instant transfer_in_gap(Instant ready, Duration length);
+  Instant transfer_in_gap(Instant ready, Duration length, Instant horizon);
 
   std::vector<Transfer> transfers_;  // in order
   std::size_t expired_ = 0;          // leading transfers that no longer matter

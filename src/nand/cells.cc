@@ -6,13 +6,16 @@
 
 namespace flashfuse {
 
-Cells::Page Cells::page_from(const Oob& oob, PriorStress prior) {
+// In place: a copy of a page that was just put together would stall on its small stores.
+inline void Cells::fill(Page& page, const Oob& oob, PriorStress prior) {
   const std::uint64_t sequence = raw(oob.content.sequence);
-  Page page{oob.owner, prior.reads, prior.days, static_cast<std::uint32_t>(sequence)};
+  page.owner = oob.owner;
+  page.prior_reads = prior.reads;
+  page.prior_days = prior.days;
+  page.sequence_low = static_cast<std::uint32_t>(sequence);
   page.sequence_high = sequence >> 32 & 0x1fffU;
   page.step = raw(oob.step) & 3U;
   page.lost = oob.content.lost != 0 ? 1 : 0;
-  return page;
 }
 
 Cells::Page Cells::whole_page(std::uint32_t offset) const {
@@ -23,11 +26,14 @@ Cells::Page Cells::whole_page(std::uint32_t offset) const {
   return page;
 }
 
-inline void Cells::add(const Page& page) {
+inline Cells::Page& Cells::append() {
   if (pages_.empty()) {
     pages_.reserve(capacity_);
   }
-  pages_.push_back(page);
+  return pages_.emplace_back();
+}
+
+inline void Cells::note_evenness(const Page& page) {
   uneven_ = uneven_ || page.step != pages_.front().step || page.step == kRuined || page.lost != 0;
 }
 
@@ -35,17 +41,18 @@ void Cells::program(const Oob& oob, PriorStress prior) {
   if (oob.content.lost != 0 && oob.content.lost != kAllSectors) {
     partly_lost_[programmed()] = oob.content.lost;
   }
-  add(page_from(oob, prior));
+  fill(append(), oob, prior);
+  note_evenness(pages_.back());
 }
 
 void Cells::preload(std::span<const LogicalPage> owners, ProgramStep step, PriorStress prior) {
   preloaded_.assign(owners.begin(), owners.end());
-  preloaded_page_ = page_from({.step = step}, prior);
+  fill(preloaded_page_, {.step = step}, prior);
 }
 
 void Cells::ruin(std::uint32_t offset) {
   for (std::uint32_t each = 0; each < preloaded_.size(); ++each) {
-    add(whole_page(each));
+    append() = whole_page(each);
   }
   preloaded_ = std::vector<LogicalPage>();
   pages_[offset].step = kRuined;
@@ -104,7 +111,7 @@ void Cells::load_pages(std::uint32_t chunk, std::string_view bytes) {
     throw StoreError("the store is damaged: a superblock's pages do not follow on");
   }
   for (std::uint32_t i = 0; i < count; ++i) {
-    add(std::bit_cast<Page>(in.take<std::array<std::uint8_t, sizeof(Page)>>()));
+    note_evenness(append() = std::bit_cast<Page>(in.take<std::array<std::uint8_t, sizeof(Page)>>()));
   }
   while (!in.done()) {
     const auto offset = in.take<std::uint32_t>();

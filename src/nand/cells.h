@@ -101,12 +101,13 @@ class Cells {
 #pragma pack(pop)
   static_assert(sizeof(Page) == 18);
 
-  static Page page_from(const Oob& oob, PriorStress prior);
+  static void fill(Page& page, const Oob& oob, PriorStress prior);
   const Page& page_at(std::uint32_t offset) const {
     return preloaded_.empty() ? pages_[offset] : preloaded_page_;
   }
   Page whole_page(std::uint32_t offset) const;
-  void add(const Page& page);
+  Page& append();
+  void note_evenness(const Page& page);
   SectorMask lost_sectors(std::uint32_t offset) const;
   void save_pages(Records& records, std::uint64_t base);
   void save_reads(Records& records, std::uint64_t base);

@@ -17,7 +17,8 @@ constexpr double kHighestRate = 0.5;
 // Rounding up keeps a page that was just programmed free of the stress that came before it.
 float rounded_up(double value) {
   const auto rounded = static_cast<float>(value);
-  return rounded >= value ? rounded : std::bit_cast<float>(std::bit_cast<std::uint32_t>(rounded) + 1);
+  return std::bit_cast<float>(std::bit_cast<std::uint32_t>(rounded) +
+                              static_cast<std::uint32_t>(rounded < value));
 }
 
 // Rounds down, so that an age stays the same from one request to the next and its power can be remembered.
@@ -55,8 +56,10 @@ PageProgram Flash::program(SuperblockId id, const Oob& oob, Instant start) {
   const PagePlace place = geometry_.place_of(id, offset);
   const Block& block = blocks_.at(id, place.block);
   const bool failed = place.flash_page == block.failing_page;
-  cells.program(failed ? Oob{} : oob,
-                {rounded_up(weighted_reads(block, cells, place)), rounded_up(days_at_30c_)});
+  static constexpr Oob kNothing;
+  cells.program(
+      failed ? kNothing : oob,
+      {block.reads == 0 ? 0 : rounded_up(weighted_reads(block, cells, place)), rounded_up(days_at_30c_)});
   changed_cells_.mark(id);
   const PhysicalPage page = geometry_.page_at(id, offset);
   return {page, sequencer_.program(block.plane, page, place, oob.step, start),

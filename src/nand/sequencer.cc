@@ -1,7 +1,6 @@
 #include "nand/sequencer.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace flashfuse {
 namespace {
@@ -50,22 +49,6 @@ Sensing Sequencer::read_packed(PlaneId plane, const Register& wanted, Instant st
   held.slots_read |= wanted.slots_read;
   return {timeline_.read(plane, start, held.sensing - before.sensing, wanted.priority),
           held.attempts - before.attempts};
-}
-
-std::optional<Instant> Sequencer::program(PlaneId plane, PhysicalPage page, const PagePlace& place,
-                                          ProgramStep step, Instant start) {
-  const SuperblockId id = geometry_.superblock_of(page);
-  const std::uint32_t unit = geometry_.program_unit(id);
-  if (unit > 1) {
-    Waiting& waiting = waiting_[raw(id)];
-    waiting = {std::max(waiting.ready, start), std::min(waiting.finest, step)};
-    if ((geometry_.offset_of(page) + 1) % unit != 0) {
-      return std::nullopt;
-    }
-    start = waiting.ready;
-    step = std::exchange(waiting, {}).finest;
-  }
-  return timeline_.program(plane, start, unit, program_times_[time_index(id, place)][raw(step)]);
 }
 
 Instant Sequencer::erase(SuperblockId id, Instant start) {

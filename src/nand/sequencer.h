@@ -4,9 +4,11 @@
 // until their program unit is full, and are then programmed together.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "nand/ecc.h"
@@ -38,8 +40,22 @@ class Sequencer {
   }
 
   // When the page will have been programmed. None while its program unit waits for more pages.
-  std::optional<Instant> program(PlaneId plane, PhysicalPage page, const PagePlace& place, ProgramStep step,
-                                 Instant start);
+  [[gnu::always_inline]] std::optional<Instant> program(PlaneId plane, PhysicalPage page,
+                                                        const PagePlace& place, ProgramStep step,
+                                                        Instant start) {
+    const SuperblockId id = geometry_.superblock_of(page);
+    const std::uint32_t unit = geometry_.program_unit(id);
+    if (unit > 1) {
+      Waiting& waiting = waiting_[raw(id)];
+      waiting = {std::max(waiting.ready, start), std::min(waiting.finest, step)};
+      if ((geometry_.offset_of(page) + 1) % unit != 0) {
+        return std::nullopt;
+      }
+      start = waiting.ready;
+      step = std::exchange(waiting, {}).finest;
+    }
+    return timeline_.program(plane, start, unit, program_times_[time_index(id, place)][raw(step)]);
+  }
 
   // Erases every block of the superblock.
   Instant erase(SuperblockId id, Instant start);

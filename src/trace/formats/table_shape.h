@@ -47,7 +47,7 @@ class TableShape {
   // Whether the type is DiskSim's flags, rather than 0 or 1.
   bool has_flags(const Row& row) const {
     const Field& code = field(row, Role::operation);
-    return layout_->codes == OperationCodes::disksim && !(code.plain && code.value <= 1) &&
+    return layout_->codes == OperationCodes::disksim && (!code.plain || code.value > 1) &&
            disksim_flags(code) > 1U;
   }
 
