@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from harness.bench_timing import modelled_totals
 from harness.measuring import Plan, fill, fio_together, job, print_table, progress, ratio_text
 from harness.programs import Drive
 
@@ -19,6 +20,7 @@ WRITERS: dict[str, dict[str, object]] = {
 @dataclass
 class Round:
     read_us: float
+    modelled_us: float
     writes_a_second: float
     late_replies: int
 
@@ -28,10 +30,12 @@ def late_replies(drive: Drive) -> int:
 
 
 def reads_beside(plan: Plan, drive: Drive, disk: Path, writer: dict[str, object]) -> Round:
-    late_before = late_replies(drive)
+    late_before, (count_before, sum_before) = late_replies(drive), modelled_totals(drive)
     reads, writes = fio_together(disk, job("randread", **plan.timed()),
                                  job("randwrite", rate_iops=WRITES_A_SECOND, **writer, **plan.timed()))
-    return Round(reads["lat_ns"]["mean"] / 1000, writes["iops"], late_replies(drive) - late_before)
+    count, total = modelled_totals(drive)
+    return Round(reads["lat_ns"]["mean"] / 1000, (total - sum_before) / (count - count_before),
+                 writes["iops"], late_replies(drive) - late_before)
 
 
 def measure(plan: Plan) -> None:
@@ -42,10 +46,12 @@ def measure(plan: Plan) -> None:
     with drive.mounted(timing="real") as server:
         rounds = plan.in_turns({name: partial(reads_beside, plan, drive, server.disk, writer)
                                 for name, writer in WRITERS.items()})
-    rows = [["the writer", "its writes", "replies late by the host's disk", "mean read latency", "over no flush"]]
+    rows = [["the writer", "its writes", "replies late by the host's disk", "modelled read latency",
+             "mean read latency", "over no flush"]]
     for name, each in rounds.items():
         latencies = [one.read_us for one in each]
         rows.append([name, f"{statistics.median(one.writes_a_second for one in each):.0f}/s",
-                     f"{statistics.median(one.late_replies for one in each):.0f}", f"{statistics.median(latencies):.0f} us",
+                     f"{statistics.median(one.late_replies for one in each):.0f}",
+                     f"{statistics.median(one.modelled_us for one in each):.0f} us", f"{statistics.median(latencies):.0f} us",
                      ratio_text(latencies, [one.read_us for one in rounds["no flush"]], limit=1.15) if WRITERS[name] else ""])
     print_table("Flush: 4 KiB random reads at depth 1, beside 4 KiB random writes", rows)
