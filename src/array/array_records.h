@@ -17,7 +17,8 @@ enum class ArrayPart : std::uint32_t {
   tasks = 2,
   cursor = 3,
   history = 4,
-  lost_pages = 5
+  lost_pages = 5,
+  rated_life = 6
 };
 
 class ArrayRecords {

@@ -81,6 +81,7 @@ ArrayHealth ArrayReport::array_health() const {
       .age_stddev = std::sqrt(spread / members),
       .parity_shares = striping_.shares(),
       .region_stripes = layout.region(),
+      .rated_life_bytes = tasks_.rated_life_bytes(),
       .background = tasks_.progress(),
       .counters = log_.counters,
       .mttf_hours = settings.mttf_hours,

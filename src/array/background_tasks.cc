@@ -3,10 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <numeric>
+#include <algorithm>
 #include <utility>
-
-#include "array/parity_shares.h"
 
 namespace flashfuse::raid {
 namespace {
@@ -20,17 +18,6 @@ constexpr Duration kShortestStep = std::chrono::microseconds{100};
 
 }  // namespace
 
-Shares first_shares(const ArraySettings& settings) {
-  if (settings.layout == ArrayLayout::diff_raid) {
-    std::vector<double> ages(settings.members);
-    std::ranges::copy(settings.member_wear, ages.begin());
-    return differential_shares(ages, settings.oldest_shares);
-  }
-  Shares shares(settings.members, settings.layout == ArrayLayout::raid4 ? 0 : 1);
-  shares.back() = 1;
-  return shares;
-}
-
 BackgroundTasks::BackgroundTasks(const ArraySettings& settings, const ArrayShape& shape,
                                  const ArrayRecords& records, Members& members, Striping& striping,
                                  RowEditor& editor, ArrayLog& log)
@@ -40,14 +27,17 @@ BackgroundTasks::BackgroundTasks(const ArraySettings& settings, const ArrayShape
       striping_(striping),
       editor_(editor),
       log_(log),
-      planner_(shape.members) {
-  if (const std::string stored = records.only(ArrayPart::tasks); !stored.empty()) {
-    RecordReader(stored).take_into(replacements_seen_, next_choice_at_);
+      policy_(settings, shape, records) {
+  if (const std::string stored = records.only(ArrayPart::rated_life); !stored.empty()) {
+    rated_life_bytes_ = RecordReader(stored).take<std::uint64_t>();
   }
 }
 
 void BackgroundTasks::save(ArrayRecords& records) const {
-  records.put(ArrayPart::tasks, RecordWriter().put(replacements_seen_, next_choice_at_));
+  policy_.save(records);
+  if (rated_life_bytes_) {
+    records.put(ArrayPart::rated_life, RecordWriter().put(*rated_life_bytes_));
+  }
 }
 
 void BackgroundTasks::power_on() {
@@ -57,17 +47,14 @@ void BackgroundTasks::power_on() {
 }
 
 void BackgroundTasks::note_write(Row row, std::span<const Piece> pieces) {
-  const Stripe stripe = shape_.stripe_of(row);
-  planner_.note_parity_write(stripe);
-  for (const Piece& piece : pieces) {
-    planner_.note_data_write(stripe, piece.chunk);
-  }
+  policy_.note_write(row, pieces);
   if (++rows_written_ % kRowsWrittenPerReview == 0) {
     review();
   }
 }
 
 void BackgroundTasks::review() {
+  note_rated_life();
   if (!members_.incomplete().empty() || !members_.migrating().empty()) {
     return;
   }
@@ -75,23 +62,25 @@ void BackgroundTasks::review() {
   if (start_migration(ages) || striping_.moving()) {
     return;
   }
-  if (const std::optional<Shares> shares = wanted_shares(ages); shares && *shares != striping_.shares()) {
-    // Only `wele` wants even ages; with no cycles ahead, the planner has no preference.
-    const double cycles_ahead =
-        settings_.layout == ArrayLayout::wele ? std::max(1.0, settings_.review_cycles) : 0;
-    striping_.redistribute(
-        *shares, settings_.redistribution == Redistribution::basic
-                     ? std::nullopt
-                     : std::optional(planner_.plan(striping_.layout(), *shares, ages, cycles_ahead)));
-    planner_.fade();
+  if (std::optional<ParityChange> change =
+          policy_.review(striping_, {ages, rated_cycles(), members_.replacements()})) {
+    striping_.redistribute(change->shares, std::move(change->plan));
     ++log_.counters.redistributions;
     log_.events.note("redistribution started: ages {:.1f} call for parity shares {}", fmt::join(ages, ", "),
-                     fmt::join(*shares, ", "));
+                     fmt::join(change->shares, ", "));
+  }
+}
+
+double BackgroundTasks::rated_cycles() const { return members_.drive({}).report().wear().rated; }
+
+void BackgroundTasks::note_rated_life() {
+  if (!rated_life_bytes_ && std::ranges::max(members_.ages()) >= rated_cycles()) {
+    rated_life_bytes_ = log_.device.counters.host.bytes_written;
   }
 }
 
 bool BackgroundTasks::start_migration(const std::vector<double>& ages) {
-  const double limit = members_.drive({}).report().wear().rated * settings_.migrate_percent / 100;
+  const double limit = rated_cycles() * settings_.migrate_percent / 100;
   const MemberSet old = members_.all().where([&](MemberId member) { return ages[raw(member)] >= limit; });
   if (limit == 0 || old.empty()) {
     return false;
@@ -102,20 +91,6 @@ bool BackgroundTasks::start_migration(const std::vector<double>& ages) {
                    raw(*old), ages[raw(*old)]);
   members_.start_migration(leaving);
   return true;
-}
-
-std::optional<Shares> BackgroundTasks::wanted_shares(const std::vector<double>& ages) {
-  const bool replaced = std::exchange(replacements_seen_, members_.replacements()) != members_.replacements();
-  if (settings_.layout == ArrayLayout::diff_raid && replaced) {
-    return differential_shares(ages, settings_.oldest_shares);
-  }
-  const double mean_age = std::accumulate(ages.begin(), ages.end(), 0.0) / shape_.members;
-  const bool uneven = mean_age >= next_choice_at_ && age_spread(ages) > settings_.spread_limit;
-  if (settings_.layout != ArrayLayout::wele || !(uneven || replaced)) {
-    return std::nullopt;
-  }
-  next_choice_at_ = mean_age + settings_.review_cycles;
-  return levelling_shares(ages);
 }
 
 BackgroundTasks::Task BackgroundTasks::task() const {

@@ -6,14 +6,11 @@
 #include <optional>
 
 #include "array/array_log.h"
+#include "array/parity_policy.h"
 #include "array/row_editor.h"
-#include "array/swap_planner.h"
 #include "ftl/throttle.h"
 
 namespace flashfuse::raid {
-
-// The shares that a new array starts with.
-Shares first_shares(const ArraySettings& settings);
 
 class BackgroundTasks {
  public:
@@ -35,6 +32,10 @@ class BackgroundTasks {
   void wait_until(Instant resume) { resume_at_ = resume; }
 
   std::optional<BackgroundProgress> progress() const;
+
+  // What the host had written when a member first reached its rated cycles.
+  std::optional<std::uint64_t> rated_life_bytes() const { return rated_life_bytes_; }
+
   void save(ArrayRecords& records) const;
 
  private:
@@ -47,7 +48,8 @@ class BackgroundTasks {
   void finish(Task task);
 
   bool start_migration(const std::vector<double>& ages);
-  std::optional<Shares> wanted_shares(const std::vector<double>& ages);
+  double rated_cycles() const;
+  void note_rated_life();
 
   const ArraySettings& settings_;
   const ArrayShape& shape_;
@@ -56,14 +58,11 @@ class BackgroundTasks {
   RowEditor& editor_;
   ArrayLog& log_;
 
-  SwapPlanner planner_;
+  ParityPolicy policy_;
+  std::optional<std::uint64_t> rated_life_bytes_;
   Throttle throttle_;
   Instant resume_at_;
   std::uint32_t rows_written_ = 0;
-
-  // As they were when the shares were last chosen.
-  std::uint32_t replacements_seen_ = 0;
-  double next_choice_at_ = 0;  // a mean age
 };
 
 }  // namespace flashfuse::raid

@@ -3,12 +3,18 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
-#include <utility>
+#include <optional>
 
 #include "array/member_set.h"
+#include "array/wear_forecast.h"
 
 namespace flashfuse::raid {
 namespace {
+
+// Assumed: the pages programmed in the end for each page moved. It is above any usual write amplification,
+// because a move also leaves holes in cold blocks, which garbage collection is slow to reclaim.
+constexpr double kMoveAmplification = 30;
+constexpr std::uint32_t kLargestShare = 255;  // the store has a byte for it
 
 std::uint32_t sum_of(const Shares& shares) { return std::accumulate(shares.begin(), shares.end(), 0U); }
 
@@ -38,60 +44,8 @@ std::uint32_t scattering_step(std::uint32_t region) {
   return step;
 }
 
-// One stripe's parity goes from `giver` to `taker`. On the way it may swap with the data of `via`, which
-// sends that data to the giver. Going via the taker is a plain swap.
-struct Handover {
-  std::uint16_t stripe = 0;
-  MemberId giver{};
-  MemberId via{};
-  MemberId taker{};
-};
-
-// The members' ages some time ahead.
-class Forecast {
- public:
-  Forecast(std::span<const double> ages, std::vector<double> wear)
-      : ages_(ages.begin(), ages.end()), wear_(std::move(wear)) {
-    for (std::size_t i = 0; i < wear_.size(); ++i) {
-      ages_[i % ages_.size()] += wear_[i];
-    }
-  }
-
-  MemberId oldest() const { return static_cast<MemberId>(std::ranges::max_element(ages_) - ages_.begin()); }
-  double wear(std::uint32_t stripe, MemberId member) const {
-    return wear_[stripe * ages_.size() + raw(member)];
-  }
-
-  // How much the sum of the squared ages would grow.
-  double cost(const Handover& handover) const {
-    double sum = 0;
-    for (const auto& [member, gain] : gains(handover)) {
-      sum += gain * (2 * ages_[raw(member)] + gain);
-    }
-    return sum;
-  }
-
-  void apply(const Handover& handover) {
-    for (const auto& [member, gain] : gains(handover)) {
-      ages_[raw(member)] += gain;
-    }
-  }
-
- private:
-  std::array<std::pair<MemberId, double>, 3> gains(const Handover& handover) const {
-    const auto gain = [&](MemberId member, MemberId source) {
-      return std::pair(member, wear(handover.stripe, source) - wear(handover.stripe, member));
-    };
-    return {gain(handover.taker, handover.giver), gain(handover.giver, handover.via),
-            gain(handover.via, handover.taker)};
-  }
-
-  std::vector<double> ages_;
-  std::vector<double> wear_;  // by stripe, then member
-};
-
 // Data goes along only when a single chunk costs the oldest member more than `heavy_wear`.
-Handover best_handover(const ParityLayout& layout, const Shares& wanted, const Forecast& forecast,
+Handover best_handover(const ParityLayout& layout, const Shares& wanted, const WearForecast& forecast,
                        double heavy_wear) {
   const Shares& held = layout.parity_stripes();
   const MemberSet takers =
@@ -121,6 +75,45 @@ Handover best_handover(const ParityLayout& layout, const Shares& wanted, const F
   return best;
 }
 
+// Of the stripes that have not swapped yet, if any handover improves the outlook.
+std::optional<Handover> most_gainful_handover(const ParityLayout& layout, const std::vector<bool>& swapped,
+                                              const WearForecast& forecast, double chunk_move_wear) {
+  const Shares& held = layout.parity_stripes();
+  const MemberSet takers =
+      MemberSet::first(static_cast<std::uint32_t>(held.size())).where([&](MemberId member) {
+        return held[raw(member)] < kLargestShare;
+      });
+  const MemberId oldest = forecast.oldest();
+  std::optional<Handover> best;
+  double highest = 0;
+  const auto consider = [&](const Handover& handover) {
+    if (const double gain = forecast.gain(handover, chunk_move_wear); gain > highest) {
+      best = handover;
+      highest = gain;
+    }
+  };
+  const std::uint32_t step = scattering_step(layout.region());
+  for (std::uint32_t visit = 0; visit < layout.region(); ++visit) {
+    const auto stripe = static_cast<std::uint16_t>(visit * step % layout.region());
+    const MemberId giver = layout.at(Stripe{stripe}).parity;
+    for (const MemberId taker : swapped[stripe] ? MemberSet() : takers - giver) {
+      consider({stripe, giver, taker, taker});
+      if (giver != oldest && taker != oldest) {
+        consider({stripe, giver, oldest, taker});
+      }
+    }
+  }
+  return best;
+}
+
+void hand_over(const Handover& handover, WearForecast& forecast, ParityLayout& layout, SwapPlan& plan) {
+  forecast.apply(handover);
+  if (handover.via != handover.taker) {
+    layout.apply(plan.swaps.emplace_back(Swap{handover.stripe, handover.via}));
+  }
+  layout.apply(plan.swaps.emplace_back(Swap{handover.stripe, handover.taker}));
+}
+
 }  // namespace
 
 SwapPlanner::SwapPlanner(std::uint32_t members)
@@ -134,9 +127,15 @@ void SwapPlanner::fade() {
   }
 }
 
+double SwapPlanner::pages_counted() const { return std::accumulate(writes_.begin(), writes_.end(), 0.0); }
+
+std::uint32_t SwapPlanner::largest_region_after(const ParityLayout& layout) const {
+  return std::max(1U, period_ / layout.region()) * layout.region();
+}
+
 // The erase cycles that each stripe of the region will cost each member.
 std::vector<double> SwapPlanner::forecast_wear(const ParityLayout& layout, double cycles_ahead) const {
-  const double total = std::max(1.0, std::accumulate(writes_.begin(), writes_.end(), 0.0));
+  const double total = std::max(1.0, pages_counted());
   std::vector<double> wear(std::size_t{layout.region()} * members_);
   for (std::uint32_t stripe = 0; stripe < period_; ++stripe) {
     const StripeMap& map = layout.at(Stripe{stripe});
@@ -153,18 +152,28 @@ SwapPlan SwapPlanner::plan(const ParityLayout& layout, const Shares& shares, std
                            double cycles_ahead) const {
   const std::uint32_t exact = std::lcm(layout.region(), sum_of(shares));
   const bool fits = period_ % exact == 0 || exact == layout.region();
-  SwapPlan plan{.region = fits ? exact : std::max(1U, period_ / layout.region()) * layout.region()};
+  SwapPlan plan{.region = fits ? exact : largest_region_after(layout)};
   ParityLayout next = layout.after(plan);
 
-  Forecast forecast(ages, forecast_wear(next, cycles_ahead));
+  WearForecast forecast(ages, forecast_wear(next, cycles_ahead));
   const Shares wanted = apportion(shares, plan.region);
   while (next.parity_stripes() != wanted) {
-    const Handover handover = best_handover(next, wanted, forecast, cycles_ahead / 2);
-    forecast.apply(handover);
-    if (handover.via != handover.taker) {
-      next.apply(plan.swaps.emplace_back(Swap{handover.stripe, handover.via}));
-    }
-    next.apply(plan.swaps.emplace_back(Swap{handover.stripe, handover.taker}));
+    hand_over(best_handover(next, wanted, forecast, cycles_ahead / 2), forecast, next, plan);
+  }
+  return plan;
+}
+
+SwapPlan SwapPlanner::plan_by_forecast(const ParityLayout& layout, std::span<const double> ages,
+                                       double cycles_ahead) const {
+  SwapPlan plan{.region = largest_region_after(layout)};
+  ParityLayout next = layout.after(plan);
+  WearForecast forecast(ages, forecast_wear(next, cycles_ahead));
+  std::vector<bool> swapped(plan.region);
+  const double chunk_move_wear = kMoveAmplification / plan.region;
+  while (const std::optional<Handover> handover =
+             most_gainful_handover(next, swapped, forecast, chunk_move_wear)) {
+    swapped[handover->stripe] = true;
+    hand_over(*handover, forecast, next, plan);
   }
   return plan;
 }

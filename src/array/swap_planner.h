@@ -1,11 +1,8 @@
-// The improved redistribution: which stripes swap parity with data, to reach new shares in the fewest
-// stripes.
+// Which stripes swap parity with data: to reach given shares in the fewest stripes, or wherever a swap pays.
 //
-// The shares fix how many stripes each member gives or takes, but not which. Under skewed writes that choice
-// matters more than the number, so the planner counts writes and takes the stripes that even out the ages
-// best.
-// No share of parity makes up for one very busy chunk of data, so its stripe may swap twice, to move that
-// too.
+// Under skewed writes the choice of stripes matters more than their number, so the planner counts writes and
+// takes the stripes that even out the ages best. No share of parity makes up for one very busy chunk of data,
+// so its stripe may swap twice, to move that too.
 #pragma once
 
 #include <cstdint>
@@ -26,6 +23,7 @@ class SwapPlanner {
 
   // Halves the counts, so that recent writes weigh the most.
   void fade();
+  double pages_counted() const;
 
   // The region grows to the least common multiple of itself and the shares' sum, if that divides the largest
   // region. Otherwise it grows as far as it can, and the shares are rounded to whole stripes. The stripes are
@@ -33,7 +31,13 @@ class SwapPlanner {
   SwapPlan plan(const ParityLayout& layout, const Shares& shares, std::span<const double> ages,
                 double cycles_ahead) const;
 
+  // Only the swaps that are forecast to save more wear within `cycles_ahead` than they cause. There may be
+  // none.
+  SwapPlan plan_by_forecast(const ParityLayout& layout, std::span<const double> ages,
+                            double cycles_ahead) const;
+
  private:
+  std::uint32_t largest_region_after(const ParityLayout& layout) const;
   std::size_t index(Stripe stripe, std::uint32_t chunk) const {
     return raw(stripe) % period_ * members_ + chunk;
   }

@@ -49,6 +49,7 @@ struct ArrayHealth {
   double age_stddev = 0;
   std::vector<std::uint32_t> parity_shares;
   std::uint32_t region_stripes = 0;
+  std::optional<std::uint64_t> rated_life_bytes;  // the host's writes when a member first reached its rating
 
   std::optional<BackgroundProgress> background;
   ArrayCounters counters;

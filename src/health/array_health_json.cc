@@ -45,6 +45,7 @@ Json to_json(const ArrayHealth& array) {
           {"age_spread", array.age_spread},
           {"parity_shares", array.parity_shares},
           {"region_stripes", array.region_stripes},
+          {"rated_life_bytes", array.rated_life_bytes ? Json(*array.rated_life_bytes) : Json()},
           {"background", background},
           {"redistribution", work_json(counters.redistributions, counters.bytes_redistributed)},
           {"rebuild", work_json(counters.rebuilds, counters.bytes_rebuilt)},

@@ -13,7 +13,7 @@ namespace flashfuse {
 enum class ArrayLayout : std::uint8_t { wele, raid5, raid4, diff_raid };
 inline constexpr std::array<std::string_view, 4> kArrayLayoutNames = {"wele", "raid5", "raid4", "diff-raid"};
 
-enum class Redistribution : std::uint8_t { improved, basic };
+enum class Redistribution : std::uint8_t { improved, basic, forecast };
 
 struct ArraySettings {
   std::uint32_t members = 1;

@@ -237,12 +237,16 @@ TEST(Wele, MovesAQuarterOfTheStripesForThePapersAgesAndMoreWithTheBasicLayout) {
   };
   EXPECT_EQ(bytes_moved("improved"), 48 / 4 * (128 * kKiB));
   EXPECT_GT(bytes_moved("basic"), 2 * bytes_moved("improved"));
-  EXPECT_EQ(ModelArrayRig({"array.member_wear=3,3,3,1", "array.spread_limit=3"}).task(), "none");
+  EXPECT_EQ(
+      ModelArrayRig({"array.member_wear=3,3,3,1", "array.spread_limit=3", "array.redistribution=improved"})
+          .task(),
+      "none");
 }
 
 TEST(Wele, ClosesAGapThatRaid5Keeps) {
   const auto aged = [](const std::string& setting) {
-    ModelArrayRig rig({"fill=100", "array.chunk=8KiB", "array.member_wear=30,30,0,15", setting});
+    ModelArrayRig rig({"fill=100", "array.chunk=8KiB", "array.member_wear=30,30,0,15",
+                       "array.redistribution=improved", setting});
     write_randomly(rig, 100'000);
     return rig.array();
   };
@@ -250,6 +254,49 @@ TEST(Wele, ClosesAGapThatRaid5Keeps) {
   EXPECT_LT(wele.age_stddev, 2);
   EXPECT_GT(aged("array.layout=raid5").age_stddev, 10);
   EXPECT_LT(aged("array.review_cycles=50").counters.redistributions, wele.counters.redistributions);
+}
+
+// Written until a member reaches its rated cycles.
+ArrayHealth at_rating(const Assignments& assignments) {
+  ModelArrayRig rig(
+      Assignments{"fill=100", "array.chunk=8KiB", "endurance.rated_cycles=200", "array.migrate_at=0"} +
+      assignments);
+  Random random(3);
+  while (!rig.array().rated_life_bytes && !testing::Test::HasFailure()) {
+    for (int i = 0; i < 1000; ++i) {
+      EXPECT_EQ(rig.write_page(random.below(rig.pages())), IoStatus::ok);
+    }
+  }
+  const ArrayHealth health = rig.array();
+  EXPECT_NEAR(
+      std::ranges::max(health.members, {}, [](const MemberHealth& member) { return member.health.wear.mean; })
+          .health.wear.mean,
+      200, 10);
+  return health;
+}
+
+TEST(Wele, ByDefaultOutlivesRaid5WhenOneMemberIsWorn) {
+  const ArrayHealth wele = at_rating({"array.member_wear=0,40,0,0"});
+  const ArrayHealth raid5 = at_rating({"array.member_wear=0,40,0,0", "array.layout=raid5"});
+  EXPECT_GT(wele.rated_life_bytes.value(), raid5.rated_life_bytes.value() * 11 / 10);
+  EXPECT_LT(wele.age_stddev, raid5.age_stddev / 3);
+  EXPECT_EQ(at_rating({"array.member_wear=0,40,0,0", "array.spread_limit=1e6"}).rated_life_bytes,
+            raid5.rated_life_bytes);
+}
+
+TEST(Wele, ByDefaultCostsAnEvenArrayUnderTwoPercentOfItsLife) {
+  EXPECT_GT(at_rating({}).rated_life_bytes.value(),
+            at_rating({"array.layout=raid5"}).rated_life_bytes.value() * 98 / 100);
+}
+
+TEST(ArrayHealthReport, KeepsTheRatedLifeThroughARemount) {
+  ArrayRig rig({"fill=100", "wear=2999", "array.migrate_at=0"});
+  EXPECT_EQ(rig.array().rated_life_bytes, std::nullopt);
+  write_randomly(rig, 3000);
+  const std::uint64_t life = rig.array().rated_life_bytes.value();
+  EXPECT_LT(life, rig.drive().counters().host.bytes_written);
+  rig.remount();
+  EXPECT_EQ(rig.array().rated_life_bytes, life);
 }
 
 TEST(ArrayHealthReport, GivesMttdlFromItsInputs) {

@@ -17,7 +17,8 @@ class Ordeal {
   // With `may_lose_data`, faults may overlap: requests may then fail, but never return wrong bytes.
   Ordeal(const Assignments& assignments, std::uint64_t seed, bool may_lose_data = false)
       : rig_(Assignments{"array.background_rate=2MiB", "array.idle=1ms", "array.review_cycles=0.2",
-                         "array.spread_limit=0", "timing.write_buffer=256KiB"} +
+                         "array.spread_limit=0", "array.redistribution=improved",
+                         "timing.write_buffer=256KiB"} +
              kUnprotected + assignments),
         expected_(rig_.drive().capacity()),
         random_(seed),

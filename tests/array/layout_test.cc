@@ -97,6 +97,41 @@ TEST(SwapPlanner, TakesAVeryBusyChunkOfDataOffTheOldest) {
   EXPECT_EQ(changed_stripes(raid5, next, 12), 3);
 }
 
+SwapPlanner planner_after_even_writes(std::uint32_t members) {
+  SwapPlanner planner(members);
+  for (std::uint32_t stripe = 0; stripe < ParityLayout::largest_region(members); ++stripe) {
+    for (std::uint32_t chunk = 0; chunk + 1 < members; ++chunk) {
+      planner.note_parity_write(Stripe{stripe});
+      planner.note_data_write(Stripe{stripe}, chunk);
+    }
+  }
+  return planner;
+}
+
+// A member with the fraction p of the parity gains (1 + 2p) / 1.5 cycles for each that the mean gains.
+TEST(SwapPlanner, ByForecastFindsTheSharesAtWhichTheAgesMeet) {
+  const ParityLayout raid5({1, 1, 1, 1});
+  const SwapPlan plan = planner_after_even_writes(4).plan_by_forecast(raid5, Ages{300, 300, 300, 100}, 900);
+  EXPECT_EQ(raid5.after(plan).parity_stripes(), (Shares{20, 20, 20, 36}));
+  EXPECT_EQ(plan.swaps.size(), 12);
+}
+
+TEST(SwapPlanner, ByForecastMakesNoSwapThatCannotPay) {
+  const ParityLayout raid5({1, 1, 1, 1});
+  const SwapPlanner planner = planner_after_even_writes(4);
+  EXPECT_THAT(planner.plan_by_forecast(raid5, Ages{50, 50, 50, 50}, 900).swaps, testing::IsEmpty());
+  EXPECT_THAT(planner.plan_by_forecast(raid5, Ages{300, 300, 300, 100}, 2).swaps, testing::IsEmpty());
+}
+
+TEST(SwapPlanner, ByForecastKeepsEachShareWithinAByte) {
+  const ParityLayout raid5(Shares(16, 1));
+  Ages ages(16, 100'000);
+  ages[3] = 0;
+  EXPECT_EQ(
+      raid5.after(planner_after_even_writes(16).plan_by_forecast(raid5, ages, 1000)).parity_stripes()[3],
+      255);
+}
+
 void expect_one_to_one_and_single_swaps(const ParityLayout& before, const ParityLayout& after,
                                         std::uint32_t members) {
   for (std::uint32_t stripe = 0; stripe < after.region(); ++stripe) {

@@ -48,7 +48,7 @@ class MountedArray(MountScenario):
         self.require_loop_devices()
         self.chance, self.rows = random.Random(1), []
         self.drive.create("--size", "48MiB", *ARRAY, "--set", "array.member_wear=30,30,30,10", "--unprotected",
-                          "--set", "array.spread_limit=1e6").mount(fs=True)
+                          "--set", "array.spread_limit=1e6", "--set", "array.redistribution=improved").mount(fs=True)
         self.add_rows()
 
         self.drive.remount("--set", "array.spread_limit=4", "--set", "array.background_rate=16KiB", fs=True)
@@ -88,7 +88,8 @@ class MountedArray(MountScenario):
         self.assertTrue(self.drive.read(len(data)) == data)
 
     def test_the_contract_holds_through_kills_during_each_kind_of_background_work(self):
-        for task, settings in (("redistribution", ["array.member_wear=0,9,9,9", "array.review_cycles=0"]),
+        for task, settings in (("redistribution", ["array.member_wear=0,9,9,9", "array.review_cycles=0",
+                                                   "array.redistribution=improved"]),
                                ("migration", ["wear=2900", "array.idle=0"])):
             options = [word for setting in settings for word in ("--set", setting)]
             # An empty array would have finished the task before the first kill.

@@ -7,13 +7,18 @@ from support.scenario import MountScenario, Scenario, main
 
 RELEASES = {path.stem: read_pinned(path.read_text()) for path in Path(__file__).parent.glob("[0-9]*.txt")}
 NEEDS_A_MOUNT = ("mount files", "control", "status.json", "--target")
+# Defaults that were changed on purpose: the pinned line, and what must hold instead. A stored drive keeps its own.
+CHANGED = {
+    # Shares by age can shorten an array's life. See docs/array-study.md.
+    "array.redistribution = improved": "array.redistribution = forecast",
+}
 
 
 def broken_promises(facts, mounted):
     return sorted(f"{version}, {section}: {line}"
                   for version, pinned in RELEASES.items()
                   for section, lines in pinned.items() if any(word in section for word in NEEDS_A_MOUNT) == mounted
-                  for line in lines - facts[section])
+                  for line in {CHANGED.get(line, line) for line in lines} - facts[section])
 
 
 class Unmounted(Scenario):
