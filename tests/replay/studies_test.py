@@ -19,11 +19,19 @@ class Studies(Scenario):
         self.assertGreater(int(effects[1]), 1)
         self.assertGreaterEqual(int(moves[1].split("/")[0]), 10)
 
-    def test_program_cost_reports_what_replay_does(self):
-        rows = study("program-cost", SAMPLE.parent, "--size", "1G")
-        alone = replayed(SAMPLE, "--profile", "agcr", "--size", "1G", "--set", "policy.program=agcr")
-        expected = f"{alone['latency_us']['read']['mean']:,.0f}"
-        self.assertEqual([row[2] for row in rows if row[1:2] == ["agcr"]], [expected])
+    def test_program_cost_reports_what_a_looped_replay_does(self):
+        rows = study("program-cost", SAMPLE.parent, "--size", "1G", "--seeds", 1, "--no-premise")
+        warmup = 2 * replayed(SAMPLE)["replay"]["requests"]
+        alone = replayed(SAMPLE, "--profile", "agcr", "--size", "1G", "--loops", 3, "--warmup", warmup,
+                         "--set", "policy.program=queue-aware")
+        [reported] = (float(row[2]) for row in rows if row[1:2] == ["queue-aware"])
+        self.assertAlmostEqual(reported, alone["latency_us"]["read"]["mean"], delta=0.02 * reported)
+
+    def test_arrays_gives_raid4_half_the_life_of_raid5_under_uniform_writes(self):
+        rows = study("arrays", "--synthetic", "uniform", "--seeds", 1, "--cycles", 60)
+        life = {row[1]: float(row[2].rstrip("%")) for row in rows if row[1:2] in (["raid4"], ["wele"]) and not row[0]}
+        self.assertAlmostEqual(life["raid4"], -50, delta=5)
+        self.assertGreater(life["wele"], -2)
 
 
 if __name__ == "__main__":

@@ -11,11 +11,15 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from statistics import mean
+from typing import Any, TypeVar
 
 SOURCE = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("FLASHFUSE", SOURCE / "build/flashfuse"))
+Case = TypeVar("Case")
+Outcome = TypeVar("Outcome")
 
 
 class Refused(Exception):
@@ -49,6 +53,17 @@ def compare(trace: Path, *options: object) -> list[Any]:
     return json.loads(flashfuse("compare", trace.absolute(), *options, "--shard", "all", "--json"))["runs"]
 
 
+def sets(*assignments: str) -> list[str]:
+    """The options that make these KEY=VALUE settings."""
+    return [word for assignment in assignments for word in ("--set", assignment)]
+
+
+def in_parallel(work: Callable[[Case], Outcome], cases: Iterable[Case]) -> list[Outcome]:
+    """The outcomes, in the order of the cases."""
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(work, cases))
+
+
 def readable_traces(paths: Iterable[Path]) -> dict[Path, Any]:
     """Each trace that is named, or lies under a folder that is, with the result of one plain replay.
 
@@ -76,6 +91,12 @@ def number(figure: float | None, spec: str = ",.0f") -> str:
     return "-" if figure is None else format(figure, spec)
 
 
+def mean_and_range(figures: Sequence[float], spec: str = ",.0f") -> str:
+    """Over several seeds. The range is left out if its ends print alike."""
+    middle, low, high = (format(pick(figures), spec) for pick in (mean, min, max))
+    return middle if low == high else f"{middle} ({low} to {high})"
+
+
 def literal(name: str) -> str:
     """A file's name, so that Markdown shows it as it is."""
     return re.sub(r"[^\w .,+=-]|\b_|_\b", lambda match: f"&#{ord(match[0])};", name)
@@ -90,6 +111,13 @@ def arguments(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--update", action="store_true", help="rewrite the tables of the page in docs/")
     return parser
+
+
+def seeds(count: str) -> range:
+    """The type of a --seeds option."""
+    if int(count) < 1:
+        raise argparse.ArgumentTypeError("there must be at least one seed")
+    return range(1, int(count) + 1)
 
 
 def publish(page_name: str, tables: dict[str, str], update: bool) -> None:
