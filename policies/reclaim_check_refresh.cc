@@ -1,6 +1,8 @@
 // Checks a superblock at a read count from a table, and at fixed steps after that. It is refreshed when a
-// check, or any other read, finds error bits at the refresh level.
+// check, or any other read, finds error bits at the refresh level. Where reads harm their neighbours most,
+// the count is that of the most disturbed wordline.
 #include <algorithm>
+#include <cmath>
 
 #include "ftl/policy.h"
 
@@ -10,19 +12,28 @@ namespace {
 class CheckRefresh final : public ReclaimPolicy {
  public:
   explicit CheckRefresh(const FirmwareContext& context)
-      : config_(context.config), geometry_(context.geometry) {}
+      : config_(context.config),
+        geometry_(context.geometry),
+        worst_weight_(context.datasheet.weights().worst()) {}
 
+  bool counts_wordlines() const override { return worst_weight_ > 1; }
   std::optional<std::uint32_t> refresh_level() const override { return config_.refresh.level; }
 
   // The table is consulted each time until the first check, since the superblock may have closed meanwhile.
   Verdict on_due(const ReadStats& stats) override {
     const ReadCounter& counter = stats.counter;
-    const std::uint64_t due = counter.was_due ? counter.due : first_due(stats.superblock);
-    if (counter.reads < due) {
-      return {.due = due};
+    const auto disturb = static_cast<std::uint64_t>(stats.disturb.worst());
+    const auto count_at = [&](std::uint64_t limit) {
+      return counter.reads +
+             static_cast<std::uint64_t>(std::ceil(static_cast<double>(limit - disturb) / worst_weight_));
+    };
+    const std::uint64_t limit = counter.mark != 0 ? counter.mark : first_due(stats.superblock);
+    if (disturb < limit) {
+      return {.due = count_at(limit)};
     }
     const std::uint64_t again = config_.check.again;
-    return {Action::check, due + ((counter.reads - due) / again + 1) * again};
+    const std::uint64_t next = limit + ((disturb - limit) / again + 1) * again;
+    return {.action = Action::check, .due = count_at(next), .mark = next};
   }
 
  private:
@@ -36,6 +47,7 @@ class CheckRefresh final : public ReclaimPolicy {
 
   const FirmwareConfig& config_;
   const Geometry& geometry_;
+  double worst_weight_;
 };
 
 }  // namespace

@@ -19,6 +19,7 @@ PolicyTable list_policies() {
   POLICY(reclaim, "check-refresh", make_reclaim_check_refresh);
   POLICY(reclaim, "threshold", make_reclaim_threshold);
   POLICY(reclaim, "adaptive", make_reclaim_adaptive);
+  POLICY(reclaim, "wordline", make_reclaim_wordline);
   POLICY(reclaim, "off", make_reclaim_off);
 
   POLICY(relocation, "balance", make_relocation_balance);

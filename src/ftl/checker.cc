@@ -1,6 +1,7 @@
 #include "ftl/checker.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace flashfuse {
 
@@ -62,54 +63,69 @@ void Checker::conclude(SuperblockId id, const std::optional<CheckResult>& needs_
 
 Checker::Outcome Checker::check(SuperblockId id, Instant now) {
   const WorkItem item = monitor_.checks().item(id);
-  const bool every_page = context_.config.check.pages == 0 || (item.by_policy && policy_.checks_every_page());
-  if (every_page && item.parts == kEveryPart) {
+  const bool measures = policy_.checks_wordlines() && (item.by_policy || context_.config.check.pages == 0);
+  const bool everything = item.parts == kEveryPart;
+  if (measures && everything) {
     monitor_.cancel_recheck(id);
   }
   Superblock& superblock = state_.allocator.edit(id);
-  Outcome outcome{.done = now};
+  CheckReader reader(context_, state_.counters, media_, superblock, now);
+  std::optional<CheckResult> needs_refresh;
   for (std::uint32_t part = 0; part < monitor_.parts() && superblock.valid > 0; ++part) {
     if ((item.parts >> part & 1) == 0) {
       continue;
     }
-    const CheckResult result = read_part(superblock, part, every_page, now, outcome.done);
-    if (monitor_.on_checked(superblock, part, result) &&
-        (!outcome.needs_refresh || result.error_bits > outcome.needs_refresh->error_bits)) {
-      outcome.needs_refresh = result;
+    std::vector<WordlineReading> readings;
+    if (measures) {
+      readings = measure(reader, monitor_.stats(superblock, part), everything);
+    } else {
+      sample(reader, monitor_.stats(superblock, part));
+    }
+    const CheckResult result = reader.take_result();
+    const ReadStats stats = monitor_.stats(superblock, part);
+    const std::optional<Verdict> verdict =
+        measures ? policy_.on_measured(stats, readings) : policy_.on_sampled(stats, result);
+    if (monitor_.on_checked(superblock, part, result, verdict) &&
+        (!needs_refresh || result.error_bits > needs_refresh->error_bits)) {
+      needs_refresh = result;
     }
   }
   ++state_.counters.checks;
-  return outcome;
+  return {needs_refresh, reader.done()};
 }
 
-// A sample takes each block's first flash page, which has endured the most, and others spread evenly after
-// it. Those shift from one check to the next, so that damage to a few wordlines is found in the end.
-CheckResult Checker::read_part(const Superblock& superblock, std::uint32_t part, bool every_page, Instant now,
-                               Instant& done) {
-  const Geometry& geometry = context_.geometry;
-  CheckResult result{.every_page = every_page};
-  for (std::uint32_t block = 0; block < geometry.width; ++block) {
-    if (monitor_.part_of(block) != part) {
-      continue;
-    }
-    const std::uint32_t used = geometry.flash_pages_used(superblock.id, block, superblock.programmed);
-    const std::uint32_t samples = every_page ? used : std::min(used, context_.config.check.pages);
-    for (std::uint32_t sample = 0; sample < samples; ++sample) {
-      const auto shift = static_cast<std::uint32_t>(state_.counters.checks % (used / samples));
-      const std::uint32_t flash_page = sample == 0 && samples > 1 ? 0 : sample * used / samples + shift;
-      const std::uint32_t first = geometry.offset_at(superblock.id, block, flash_page);
-      for (std::uint32_t offset = first; offset < std::min(first + geometry.packing, superblock.programmed);
-           ++offset) {
-        const PageRead read =
-            media_.read_unmonitored(geometry.page_at(superblock.id, offset), now, Tally::always);
-        result.error_bits = std::max(result.error_bits, read.report.error_bits);
-        result.uncorrectable = result.uncorrectable || read.report.uncorrectable;
-        done = std::max(done, read.done);
-        ++state_.counters.check_reads;
-      }
+std::vector<WordlineReading> Checker::measure(CheckReader& reader, const ReadStats& stats, bool everything) {
+  std::vector<std::uint32_t> wordlines(context_.geometry.wordlines());
+  std::iota(wordlines.begin(), wordlines.end(), 0U);
+  if (!everything) {
+    wordlines = policy_.wordlines_due(stats);
+  }
+  std::vector<WordlineReading> readings(wordlines.size());
+  std::ranges::transform(wordlines, readings.begin(), [&](std::uint32_t index) {
+    return reader.read_wordline({stats.part, index});
+  });
+  return readings;
+}
+
+// A sample would miss the harm beside a hammered wordline, so it adds the wordlines likely to be the worst,
+// unless the policy measures those itself. One that holds no valid page shows nothing, and does not count.
+void Checker::sample(CheckReader& reader, const ReadStats& stats) {
+  constexpr std::uint32_t kSuspects = 2;
+  const std::uint32_t pages = context_.config.check.pages;
+  for (std::uint32_t block = 0; block < context_.geometry.width; ++block) {
+    if (monitor_.part_of(block) == stats.part) {
+      reader.read_sample(block, pages);
     }
   }
-  return result;
+  if (pages == 0 || policy_.checks_wordlines()) {
+    return;
+  }
+  std::uint32_t read = 0;
+  for (const Wordline wordline : stats.disturb.most_disturbed(context_.geometry.wordlines())) {
+    if (read < kSuspects && reader.read_wordline(wordline).holds != WordlineHolds::nothing) {
+      ++read;
+    }
+  }
 }
 
 }  // namespace flashfuse

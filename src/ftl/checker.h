@@ -4,14 +4,15 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
-#include "ftl/media.h"
+#include "ftl/check_reader.h"
 
 namespace flashfuse {
 
 class Checker {
  public:
-  Checker(const FirmwareContext& context, FtlState& state, Media& media, const ReclaimPolicy& policy)
+  Checker(const FirmwareContext& context, FtlState& state, Media& media, ReclaimPolicy& policy)
       : context_(context), state_(state), media_(media), monitor_(state.monitor), policy_(policy) {}
 
   // When the head of the queue may be checked.
@@ -37,15 +38,15 @@ class Checker {
   CalendarTime head_due() const;
   bool head_is_held() const;
   Outcome check(SuperblockId id, Instant now);
-  CheckResult read_part(const Superblock& superblock, std::uint32_t part, bool every_page, Instant now,
-                        Instant& done);
+  std::vector<WordlineReading> measure(CheckReader& reader, const ReadStats& stats, bool everything);
+  void sample(CheckReader& reader, const ReadStats& stats);
   void conclude(SuperblockId id, const std::optional<CheckResult>& needs_refresh);
 
   const FirmwareContext& context_;
   FtlState& state_;
   Media& media_;
   ReclaimMonitor& monitor_;
-  const ReclaimPolicy& policy_;
+  ReclaimPolicy& policy_;
   std::optional<CalendarTime> last_paced_check_;
   std::optional<Held> held_;
 };

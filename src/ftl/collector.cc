@@ -132,7 +132,7 @@ Instant Collector::move_batch(Instant now) {
   batch_.clear();
   for (; job.next < job.moves.size() && batch_.size() < batch_pages_; ++job.next) {
     if (pool_[job.victim].is_valid(job.moves[job.next].offset)) {
-      batch_.push_back(pick_up(job.moves[job.next], now));
+      batch_.push_back(pick_up(job.victim, job.moves[job.next], now));
     }
   }
   job.done = std::max(job.done, now);
@@ -144,8 +144,34 @@ Instant Collector::move_batch(Instant now) {
   return job.done;
 }
 
-Collector::Carried Collector::pick_up(const Move& move, Instant now) {
-  const PhysicalPage page = context_.geometry.page_at(job_->victim, move.offset);
+Instant Collector::refresh_pages(SuperblockId id, std::span<const std::uint32_t> offsets, Instant now) {
+  const Superblock& source = pool_[id];
+  const std::uint64_t use_number = source.use_number;
+  const auto is_there = [&](std::uint32_t offset) {
+    return source.use_number == use_number && source.is_valid(offset);
+  };
+  for (const std::uint32_t offset : offsets) {
+    if (is_there(offset)) {
+      make_room(now);
+    }
+  }
+  batch_.clear();
+  for (const std::uint32_t offset : offsets) {
+    if (is_there(offset) && !state_.bad_blocks.read_only()) {
+      batch_.push_back(pick_up(id, {.offset = offset}, now));
+    }
+  }
+  Instant done = now;
+  for (const Carried& page : batch_) {
+    done = std::max(
+        done,
+        media_.program(page.oob, {kind_, page.stream, Cause::refresh}, page.ready).done.value_or(page.ready));
+  }
+  return done;
+}
+
+Collector::Carried Collector::pick_up(SuperblockId id, const Move& move, Instant now) {
+  const PhysicalPage page = context_.geometry.page_at(id, move.offset);
   Oob oob = media_.oob(page);
   state_.l2p.prefetch(oob.owner);  // its place in the map changes once the batch is programmed
   const PageRead read = media_.read_unmonitored(page, now, Tally::when_it_matters);

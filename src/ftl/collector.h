@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "ftl/media.h"
@@ -36,6 +37,10 @@ class Collector {
 
   // Makes the superblock the next victim. It may finish other work first, and that may erase the superblock.
   void begin_refresh(SuperblockId id, Instant now);
+
+  // Moves those of these few pages that are valid, and leaves the rest of their superblock. Returns when that
+  // ends.
+  Instant refresh_pages(SuperblockId id, std::span<const std::uint32_t> offsets, Instant now);
 
   // Both return when their work ends.
   Instant step(Instant now);
@@ -70,7 +75,7 @@ class Collector {
   void level_wear();
   void begin(SuperblockId victim, Cause cause);
   Instant move_batch(Instant now);
-  Carried pick_up(const Move& move, Instant now);
+  Carried pick_up(SuperblockId id, const Move& move, Instant now);
   Instant complete();
   void report_refresh(const Superblock& victim);
 

@@ -56,6 +56,7 @@ struct ScanConfig {
 struct ReclaimConfig {
   std::uint64_t threshold = 0;  // reads
   std::uint32_t sub_superblocks = 0;
+  std::uint32_t wordline_counters = 0;  // listed beside each read count
   bool backstop = false;
   double adaptive_level = 0;  // share of the ECC limit
   double adaptive_step = 0;   // share of the remaining margin

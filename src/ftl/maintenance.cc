@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "base/units.h"
+
 namespace flashfuse {
 
 SuperblockId most_urgent_refresh(const FtlState& state) {
@@ -64,6 +66,32 @@ Instant Maintenance::run_urgent(Instant now) {
     if (monitor.refreshes().holds(id) && collector.busy()) {
       done = std::max(done, collector.finish(now));
     }
+  }
+  for (const WordlineRefresh& refresh : monitor.take_wordline_refreshes()) {
+    done = std::max(done, refresh_wordlines(refresh, now));
+  }
+  return done;
+}
+
+// Making room for one wordline may collect the superblock, which leaves nothing to do for the rest.
+Instant Maintenance::refresh_wordlines(const WordlineRefresh& refresh, Instant now) {
+  const Superblock& superblock = state_.allocator.superblock(refresh.id);
+  const std::uint64_t reads = superblock.reads;
+  Instant done = now;
+  std::uint32_t moved = 0;
+  for (const std::uint32_t index : refresh.wordlines) {
+    if (superblock.use_number == refresh.use_number && !state_.bad_blocks.read_only()) {
+      const std::vector<std::uint32_t> offsets =
+          offsets_in(state_.layout.geometry, refresh.id, {refresh.block, index});
+      done = std::max(done, collector_of(refresh.id).refresh_pages(refresh.id, offsets, now));
+      ++moved;
+    }
+  }
+  if (moved > 0) {
+    ++state_.counters.refreshes;
+    state_.events.note("superblock {} had {} wordline{} refreshed: {} error bits after {} reads",
+                       raw(refresh.id), moved, moved == 1 ? "" : "s", refresh.error_bits,
+                       format_count(reads));
   }
   return done;
 }

@@ -16,7 +16,7 @@ SuperblockId most_urgent_refresh(const FtlState& state);
 class Maintenance {
  public:
   // `collectors` has one for each DataKind.
-  Maintenance(const FirmwareContext& context, FtlState& state, Media& media, const ReclaimPolicy& policy,
+  Maintenance(const FirmwareContext& context, FtlState& state, Media& media, ReclaimPolicy& policy,
               std::span<Collector> collectors)
       : state_(state),
         collectors_(collectors),
@@ -36,6 +36,7 @@ class Maintenance {
 
  private:
   Collector* busy_collector() const;
+  Instant refresh_wordlines(const WordlineRefresh& refresh, Instant now);
   bool can_refresh() const {
     return !state_.monitor.refreshes().queued().empty() && !state_.bad_blocks.read_only();
   }

@@ -14,8 +14,9 @@ Media::Media(FtlState& state, Flash& flash, bool limits_step)
 
 void Media::disturb(PhysicalPage page, std::uint64_t reads) {
   flash_.disturb(page, reads);
-  const std::uint32_t block = geometry_.place_of(page).block;
-  state_.monitor.on_read(add_reads(page, block, reads), state_.monitor.part_of(block), {});
+  const PagePlace place = geometry_.place_of(page);
+  const Wordline wordline{place.block, place.wordline};
+  state_.monitor.on_read(add_reads(page, wordline, reads), wordline, {});
 }
 
 inline PageProgram Media::append(Superblock& target, const Oob& oob, Cause cause, Instant start) {

@@ -25,7 +25,7 @@ class Media {
   PageRead read(PhysicalPage page, const ReadCommand& command) {
     PageRead result = flash_.read(page, command);
     Superblock& superblock = count_read(page, result, command.weight);
-    state_.monitor.on_read(superblock, state_.monitor.part_of(result.block), result.report);
+    state_.monitor.on_read(superblock, {result.block, result.wordline}, result.report);
     return result;
   }
 
@@ -60,13 +60,12 @@ class Media {
  private:
   Superblock& count_read(PhysicalPage page, const PageRead& result, std::uint32_t weight) {
     state_.counters.pages_read += 1 + result.report.retries;
-    return add_reads(page, result.block, std::uint64_t{weight} * result.senses);
+    return add_reads(page, {result.block, result.wordline}, std::uint64_t{weight} * result.senses);
   }
 
-  Superblock& add_reads(PhysicalPage page, std::uint32_t block, std::uint64_t reads) {
+  Superblock& add_reads(PhysicalPage page, Wordline wordline, std::uint64_t reads) {
     Superblock& read_from = state_.allocator.edit(geometry_.superblock_of(page));
-    read_from.reads += reads;
-    read_from.counters[state_.monitor.part_of(block)].reads += reads;
+    state_.monitor.count(read_from, wordline, reads);
     return read_from;
   }
 

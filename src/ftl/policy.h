@@ -12,6 +12,7 @@
 
 #include "ftl/hot_set.h"
 #include "ftl/pool.h"
+#include "ftl/reclaim_policy.h"
 #include "nand/ecc.h"
 
 namespace flashfuse {
@@ -49,54 +50,6 @@ class RelocationPolicy {
 
   // Gives the valid pages of a superblock being refreshed their streams, and may reorder them.
   virtual void arrange(std::span<Move> moves, const Pool& pool) = 0;
-};
-
-// A sub-superblock: the blocks that share one read count.
-struct ReadStats {
-  const Superblock& superblock;
-  const ReadCounter& counter;
-  CalendarSpan age;  // since the superblock opened
-};
-
-struct CheckResult {
-  std::uint32_t error_bits = 0;  // the most in any codeword read
-  bool uncorrectable = false;
-  bool every_page = false;  // as opposed to a sample
-};
-
-enum class Action : std::uint8_t {
-  none,
-  check,      // in its turn
-  check_now,  // ahead of the queue
-  refresh,
-};
-
-struct Verdict {
-  Action action = Action::none;
-  std::uint64_t due = 0;                   // the read count at which to ask again
-  std::optional<CalendarSpan> recheck_in;  // check the superblock after this long, read or not
-};
-
-class ReclaimPolicy {
- public:
-  virtual ~ReclaimPolicy() = default;
-
-  // Whether every block has its own read count, rather than reclaim.sub_superblocks of them.
-  virtual bool counts_each_block() const { return false; }
-
-  // Whether a check that the policy asked for reads every page, rather than check.pages of each block.
-  virtual bool checks_every_page() const { return false; }
-
-  // Any read with this many error bits queues a refresh. None for a policy that does not look at errors.
-  virtual std::optional<std::uint32_t> refresh_level() const { return std::nullopt; }
-
-  // The read count has reached `due`, which starts at 0.
-  virtual Verdict on_due(const ReadStats& stats) = 0;
-
-  // A check has ended. With no verdict, refresh.level decides.
-  virtual std::optional<Verdict> on_checked(const ReadStats& /*stats*/, const CheckResult& /*result*/) {
-    return std::nullopt;
-  }
 };
 
 class PageReader {

@@ -3,15 +3,22 @@
 #include <algorithm>
 
 namespace flashfuse {
+namespace {
+
+constexpr std::uint64_t kReadsWorthListing = 256;
+
+}  // namespace
 
 ReclaimMonitor::ReclaimMonitor(const FirmwareContext& context, ReclaimPolicy& policy,
                                const Calendar& calendar)
     : config_(context.config),
+      weights_(context.datasheet.weights()),
       policy_(policy),
       calendar_(calendar),
       parts_(policy.counts_each_block() ? context.geometry.width
                                         : std::min(config_.reclaim.sub_superblocks, context.geometry.width)),
       refresh_level_(policy.refresh_level().value_or(~0U)),
+      lists_from_(policy.counts_wordlines() ? kReadsWorthListing : ~std::uint64_t{0}),
       checks_(config_.check.queue),
       refreshes_(config_.refresh.queue) {
   for (std::uint32_t block = 0; block < context.geometry.width; ++block) {
@@ -20,7 +27,13 @@ ReclaimMonitor::ReclaimMonitor(const FirmwareContext& context, ReclaimPolicy& po
 }
 
 ReadStats ReclaimMonitor::stats(const Superblock& superblock, std::uint32_t part) const {
-  return {superblock, superblock.counters[part], calendar_.today() - superblock.opened_on};
+  const ReadCounter& counter = superblock.counters[part];
+  return {superblock,
+          part,
+          counter,
+          {weights_, counter.wordlines, counter.reads},
+          calendar_.today() - superblock.opened_on,
+          calendar_.acceleration()};
 }
 
 // On worn flash even new data can be above the refresh level. Moving it again at once would never end.
@@ -29,9 +42,16 @@ bool ReclaimMonitor::just_refreshed(const Superblock& superblock) const {
          calendar_.today() - superblock.opened_on < to_calendar(config_.refresh.holdoff_time);
 }
 
-void ReclaimMonitor::on_errors(const Superblock& superblock, const CheckResult& result) {
-  if (!just_refreshed(superblock)) {
+void ReclaimMonitor::on_errors(const Superblock& superblock, Wordline wordline, const CheckResult& result) {
+  if (just_refreshed(superblock)) {
+    return;
+  }
+  const std::uint32_t part = part_of(wordline.block);
+  if (refreshes_.holds(superblock.id) ||
+      policy_.on_errors(stats(superblock, part), wordline.index) == Action::refresh) {
     refreshes_.add(superblock.id, {.result = result});
+  } else {
+    queue_check(superblock.id, part, true);
   }
 }
 
@@ -42,27 +62,31 @@ void ReclaimMonitor::on_due(Superblock& superblock, std::uint32_t part) {
   if (verdict.action == Action::none) {
     return;
   }
-  counter.was_due = true;
+  counter.mark = verdict.mark;
 
   const SuperblockId id = superblock.id;
   const bool backstop = config_.reclaim.backstop;
-  if (refreshes_.holds(id) || superblock.state == SuperblockState::collecting) {
-    if (backstop) {
-      refreshes_.add(id, {});
-      urgent_refreshes_.push_back(id);
-    }
-  } else if (verdict.action == Action::refresh) {
+  const bool leaving = refreshes_.holds(id) || superblock.state == SuperblockState::collecting;
+  if (verdict.action == Action::refresh_now || (leaving && backstop)) {
     refreshes_.add(id, {});
-  } else {
-    if (verdict.action == Action::check_now || (backstop && checks_.holds(id))) {
-      urgent_checks_.push_back(id);
-    }
-    checks_.add(id, {.parts = std::uint64_t{1} << part, .by_policy = true});
+    urgent_refreshes_.push_back(id);
+  } else if (!leaving && verdict.action == Action::refresh) {
+    refreshes_.add(id, {});
+  } else if (!leaving) {
+    queue_check(id, part, verdict.action == Action::check_now || (backstop && checks_.holds(id)));
   }
 }
 
-bool ReclaimMonitor::on_checked(Superblock& superblock, std::uint32_t part, const CheckResult& result) {
-  const std::optional<Verdict> verdict = policy_.on_checked(stats(superblock, part), result);
+void ReclaimMonitor::queue_check(SuperblockId id, std::uint32_t part, bool urgent) {
+  if (urgent) {
+    urgent_checks_.push_back(id);
+  }
+  checks_.add(id, {.parts = std::uint64_t{1} << part, .by_policy = true});
+}
+
+// Data that cannot wait is moved even during the hold-off, since only further reads can make that so.
+bool ReclaimMonitor::on_checked(Superblock& superblock, std::uint32_t part, const CheckResult& result,
+                                const std::optional<Verdict>& verdict) {
   if (!verdict) {
     return (result.uncorrectable || result.error_bits >= config_.refresh.level) &&
            !just_refreshed(superblock);
@@ -70,6 +94,14 @@ bool ReclaimMonitor::on_checked(Superblock& superblock, std::uint32_t part, cons
   superblock.counters[part].due = verdict->due;
   if (verdict->recheck_in) {
     set_recheck(superblock.id, calendar_.today() + *verdict->recheck_in);
+  }
+  if (!verdict->move.empty()) {
+    wordline_refreshes_.push_back(
+        {superblock.id, superblock.use_number, part, verdict->move, result.error_bits});
+  }
+  if (verdict->action == Action::refresh_now) {
+    refreshes_.add(superblock.id, {.result = result});
+    urgent_refreshes_.push_back(superblock.id);
   }
   return verdict->action == Action::refresh && !just_refreshed(superblock);
 }
@@ -100,6 +132,7 @@ void ReclaimMonitor::queue_next_recheck() {
 void ReclaimMonitor::forget(SuperblockId id) {
   checks_.remove(id);
   refreshes_.remove(id);
+  policy_.on_erased(id);
   cancel_recheck(id);
 }
 

@@ -14,6 +14,15 @@
 
 namespace flashfuse {
 
+// Wordlines of one block that are to be refreshed by themselves.
+struct WordlineRefresh {
+  SuperblockId id{};
+  std::uint64_t use_number = 0;
+  std::uint32_t block = 0;
+  std::vector<std::uint32_t> wordlines;
+  std::uint32_t error_bits = 0;
+};
+
 class ReclaimMonitor {
  public:
   ReclaimMonitor(const FirmwareContext& context, ReclaimPolicy& policy, const Calendar& calendar);
@@ -22,18 +31,34 @@ class ReclaimMonitor {
   std::uint32_t parts() const { return parts_; }
   std::uint32_t part_of(std::uint32_t block) const { return part_of_block_[block]; }
 
+  // For every read. Wordlines are listed only once a count is high enough to be worth the memory.
+  void count(Superblock& superblock, Wordline wordline, std::uint64_t reads) const {
+    ReadCounter& counter = superblock.counters[part_of(wordline.block)];
+    superblock.reads += reads;
+    counter.reads += reads;
+    if (counter.reads > lists_from_ && reads > 0) {
+      counter.wordlines.add(wordline, reads, superblock.state == SuperblockState::open,
+                            config_.reclaim.wordline_counters);
+    }
+  }
+
   // After a read has been counted. Not for the reads of a check or a move, which must not feed themselves.
-  void on_read(Superblock& superblock, std::uint32_t part, const EccReport& report) {
+  void on_read(Superblock& superblock, Wordline wordline, const EccReport& report) {
+    const std::uint32_t part = part_of(wordline.block);
     if (report.error_bits >= refresh_level_) {
-      on_errors(superblock, {report.error_bits, report.uncorrectable});
+      on_errors(superblock, wordline, {report.error_bits, report.uncorrectable});
     }
     if (superblock.counters[part].reads >= superblock.counters[part].due) {
       on_due(superblock, part);
     }
   }
 
-  // Applies what a check found in one part. True when the superblock should be refreshed.
-  bool on_checked(Superblock& superblock, std::uint32_t part, const CheckResult& result);
+  ReadStats stats(const Superblock& superblock, std::uint32_t part) const;
+
+  // Applies what a check found in one part, and the policy's verdict on it. True when the superblock should
+  // be refreshed.
+  bool on_checked(Superblock& superblock, std::uint32_t part, const CheckResult& result,
+                  const std::optional<Verdict>& verdict);
 
   // Its erase ends all concern.
   void forget(SuperblockId id);
@@ -44,9 +69,12 @@ class ReclaimMonitor {
   const WorkQueue& refreshes() const { return refreshes_; }
 
   // Superblocks that cannot wait for their turn. Taking empties the list.
-  bool has_urgent() const { return !urgent_checks_.empty() || !urgent_refreshes_.empty(); }
+  bool has_urgent() const {
+    return !urgent_checks_.empty() || !urgent_refreshes_.empty() || !wordline_refreshes_.empty();
+  }
   std::vector<SuperblockId> take_urgent_checks() { return std::exchange(urgent_checks_, {}); }
   std::vector<SuperblockId> take_urgent_refreshes() { return std::exchange(urgent_refreshes_, {}); }
+  std::vector<WordlineRefresh> take_wordline_refreshes() { return std::exchange(wordline_refreshes_, {}); }
 
   // Checks that the policy has set a date for.
   CalendarTime next_recheck() const { return rechecks_.empty() ? kNoDate : rechecks_.begin()->first; }
@@ -54,22 +82,25 @@ class ReclaimMonitor {
   void cancel_recheck(SuperblockId id);
 
  private:
-  void on_errors(const Superblock& superblock, const CheckResult& result);
+  void on_errors(const Superblock& superblock, Wordline wordline, const CheckResult& result);
+  void queue_check(SuperblockId id, std::uint32_t part, bool urgent);
   void on_due(Superblock& superblock, std::uint32_t part);
   bool just_refreshed(const Superblock& superblock) const;
-  ReadStats stats(const Superblock& superblock, std::uint32_t part) const;
   void set_recheck(SuperblockId id, CalendarTime date);
 
   const FirmwareConfig& config_;
+  const DisturbWeights& weights_;
   ReclaimPolicy& policy_;
   const Calendar& calendar_;
   std::uint32_t parts_;
   std::vector<std::uint32_t> part_of_block_;
   std::uint32_t refresh_level_;
+  std::uint64_t lists_from_;
   WorkQueue checks_;
   WorkQueue refreshes_;
   std::vector<SuperblockId> urgent_checks_;
   std::vector<SuperblockId> urgent_refreshes_;
+  std::vector<WordlineRefresh> wordline_refreshes_;
   std::set<std::pair<CalendarTime, SuperblockId>> rechecks_;
   std::map<SuperblockId, CalendarTime> recheck_dates_;
 };

@@ -9,6 +9,7 @@
 #include "base/address.h"
 #include "base/clock.h"
 #include "ftl/layout.h"
+#include "ftl/wordline_reads.h"
 #include "nand/datasheet.h"
 
 namespace flashfuse {
@@ -21,8 +22,9 @@ inline constexpr SuperblockId kNoSuperblock{~std::uint32_t{0}};
 // The reads of a sub-superblock: some blocks of a superblock, or all of them.
 struct ReadCounter {
   std::uint64_t reads = 0;
-  std::uint64_t due = 0;  // the reclaim policy is asked again at this count
-  bool was_due = false;   // it has called for a check or a refresh before
+  std::uint64_t due = 0;   // the reclaim policy is asked again at this count
+  std::uint64_t mark = 0;  // the policy's own note, from its last call for a check or a refresh
+  WordlineReads wordlines;
 };
 
 struct Superblock {

@@ -90,6 +90,7 @@ PageRead Flash::read(PhysicalPage page, const ReadCommand& command) {
   const Sensing sensing = sequencer_.read(block.plane, page, place, read, command.start, command.priority);
   read.done = sensing.done;
   read.block = place.block;
+  read.wordline = place.wordline;
   read.senses = sensing.senses;
   add_reads(id, place, std::uint64_t{command.weight} * sensing.senses);
   return read;

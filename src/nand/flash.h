@@ -24,7 +24,8 @@ struct ReadCommand {
 
 struct PageRead : Decoded {
   Instant done;
-  std::uint32_t block = 0;  // in its superblock
+  std::uint32_t block = 0;     // in its superblock
+  std::uint32_t wordline = 0;  // in that block
   std::uint32_t senses = 0;
 };
 

@@ -248,6 +248,8 @@ Rows refresh_rows(FirmwareConfig& firmware) {
        "Reads of a block at which `threshold` refreshes"},
       {"reclaim.sub_superblocks", count(reclaim.sub_superblocks, 1, 64),
        "Read counters that `check-refresh` keeps per superblock; at most one per block"},
+      {"reclaim.wordline_counters", count(reclaim.wordline_counters, 1, 1024),
+       "Most-read wordlines that each read counter lists, to tell where the disturb is"},
       {"reclaim.backstop", on_or_off(reclaim.backstop),
        "Check or refresh a superblock at once if it is due again while still queued"},
       {"refresh.level", count(refresh.level, 1, 2048), "Error bits in a codeword that trigger a refresh"},
@@ -267,9 +269,9 @@ Rows refresh_rows(FirmwareConfig& firmware) {
       {"scan.after_power_loss", on_or_off(scan.after_power_loss),
        "After an unsafe shutdown, check every superblock without waiting for `check.interval`"},
       {"adaptive.level", number(reclaim.adaptive_level, 0.05, 1),
-       "Share of the ECC limit at which `adaptive` refreshes"},
+       "Share of the ECC limit at which `adaptive` and `wordline` refresh"},
       {"adaptive.step", number(reclaim.adaptive_step, 0.01, 1),
-       "Share of the remaining ECC margin that `adaptive` may use up between checks"},
+       "Share of the remaining ECC margin that those two may use up between checks"},
   };
 }
 

@@ -1,10 +1,7 @@
+# The runs of tools/studies/reclaim.
 add_executable(reclaim_benchmark reclaim_benchmark.cc)
-target_link_libraries(reclaim_benchmark PRIVATE flashfuse_drive flashfuse_policies Threads::Threads)
+target_link_libraries(reclaim_benchmark PRIVATE flashfuse_drive flashfuse_policies)
 target_include_directories(reclaim_benchmark PRIVATE ${PROJECT_SOURCE_DIR}/tests)
-
-# It counts pages rather than seconds, so its claims can be a test.
-add_test(NAME ReclaimBenchmark.AdaptiveLosesNothingAndMovesLeast COMMAND reclaim_benchmark)
-set_tests_properties(ReclaimBenchmark.AdaptiveLosesNothingAndMovesLeast PROPERTIES LABELS policies PROCESSORS 2 TIMEOUT 1200)
 
 # The limit that tools/bench compares the mount with.
 add_executable(bare-fuse bare_fuse.cc)

@@ -86,6 +86,7 @@ const std::vector<Change> kChanges = {
     {"power_law.n=0.7", kPowerLaw}, {"power_law.gamma=1e-8", kPowerLaw}, {"power_law.p=0.5", kPowerLaw},
     {"power_law.q=1.5", kPowerLaw}, {"datasheet.scale=3", {"policy.reclaim=adaptive"}},
     {"endurance.burst=8", kWornOut + Assignments{"endurance.rated_cycles=600"}},
+    {"reclaim.wordline_counters=1", {"policy.reclaim=wordline", "errors.adjacent_wordline=8.4", "geometry.pages_per_block=24"}},
     {"errors.own_wordline=1"}, {"errors.adjacent_wordline=8.4"}, {"errors.scale=2"}, {"errors.base_scale=2"},
     {"errors.retention_scale=2"}, {"errors.wear_scale=2"}, {"errors.slc_mode=0.1"},
     {"errors.block_spread=0.3"}, {"errors.false_read=1e-5"}, {"errors.activation_energy=0.5", kHot},
