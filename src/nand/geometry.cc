@@ -20,10 +20,12 @@ std::uint32_t Geometry::offset_in_wordline(std::uint32_t types, std::uint32_t bl
 
 std::vector<Geometry::InWordline> Geometry::list_order(std::uint32_t types) const {
   std::vector<InWordline> order(std::size_t{types} * width * packing);
-  for (std::uint16_t block = 0; block < width; ++block) {
-    for (std::uint8_t type = 0; type < types; ++type) {
-      for (std::uint8_t slot = 0; slot < packing; ++slot) {
-        order[offset_in_wordline(types, block, type) + slot] = {block, type, slot};
+  for (std::uint32_t block = 0; block < width; ++block) {
+    for (std::uint32_t type = 0; type < types; ++type) {
+      for (std::uint32_t slot = 0; slot < packing; ++slot) {
+        order[offset_in_wordline(types, block, type) + slot] = {static_cast<std::uint16_t>(block),
+                                                                static_cast<std::uint8_t>(type),
+                                                                static_cast<std::uint8_t>(slot)};
       }
     }
   }

@@ -21,9 +21,9 @@ class Timeline {
 
   // Each queues the operation no earlier than `start`, and returns when it ends.
   // A read transfers one page. With no `sensing`, that page is already in the plane's register.
-  Instant read(PlaneId plane, Instant start, Duration sensing, Priority priority);
-  Instant program(PlaneId plane, Instant start, std::uint32_t pages, Duration programming);
-  Instant erase(PlaneId plane, Instant start, Duration erasing);
+  Instant read(PlaneId id, Instant start, Duration sensing, Priority priority);
+  Instant program(PlaneId id, Instant start, std::uint32_t pages, Duration programming);
+  Instant erase(PlaneId id, Instant start, Duration erasing);
 
   // No later operation will start before `now`.
   void forget_before(Instant now) { now_ = now; }

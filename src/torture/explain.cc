@@ -59,6 +59,7 @@ class Explainer {
     const DiskState& state = trial_.state;
     std::vector<ByteRange> dropped;
     std::vector<ByteRange> corrupted;
+    dropped.reserve(state.dropped.size());
     for (const Piece& piece : state.dropped) {
       dropped.push_back(piece.range);
     }

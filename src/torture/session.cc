@@ -122,6 +122,7 @@ class Session {
     }
     const std::filesystem::path keep = request.keep.value_or(request.results.value_or(unreported_));
     std::vector<Json> tasks;
+    tasks.reserve(examples_.size());
     for (const auto& [number, trial] : examples_) {
       tasks.push_back({{"number", number}, {"trial", encode(trial)}, {"keep", keep.string()}});
     }

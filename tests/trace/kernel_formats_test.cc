@@ -124,11 +124,11 @@ TEST(Redispatch, HoldsOverALongTrace) {
 TEST(Actions, OneCanBeChosen) {
   const std::string text = events("Q8 I16 D24 C32");
   EXPECT_THAT(requests_of(loaded(text, {.action = parse_action("d")})),
-              ElementsAre(at(0s, write, 24 * 512, 4096)));
+              ElementsAre(at(0s, write, 24ULL * 512, 4096)));
   EXPECT_THAT(requests_of(loaded(text, {.action = parse_action("C")})),
-              ElementsAre(at(0s, write, 32 * 512, 4096)));
+              ElementsAre(at(0s, write, 32ULL * 512, 4096)));
   EXPECT_THAT(requests_of(loaded(text, {.action = parse_action("I")})),
-              ElementsAre(at(0s, write, 16 * 512, 4096)));
+              ElementsAre(at(0s, write, 16ULL * 512, 4096)));
   EXPECT_EQ(loaded(events("I8 C8")).facts.action, Action::completed);
   EXPECT_THAT(refusal(events("D8"), {.action = Action::queued}), HasSubstr("no Q events"));
   EXPECT_THAT(refusal("0 0 8 8 1\n", {.action = Action::queued}), HasSubstr("no Q events"));

@@ -25,10 +25,11 @@ struct FileBlock {
 };
 using BlocksByFile = std::map<std::filesystem::path, std::vector<FileBlock>>;
 
-void deal_in_turns(BlocksByFile by_file, Random& random, std::vector<FileBlock>& dealt) {
+void deal_in_turns(const BlocksByFile& by_file, Random& random, std::vector<FileBlock>& dealt) {
   std::vector<std::vector<FileBlock>> piles;
-  for (auto& [path, blocks] : by_file) {
-    shuffle_seeded(piles.emplace_back(std::move(blocks)), random);
+  piles.reserve(by_file.size());
+  for (const auto& [path, blocks] : by_file) {
+    shuffle_seeded(piles.emplace_back(blocks), random);
   }
   shuffle_seeded(piles, random);
   while (!piles.empty()) {
@@ -107,8 +108,8 @@ class DamagedBlockPlan final : public Plan {
       }
     }
     Random random(experiment_.settings.seed);
-    deal_in_turns(std::move(read), random, blocks_);
-    deal_in_turns(std::move(unread), random, blocks_);
+    deal_in_turns(read, random, blocks_);
+    deal_in_turns(unread, random, blocks_);
   }
 
   const Experiment& experiment_;

@@ -50,6 +50,7 @@ std::vector<ByteOffset> pages_to_read(const Device& device, const std::vector<Fi
     }
   }
   std::vector<ByteOffset> pages;
+  pages.reserve(by_block.size());
   for (const auto& [block, page] : by_block) {
     pages.push_back(page);
   }
