@@ -67,11 +67,11 @@ TEST_P(Damages, LoseTakesTheSectorsThatItTouchesAndIsCountedApart) {
 }
 
 TEST_P(Damages, ASectorIsMendedOnceAllOfItIsRewrittenOrTrimmed) {
-  rig.inject(InjectLose{at(0, 4 * 512)});
+  rig.inject(InjectLose{at(0, 2048)});
   rewrite(100, 1024);
   EXPECT_THAT(unreadable_sectors(), ElementsAre(0, 2, 3));
   rewrite(0, 100);
-  rig.trim(at(3 * 512, 512));
+  rig.trim(at(1536, 512));
   EXPECT_THAT(unreadable_sectors(), ElementsAre(2));
   EXPECT_THAT(rig.device().injected_damage(), ElementsAre(DamagedRange{at(1024, 512), DamageKind::lost}));
 }
