@@ -2,7 +2,7 @@
 
 import sys
 
-from support.scenario import SOURCE, Scenario, main, run
+from support.scenario import SOURCE, Scenario, flashfuse, main, run
 from support.traces import SAMPLE, generated, replayed
 
 
@@ -21,11 +21,13 @@ class Studies(Scenario):
 
     def test_program_cost_reports_what_a_looped_replay_does(self):
         rows = study("program-cost", SAMPLE.parent, "--size", "1G", "--seeds", 1, "--no-premise")
-        warmup = 2 * replayed(SAMPLE)["replay"]["requests"]
-        alone = replayed(SAMPLE, "--profile", "agcr", "--size", "1G", "--loops", 3, "--warmup", warmup,
+        once, folder = replayed(SAMPLE), self.scratch / "start"
+        flashfuse("create", folder, "--profile", "agcr", "--size", "1G", "--set", "policy.program=fine",
+                  "--set", "policy.relocation=plain", "--fill", 100 * once["trace"]["footprint_bytes"] // 2**30 + 1)
+        alone = replayed(SAMPLE, "--drive", folder, "--force", "--loops", 3, "--warmup", 2 * once["replay"]["requests"],
                          "--set", "policy.program=queue-aware")
-        [reported] = (float(row[2]) for row in rows if row[1:2] == ["queue-aware"])
-        self.assertAlmostEqual(reported, alone["latency_us"]["read"]["mean"], delta=0.02 * reported)
+        expected = f"{alone['latency_us']['read']['mean']:,.0f}"
+        self.assertEqual([row[2] for row in rows if row[1:2] == ["queue-aware"]], [expected])
 
     def test_arrays_gives_raid4_half_the_life_of_raid5_under_uniform_writes(self):
         rows = study("arrays", "--synthetic", "uniform", "--seeds", 1, "--cycles", 60)
