@@ -6,8 +6,8 @@ namespace {
 
 class PlainPlacement final : public PlacementPolicy {
  public:
-  Stream stream_for(LogicalPage /*page*/, const HotSet& /*hot*/, const Pool& /*pool*/) override {
-    return Stream::host;
+  Stream stream_for(LogicalPage /*page*/, const DriveView& drive) override {
+    return drive.pool.host_stream();
   }
 };
 

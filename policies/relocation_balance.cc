@@ -1,56 +1,83 @@
-// A refresh splits the hot pages over two superblocks, mixed with cold ones, so that both expect about as
-// many reads (Huang et al. 2020). Total errors go with the sum of squared read counts, so equal is best.
+// A refresh splits the hot pages over two superblocks that hold cold data, so that both expect about as many
+// reads (Huang et al. 2020, section 3.4). Errors go with the sum of squared read counts, so equal is best.
 //
-// Two halves that stayed together would fall due together and be merged again. So one half tops up an open
-// superblock that an earlier victim left, and the other half starts a new one.
+// The two are the open superblocks with the lowest predicted error rate, whichever stream opened them. What
+// is evened out is that rate: at equal wear it is the read count, and otherwise the better takes more.
 #include <algorithm>
-#include <array>
+#include <functional>
+#include <utility>
+#include <vector>
 
-#include "ftl/policy.h"
+#include "policies/open_superblocks.h"
 
 namespace flashfuse {
 namespace {
 
-// Reorders the moves so that the first `first_size` and the rest carry about the same heat.
-void split_by_heat(std::span<Move> moves, std::size_t first_size) {
-  std::ranges::stable_sort(moves, std::greater{}, &Move::heat);
-  std::array<std::vector<Move>, 2> halves;
-  std::array<std::uint64_t, 2> heat{};
-  for (const Move& move : moves) {
-    const bool first_has_room = halves[0].size() < first_size;
-    const bool second_has_room = halves[1].size() < moves.size() - first_size;
-    const std::size_t half = first_has_room && (!second_has_room || heat[0] <= heat[1]) ? 0 : 1;
-    halves[half].push_back(move);
-    heat[half] += move.heat;
-  }
-  std::ranges::copy(halves[1], std::ranges::copy(halves[0], moves.begin()).out);
-}
-
 class Balance final : public RelocationPolicy {
  public:
-  void arrange(std::span<Move> moves, const Pool& pool) override {
-    const Superblock* one = pool.open_in(Stream::refresh);
-    const Superblock* other = pool.open_in(Stream::second_refresh);
-    const bool other_is_cooler = other != nullptr && (one == nullptr || other->reads < one->reads);
-    const Superblock* cooler = other_is_cooler ? other : one;
-    const Stream first_stream = other_is_cooler ? Stream::second_refresh : Stream::refresh;
-    const Stream spare_stream = other_is_cooler ? Stream::refresh : Stream::second_refresh;
+  explicit Balance(const FirmwareContext& context) : context_(context) {}
 
-    // When the first half fills its superblock, the same stream opens the new one.
-    const std::size_t room = pool.capacity() - (cooler == nullptr ? 0 : cooler->programmed);
-    const bool fills = room <= moves.size() * 3 / 4;
-    const std::size_t first_size = fills ? room : moves.size() / 2;
-    split_by_heat(moves, first_size);
-    for (std::size_t i = 0; i < moves.size(); ++i) {
-      moves[i].stream = fills || i < first_size ? first_stream : spare_stream;
+  void arrange(std::span<Move> moves, const Superblock& victim, const DriveView& drive) override {
+    std::vector<Move*> hot;
+    double total_heat = 0;
+    for (Move& move : moves) {
+      if (move.heat > 0) {
+        hot.push_back(&move);
+        total_heat += move.heat;
+      }
+    }
+    std::ranges::stable_sort(hot, std::greater{}, &Move::heat);
+    std::vector<Target> targets = two_best(drive.pool, moves.size());
+    const auto is_hot = [&](LogicalPage other) { return drive.hot.heat(other) > 0; };
+    for (Move* move : hot) {
+      Target& chosen = *std::ranges::min_element(targets, {}, [&](const Target& target) {
+        return std::pair(neighbours_on_die(context_, drive, move->owner, target.superblock->id, is_hot),
+                         rate_of(target));
+      });
+      move->stream = chosen.stream;
+      chosen.expected_reads += static_cast<double>(victim.reads) * move->heat / total_heat;
     }
   }
+
+ private:
+  struct Target {
+    Stream stream{};
+    const Superblock* superblock = nullptr;
+    double expected_reads = 0;  // of the pages given to it
+  };
+
+  double rate_of(const Target& target) const {
+    return predicted_rate(context_, *target.superblock, target.expected_reads);
+  }
+
+  // The victim's own cold pages go to the refresh stream, and most may go to the next superblock that it
+  // opens. A second refresh stream opens only for want of any other.
+  std::vector<Target> two_best(const Pool& pool, std::size_t pages) const {
+    const Superblock& least_worn = pool[pool.free().begin()->second];
+    const Superblock& current = next_superblock(pool, Stream::refresh);
+    const bool overflows = pool.capacity() - current.programmed < pages / 2;
+    std::vector<Target> targets = {{Stream::refresh, overflows ? &least_worn : &current}};
+    for (std::uint16_t number = 0; number < pool.ordinary_streams(); ++number) {
+      const Stream stream{number};
+      if (stream != Stream::refresh && pool.open_in(stream) != nullptr) {
+        targets.push_back({stream, pool.open_in(stream)});
+      }
+    }
+    if (targets.size() == 1) {
+      targets.push_back({Stream::second_refresh, &least_worn});
+    }
+    std::ranges::stable_sort(targets, {}, [&](const Target& target) { return rate_of(target); });
+    targets.resize(2);
+    return targets;
+  }
+
+  const FirmwareContext& context_;
 };
 
 }  // namespace
 
-std::unique_ptr<RelocationPolicy> make_relocation_balance(const FirmwareContext& /*context*/) {
-  return std::make_unique<Balance>();
+std::unique_ptr<RelocationPolicy> make_relocation_balance(const FirmwareContext& context) {
+  return std::make_unique<Balance>(context);
 }
 
 }  // namespace flashfuse

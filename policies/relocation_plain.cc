@@ -6,7 +6,7 @@ namespace {
 
 class PlainRelocation final : public RelocationPolicy {
  public:
-  void arrange(std::span<Move> moves, const Pool& /*pool*/) override {
+  void arrange(std::span<Move> moves, const Superblock& /*victim*/, const DriveView& /*drive*/) override {
     for (Move& move : moves) {
       move.stream = Stream::refresh;
     }

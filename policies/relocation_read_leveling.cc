@@ -7,7 +7,7 @@ namespace {
 
 class ReadLeveling final : public RelocationPolicy {
  public:
-  void arrange(std::span<Move> moves, const Pool& /*pool*/) override {
+  void arrange(std::span<Move> moves, const Superblock& /*victim*/, const DriveView& /*drive*/) override {
     for (Move& move : moves) {
       move.stream = move.heat > 0 ? Stream::second_refresh : Stream::refresh;
     }

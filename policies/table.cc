@@ -15,6 +15,7 @@ PolicyTable list_policies() {
   PolicyTable table;
   POLICY(placement, "hot-read", make_placement_hot_read);
   POLICY(placement, "plain", make_placement_plain);
+  POLICY(placement, "promote", make_placement_promote);
 
   POLICY(reclaim, "check-refresh", make_reclaim_check_refresh);
   POLICY(reclaim, "threshold", make_reclaim_threshold);

@@ -10,6 +10,9 @@ Instant Background::next_work() const {
   if (data_.has_rewrites()) {
     due = std::min(due, throttle_.host_done() + context_.config.program.idle);
   }
+  if (data_.has_promotions()) {
+    due = std::min(due, throttle_.host_done());
+  }
   return std::max({std::min(due, data_.padding_due()), calendar.now(), throttle_.resume_at()});
 }
 
@@ -24,9 +27,11 @@ void Background::advance(Instant now) {
 Instant Background::run_next() {
   const Instant now = state_.calendar.now();
   const bool maintenance_is_due = maintenance_.next_due() <= state_.calendar.today();
-  const Instant done = data_.padding_due() <= now                    ? data_.run_padding()
-                       : maintenance_is_due || !data_.has_rewrites() ? maintenance_.run_next(now)
-                                                                     : data_.run_rewrite();
+  const Instant done = data_.padding_due() <= now ? data_.run_padding()
+                       : maintenance_is_due       ? maintenance_.run_next(now)
+                       : data_.has_promotions()   ? data_.run_promotion()
+                       : data_.has_rewrites()     ? data_.run_rewrite()
+                                                  : maintenance_.run_next(now);
   metadata_.catch_up(now);
   return done;
 }

@@ -1,5 +1,5 @@
 // Moves the firmware's clock, and runs on the way whatever falls due between requests: maintenance, idle
-// rewrites and the padding of pages that have waited too long in the write buffer.
+// rewrites, promotions and the padding of pages that have waited too long in the write buffer.
 #pragma once
 
 #include <algorithm>

@@ -25,6 +25,7 @@ Collector::Collector(const FirmwareContext& context, DataKind kind, FtlState& st
       pool_(state.allocator.pool(kind)),
       policies_(policies),
       damage_(damage),
+      promotion_(kind == DataKind::host ? policies.placement->promotion() : nullptr),
       batch_pages_(pages_for_every_die(context.geometry, pool_.layout().first)) {}
 
 void Collector::relieve(Instant now) {
@@ -83,21 +84,21 @@ void Collector::begin(SuperblockId victim, Cause cause) {
   media_.pad(victim, state_.calendar.now());
   pool_.begin_collecting(victim);
   const Superblock& source = pool_[victim];
-  const Stream stream = cause == Cause::gc        ? Stream::gc
-                        : cause == Cause::refresh ? Stream::refresh
-                                                  : Stream::cold;
+  const Stream stream = cause == Cause::refresh         ? Stream::refresh
+                        : cause == Cause::wear_leveling ? Stream::cold
+                                                        : Stream::gc;
   const bool arranged = cause == Cause::refresh && kind_ == DataKind::host;
   std::vector<Move> moves;
   moves.reserve(source.valid);
   for (std::uint32_t offset = 0; offset < source.programmed; ++offset) {
     if (source.is_valid(offset)) {
-      const std::uint32_t heat =
-          arranged ? state_.hot.heat(media_.oob(context_.geometry.page_at(victim, offset)).owner) : 0;
-      moves.push_back({offset, heat, stream});
+      const LogicalPage owner =
+          arranged ? media_.oob(context_.geometry.page_at(victim, offset)).owner : kNoOwner;
+      moves.push_back({offset, arranged ? state_.hot.heat(owner) : 0, stream, owner});
     }
   }
   if (arranged) {
-    policies_.relocation->arrange(moves, pool_);
+    policies_.relocation->arrange(moves, source, state_.view());
   }
   const std::uint32_t gain = std::max(pool_.capacity() - source.valid, 1U);
   job_ = Job{.victim = victim,
@@ -126,18 +127,29 @@ Instant Collector::finish(Instant now) {
   return done;
 }
 
+// Freeing a superblock for the reserve can wait, so it keeps a die from the host for one program at a time.
+std::uint32_t Collector::next_batch_pages() const {
+  const bool can_wait = job_->cause == Cause::promotion && pressure() < pool_.layout().usable_pages;
+  return can_wait ? context_.geometry.program_unit(job_->victim) : batch_pages_;
+}
+
 // All of a batch is read before any is programmed. Otherwise each read would wait for the program before it.
 Instant Collector::move_batch(Instant now) {
   Job& job = *job_;
   batch_.clear();
-  for (; job.next < job.moves.size() && batch_.size() < batch_pages_; ++job.next) {
+  for (const std::uint32_t pages = next_batch_pages(); job.next < job.moves.size() && batch_.size() < pages;
+       ++job.next) {
     if (pool_[job.victim].is_valid(job.moves[job.next].offset)) {
       batch_.push_back(pick_up(job.victim, job.moves[job.next], now));
     }
   }
   job.done = std::max(job.done, now);
   for (const Carried& page : batch_) {
-    const PageProgram program = media_.program(page.oob, {kind_, page.stream, job.cause}, page.ready);
+    const Stream stream =
+        promotion_ == nullptr
+            ? page.stream
+            : promotion_->stream_for_move(page.oob.owner, state_.view()).value_or(page.stream);
+    const PageProgram program = media_.program(page.oob, {kind_, stream, job.cause}, page.ready);
     job.done = std::max(job.done, program.done.value_or(page.ready));
   }
   job.copied += static_cast<std::uint32_t>(batch_.size());

@@ -1,5 +1,5 @@
 // Empties superblocks of one kind of data, one at a time and a few pages at a time: to make room, to level
-// wear, or because the refresh task named one.
+// wear, or because a refresh or the reserve needs one.
 #pragma once
 
 #include <cstdint>
@@ -42,6 +42,12 @@ class Collector {
   // ends.
   Instant refresh_pages(SuperblockId id, std::span<const std::uint32_t> offsets, Instant now);
 
+  // Neither may be called while it is busy. The first is false if there is no garbage to collect. The second
+  // empties a closed superblock for the reserve.
+  bool begin_collection();
+  void begin_freeing(SuperblockId id) { begin(id, Cause::promotion); }
+  std::size_t pages_to_move() const { return job_ ? job_->moves.size() - job_->next : 0; }
+
   // Both return when their work ends.
   Instant step(Instant now);
   Instant finish(Instant now);
@@ -67,13 +73,13 @@ class Collector {
     Instant ready;
   };
 
-  std::uint64_t pressure() const { return pool_.used_pages() - (job_ ? job_->copied : 0); }
+  std::uint64_t pressure() const { return pool_.committed_pages() - (job_ ? job_->copied : 0); }
   bool out_of_room() const { return pressure() >= pool_.layout().usable_pages + pool_.capacity(); }
   void relieve(Instant now);
   void catch_up(Instant now);
-  bool begin_collection();
   void level_wear();
   void begin(SuperblockId victim, Cause cause);
+  std::uint32_t next_batch_pages() const;
   Instant move_batch(Instant now);
   Carried pick_up(SuperblockId id, const Move& move, Instant now);
   Instant complete();
@@ -86,6 +92,7 @@ class Collector {
   Pool& pool_;
   PolicySet& policies_;
   DamageKeeper& damage_;
+  PromotionPolicy* promotion_;  // null unless it may send pages to the reserve
   std::uint32_t batch_pages_;
   std::optional<Job> job_;
   std::vector<Carried> batch_;

@@ -67,6 +67,11 @@ struct HotSetConfig {
   std::uint32_t reads = 0;   // a hot page is read more often than this
 };
 
+struct PromoteConfig {
+  std::uint32_t reads = 0;  // see ReadCounts
+  double budget = 0;        // pages moved for each that the host reads
+};
+
 struct ProgramConfig {
   std::uint32_t history = 0;  // requests, this one included
   std::uint32_t rewrite_queue = 0;
@@ -86,6 +91,7 @@ struct FirmwareConfig {
   ScanConfig scan;
   ReclaimConfig reclaim;
   HotSetConfig hot;
+  PromoteConfig promote;
   ProgramConfig program;
   BufferConfig buffer;
   std::uint32_t write_back_threshold = 0;  // error bits

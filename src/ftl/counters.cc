@@ -25,12 +25,12 @@ void FlashCounters::load(RecordReader& in) {
 }
 
 void FlashCounters::save_additions(RecordWriter& out) const {
-  out.put(programmed_for(Cause::padding), buffer_hits);
+  out.put(programmed_for(Cause::padding), buffer_hits, programmed_for(Cause::promotion));
 }
 
 void FlashCounters::load_additions(RecordReader& in) {
   if (!in.done()) {
-    in.take_into(programmed[raw(Cause::padding)], buffer_hits);
+    in.take_into(programmed[raw(Cause::padding)], buffer_hits, programmed[raw(Cause::promotion)]);
   }
 }
 

@@ -15,9 +15,9 @@
 namespace flashfuse {
 
 // Why a page was programmed.
-enum class Cause : std::uint8_t { host, gc, refresh, wear_leveling, rewrite, metadata, padding };
-inline constexpr std::array<std::string_view, 7> kCauseNames = {
-    "host", "gc", "refresh", "wear_leveling", "rewrite", "metadata", "padding"};
+enum class Cause : std::uint8_t { host, gc, refresh, wear_leveling, rewrite, metadata, padding, promotion };
+inline constexpr std::array<std::string_view, 8> kCauseNames = {
+    "host", "gc", "refresh", "wear_leveling", "rewrite", "metadata", "padding", "promotion"};
 
 struct FlashCounters {
   std::array<std::uint64_t, kCauseNames.size()> programmed{};  // by Cause

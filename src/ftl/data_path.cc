@@ -32,7 +32,8 @@ DataPath::DataPath(const FirmwareContext& context, FtlState& state, Media& media
       media_(media),
       policies_(policies),
       collector_(collector),
-      rewrites_(context.config.program.rewrite_queue) {}
+      rewrites_(context.config.program.rewrite_queue),
+      promoter_(context, state, media, policies, collector) {}
 
 inline LogicalRead DataPath::read(LogicalPage page, Instant start, std::uint32_t weight) {
   const PhysicalPage home = state_.l2p.locate(page);
@@ -54,6 +55,7 @@ LogicalRead DataPath::read_for_host(LogicalPage page, Instant start) {
   if (found.source != ReadSource::flash) {
     return found;
   }
+  promoter_.on_read(page);
   ++state_.counters.reads_by_cost[std::min(found.read.report.retries, 2U)];
   if (!found.read.damaged) {
     Rereader again(media_, state_.l2p.locate(page), found.read.done);
@@ -89,8 +91,7 @@ std::optional<LogicalWrite> DataPath::write(const HostWrite& write) {
 }
 
 PageProgram DataPath::place(const Oob& oob, Cause cause, Instant ready) {
-  const Stream stream =
-      policies_.placement->stream_for(oob.owner, state_.hot, state_.allocator.pool(DataKind::host));
+  const Stream stream = policies_.placement->stream_for(oob.owner, state_.view());
   return media_.program(oob, {DataKind::host, stream, cause}, ready);
 }
 
@@ -177,6 +178,7 @@ Instant DataPath::run_rewrite() {
 
 void DataPath::lose_power() {
   rewrites_ = RewriteQueue(context_.config.program.rewrite_queue);
+  promoter_.lose_power();
   state_.buffer.clear();
 }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "ftl/collector.h"
+#include "ftl/promoter.h"
 #include "ftl/rewrite_queue.h"
 
 namespace flashfuse {
@@ -47,7 +48,10 @@ class DataPath {
   DataPath(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
            Collector& collector);
 
-  void note_host_read(LogicalPage first, std::uint32_t pages) { state_.hot.note_read(first, pages); }
+  void note_host_read(LogicalPage first, std::uint32_t pages) {
+    state_.hot.note_read(first, pages);
+    promoter_.begin_read();
+  }
   LogicalRead read_for_host(LogicalPage page, Instant start);
   LogicalRead read_for_merge(LogicalPage page, Instant start);  // not a host read: no policy hears of it
 
@@ -75,6 +79,8 @@ class DataPath {
   Instant run_rewrite();
   Instant padding_due() const;
   Instant run_padding();
+  bool has_promotions() const { return promoter_.has_work(); }
+  Instant run_promotion() { return promoter_.run(); }
 
   void lose_power();
 
@@ -92,6 +98,7 @@ class DataPath {
   PolicySet& policies_;
   Collector& collector_;
   RewriteQueue rewrites_;
+  Promoter promoter_;
   std::vector<std::pair<LogicalPage, Instant>> write_backs_;
 };
 

@@ -80,8 +80,8 @@ void Ftl::fill(LogicalPage first, LogicalPage end) {
     if (state_.l2p.locate(page) == kUnmapped) {
       collectors_[raw(DataKind::host)].make_room(now);
       if (!state_.bad_blocks.read_only()) {
-        const Stream stream =
-            policies_.placement->stream_for(page, state_.hot, state_.allocator.pool(DataKind::host));
+        // Not by the placement policy, so that every policy starts from the same drive.
+        const Stream stream = state_.allocator.pool(DataKind::host).host_stream();
         media_.program({.owner = page, .step = step}, {.stream = stream}, now);
       }
     }

@@ -25,6 +25,8 @@ struct FtlState {
   FtlState(const FtlState&) = delete;
   FtlState& operator=(const FtlState&) = delete;
 
+  DriveView view() const { return {allocator.pool(DataKind::host), hot, l2p}; }
+
   const Layout& layout;
   Calendar calendar;
   CalendarSpan powered_time{};

@@ -37,10 +37,14 @@ class Inspection {
     std::uint64_t valid = 0;
     std::uint64_t used = 0;
     std::uint64_t free = 0;
+    std::uint64_t set_aside = 0;
     for (const Superblock& superblock : pool.superblocks()) {
       inspect_superblock(superblock);
       valid += superblock.valid;
       used += superblock.state <= SuperblockState::open ? superblock.programmed : pool.capacity();
+      if (superblock.state == SuperblockState::open && pool.in_reserve(superblock)) {
+        set_aside += pool.capacity() - superblock.programmed;
+      }
       free += superblock.state == SuperblockState::free ? 1 : 0;
     }
     std::uint64_t mapped = 0;
@@ -53,6 +57,9 @@ class Inspection {
            "{} data has {} mapped pages, {} valid and {} counted", kind, mapped, valid, pool.valid_pages());
     expect(used == pool.used_pages(), "{} data uses {} pages, but the count says {}", kind, used,
            pool.used_pages());
+    expect(used + set_aside == pool.committed_pages(),
+           "{} data has {} pages used or set aside, but the count says {}", kind, used + set_aside,
+           pool.committed_pages());
     expect(free == pool.free().size() && free > 0, "{} data has {} free superblocks, and {} on its list",
            kind, free, pool.free().size());
   }

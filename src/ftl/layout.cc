@@ -152,6 +152,8 @@ Layout plan_layout(std::uint64_t size, const GeometryConfig& config) {
                       pages / capacity / kSuperblocksPerWay, 1, config.open_superblocks))};
   host.superblocks = static_cast<std::uint32_t>(divide_up(host.usable_pages, capacity)) + kStreams +
                      (host.host_ways - 1) + kCollectorReserve;
+  // The collector keeps at least half of the overprovision to work with.
+  host.most_open_in_reserve = static_cast<std::uint32_t>((host.usable_pages - pages) / capacity / 2);
 
   const std::uint64_t slc_capacity = capacity / shape.bits_per_cell;
   const std::uint64_t table_pages = divide_up(pages, shape.page_bytes / sizeof(PhysicalPage));

@@ -13,10 +13,15 @@ enum class DataKind : std::uint8_t { host, tables, system };
 inline constexpr std::array<std::string_view, 3> kDataKindNames = {"host", "tables", "system"};
 
 // Pages written for one purpose share superblocks. The firmware's own data has a stream for each of its two
-// copies.
-enum class Stream : std::uint8_t { host, hot, gc, refresh, second_refresh, cold };
+// copies. Each stream has one superblock open at most. Host data has further streams, numbered after these:
+// the host stream's other ways, and then the reserve's (see Pool).
+enum class Stream : std::uint16_t { host, hot, gc, refresh, second_refresh, cold };
 inline constexpr std::uint32_t kStreams = 6;
 inline constexpr std::uint32_t kCopies = 2;
+
+// The reserve holds promoted pages. A superblock of its fast tier uses only the LSB page of each wordline.
+enum class Tier : std::uint8_t { dense, fast };
+inline constexpr std::uint32_t kTiers = 2;
 
 enum class SystemPage : std::uint8_t { root, bad_blocks, log };
 inline constexpr std::uint32_t kSystemPages = 3;
@@ -46,8 +51,9 @@ struct PoolLayout {
   std::uint32_t superblocks = 0;
   LogicalPage first_page{};
   std::uint32_t logical_pages = 0;
-  std::uint64_t usable_pages = 0;  // collection starts when this many are programmed
-  std::uint32_t host_ways = 1;     // superblocks that the host stream fills in turn
+  std::uint64_t usable_pages = 0;          // collection starts when this many are programmed
+  std::uint32_t host_ways = 1;             // superblocks that the host stream fills in turn
+  std::uint32_t most_open_in_reserve = 0;  // superblocks, whose room comes out of the usable pages
 };
 
 struct Layout {

@@ -49,13 +49,30 @@ PageProgram Media::program(Oob oob, const Placement& placement, Instant start) {
     if (placement.cause == Cause::refresh && !target.from_refresh) {
       state_.allocator.edit(target.id).from_refresh = true;
     }
-    const PageProgram result = append(target, oob, placement.cause, start);
+    PageProgram result = append(target, oob, placement.cause, start);
+    if (state_.allocator.pool(placement.kind).in_fast_tier(target)) {
+      skip_slow_pages(target, oob.step, start, result);
+    }
     if (result.outcome == ProgramOutcome::ok) {
       state_.counters.writes_by_step[raw(oob.step)] += placement.cause == Cause::host ? 1 : 0;
       map(oob.owner, result.page, placement.kind);
       return result;
     }
     start = result.done.value_or(start);
+  }
+}
+
+// Uses up the pages before the next LSB page. A chip that programs whole wordlines needs dummy data for them,
+// which completes `last`. Any other leaves them unprogrammed, which takes no time.
+void Media::skip_slow_pages(Superblock& target, ProgramStep step, Instant start, PageProgram& last) {
+  while (target.state == SuperblockState::open &&
+         geometry_.place_of(target.id, target.programmed).type != 0) {
+    if (geometry_.whole_wordlines) {
+      last.done = append(target, {.step = step}, Cause::promotion, start).done;
+    } else {
+      const Timeline::Pause untimed(flash_.timeline());
+      append(target, {.step = step}, Cause::promotion, start);
+    }
   }
 }
 

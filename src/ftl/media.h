@@ -72,6 +72,7 @@ class Media {
   PageProgram append(Superblock& target, const Oob& oob, Cause cause, Instant start);
   // With pipelining, what a move waits for was started a batch earlier, so the dies need not idle.
   Instant start_of_move(Instant ready) const { return pipelined_ ? state_.calendar.now() : ready; }
+  void skip_slow_pages(Superblock& target, ProgramStep step, Instant start, PageProgram& last);
   void map(LogicalPage page, PhysicalPage home, DataKind kind);
 
   FtlState& state_;

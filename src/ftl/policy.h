@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "ftl/hot_set.h"
+#include "ftl/l2p_map.h"
 #include "ftl/pool.h"
 #include "ftl/reclaim_policy.h"
 #include "nand/ecc.h"
@@ -25,12 +26,40 @@ class GcPolicy {
   virtual SuperblockId choose_victim(const Pool& pool) = 0;
 };
 
+// Where host data lies, and which of it is hot.
+struct DriveView {
+  const Pool& pool;
+  const HotSet& hot;
+  const L2pMap& l2p;
+};
+
+// The part of a placement policy that moves pages because they are read. Every page that it is asked about is
+// mapped. Promoter keeps the moves within promote.budget.
+class PromotionPolicy {
+ public:
+  virtual ~PromotionPolicy() = default;
+
+  // The host has read the page from the flash.
+  virtual void on_read(LogicalPage page) = 0;
+
+  virtual bool wants_to_move(LogicalPage page, const DriveView& drive) = 0;
+
+  // The page is about to move, by this policy's wish or by a collection. Returns a stream of the reserve,
+  // which must be open unless the pool can open one. With none, a collection keeps to its own stream.
+  virtual std::optional<Stream> stream_for_move(LogicalPage page, const DriveView& drive) = 0;
+
+  // A closed superblock that the reserve would rather have than the free ones.
+  virtual std::optional<SuperblockId> superblock_to_free(const Pool& pool) = 0;
+};
+
 class PlacementPolicy {
  public:
   virtual ~PlacementPolicy() = default;
 
-  // Stream::host or Stream::hot.
-  virtual Stream stream_for(LogicalPage page, const HotSet& hot, const Pool& pool) = 0;
+  // A way of the host stream, or Stream::hot.
+  virtual Stream stream_for(LogicalPage page, const DriveView& drive) = 0;
+
+  virtual PromotionPolicy* promotion() { return nullptr; }
 
   // The free superblock that a stream opens next. The least worn is dynamic wear levelling.
   virtual SuperblockId choose_free(Stream /*stream*/, const Pool& pool) {
@@ -42,14 +71,16 @@ struct Move {
   std::uint32_t offset = 0;  // in the victim
   std::uint32_t heat = 0;    // see HotSet::heat
   Stream stream = Stream::refresh;
+  LogicalPage owner{};
 };
 
 class RelocationPolicy {
  public:
   virtual ~RelocationPolicy() = default;
 
-  // Gives the valid pages of a superblock being refreshed their streams, and may reorder them.
-  virtual void arrange(std::span<Move> moves, const Pool& pool) = 0;
+  // Gives the valid pages of a superblock being refreshed their streams, which are not the reserve's, and may
+  // reorder them.
+  virtual void arrange(std::span<Move> moves, const Superblock& victim, const DriveView& drive) = 0;
 };
 
 class PageReader {

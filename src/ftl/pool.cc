@@ -22,13 +22,8 @@ Pool::Pool(const FirmwareContext& context, const PoolLayout& layout,
   rebuild_indexes();
 }
 
-const Superblock* Pool::open_in(Stream stream) const {
-  const SuperblockId id = slots_[slot_of(stream)];
-  return id == kNoSuperblock ? nullptr : &(*this)[id];
-}
-
 Superblock* Pool::destination(Stream stream) {
-  const SuperblockId id = slots_[slot_of(stream)];
+  const SuperblockId id = slots_[raw(stream)];
   return id == kNoSuperblock ? nullptr : &at(id);
 }
 
@@ -44,13 +39,21 @@ Superblock& Pool::open(Stream stream, SuperblockId id, std::uint64_t use_number,
   Superblock& superblock = edit(id);
   free_.erase({superblock.erase_count, id});
   superblock.state = SuperblockState::open;
-  superblock.slot = slot_of(stream);
+  superblock.slot = raw(stream);
   superblock.use_number = use_number;
   superblock.opened_on = today;
   prepare(superblock);
-  slots_[superblock.slot] = id;
+  index_open(superblock);
   in_use_.emplace_hint(in_use_.end(), use_number, id);
   return superblock;
+}
+
+void Pool::index_open(const Superblock& superblock) {
+  slots_[superblock.slot] = superblock.id;
+  if (in_reserve(superblock)) {
+    ++open_in_reserve_;
+    set_aside_ += capacity_ - superblock.programmed;
+  }
 }
 
 void Pool::prepare(Superblock& superblock) const {
@@ -72,7 +75,13 @@ void Pool::add_page(Superblock& superblock, bool valid) {
   ++programs_;
   ++used_pages_;
   mark_pages_changed(superblock.id);
-  if (layout_.host_ways > 1 && superblock.slot == slot_of(Stream::host) &&
+  if (in_reserve(superblock)) {
+    --set_aside_;
+    ++reserve_programs_;
+  }
+  // The hot stream may stand in for the way whose turn it is.
+  if (layout_.host_ways > 1 &&
+      (superblock.slot == raw(host_stream()) || superblock.slot == raw(Stream::hot)) &&
       superblock.programmed % program_unit_ == 0 && ++turn_ == layout_.host_ways) {
     turn_ = 0;
   }
@@ -83,6 +92,10 @@ void Pool::add_page(Superblock& superblock, bool valid) {
 
 void Pool::close(Superblock& superblock) {
   slots_[superblock.slot] = kNoSuperblock;
+  if (in_reserve(superblock)) {
+    --open_in_reserve_;
+    set_aside_ -= capacity_ - superblock.programmed;
+  }
   used_pages_ += capacity_ - superblock.programmed;
   superblock.changed_at = programs_;
   index_closed(edit(superblock.id));
@@ -142,7 +155,7 @@ void Pool::rebuild_indexes() {
   closed_.clear();
   in_use_.clear();
   wear_census_.clear();
-  used_pages_ = valid_pages_ = 0;
+  used_pages_ = valid_pages_ = set_aside_ = open_in_reserve_ = 0;
 
   std::vector<Superblock*> closed;
   for (Superblock& superblock : superblocks_) {
@@ -155,7 +168,7 @@ void Pool::rebuild_indexes() {
     valid_pages_ += superblock.valid;
     programs_ = std::max(programs_, superblock.changed_at);
     if (superblock.state == SuperblockState::open) {
-      slots_[superblock.slot] = superblock.id;
+      index_open(superblock);
       used_pages_ += superblock.programmed;
     } else {
       closed.push_back(&superblock);

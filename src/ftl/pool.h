@@ -27,7 +27,11 @@ class Pool {
   std::uint32_t capacity() const { return capacity_; }  // pages in a superblock
   const std::vector<Superblock>& superblocks() const { return superblocks_; }
   const Superblock& operator[](SuperblockId id) const { return superblocks_[raw(id) - raw(layout_.first)]; }
-  const Superblock* open_in(Stream stream) const;  // null when the stream's next page opens one
+  // Null when the stream's next page opens one.
+  const Superblock* open_in(Stream stream) const {
+    const SuperblockId id = slots_[raw(stream)];
+    return id == kNoSuperblock ? nullptr : &(*this)[id];
+  }
   const ByWear& free() const { return free_; }
   const ByWear& closed() const { return closed_; }
   const std::map<std::uint64_t, SuperblockId>& in_order_of_use() const { return in_use_; }
@@ -43,6 +47,30 @@ class Pool {
   std::uint32_t highest_wear() const { return wear_census_.rbegin()->first; }
   double mean_wear() const;
   std::uint32_t highest_starting_wear() const { return highest_starting_wear_; }
+
+  // The host stream and each tier of the reserve have layout().host_ways ways, which are streams of their
+  // own.
+  static Stream host_stream(std::uint32_t way) {
+    return way == 0 ? Stream::host : static_cast<Stream>(kStreams + way - 1);
+  }
+  Stream host_stream() const { return host_stream(turn_); }  // the way whose turn it is
+  std::uint32_t ordinary_streams() const { return kStreams + layout_.host_ways - 1; }
+  Stream reserve_stream(Tier tier, std::uint32_t way) const {
+    return static_cast<Stream>(ordinary_streams() + raw(tier) * layout_.host_ways + way);
+  }
+  bool in_reserve(const Superblock& superblock) const { return superblock.slot >= ordinary_streams(); }
+  bool in_fast_tier(const Superblock& superblock) const {
+    return superblock.slot >= raw(reserve_stream(Tier::fast, 0));
+  }
+
+  // The layout has a superblock to spare for each ordinary stream, and none for the reserve. So one that
+  // opens there counts as full at once, and may open only if that leaves nothing to collect.
+  bool has_room_for_reserve() const { return committed_pages() + capacity_ <= layout_.usable_pages; }
+  bool can_open_in_reserve() const {
+    return has_room_for_reserve() && open_in_reserve_ < layout_.most_open_in_reserve;
+  }
+  std::uint64_t committed_pages() const { return used_pages_ + set_aside_; }
+  std::uint64_t reserve_programs() const { return reserve_programs_; }  // since the drive was loaded
 
   // Programmed pages, with closed superblocks counted as full.
   std::uint64_t used_pages() const { return used_pages_; }
@@ -68,7 +96,7 @@ class Pool {
 
   // For loading: set the superblocks up, then rebuild the indexes.
   Superblock& for_loading(SuperblockId id) { return at(id); }
-  std::uint32_t slots() const { return kStreams + layout_.host_ways - 1; }
+  std::uint32_t slots() const { return ordinary_streams() + kTiers * layout_.host_ways; }
   void prepare(Superblock& superblock) const;
   void rebuild_indexes();
 
@@ -77,9 +105,7 @@ class Pool {
     return list.empty() ? nullptr : &superblocks_[list.take()];
   }
   Superblock& at(SuperblockId id) { return superblocks_[raw(id) - raw(layout_.first)]; }
-  std::uint32_t slot_of(Stream stream) const {
-    return stream == Stream::host && turn_ > 0 ? kStreams + turn_ - 1 : raw(stream);
-  }
+  void index_open(const Superblock& superblock);
   void close(Superblock& superblock);
   void index_closed(Superblock& superblock);
   void mark_pages_changed(SuperblockId id) { changed_pages_.mark(raw(id) - raw(layout_.first)); }
@@ -101,6 +127,9 @@ class Pool {
   std::uint64_t programs_ = 0;
   std::uint64_t used_pages_ = 0;
   std::uint64_t valid_pages_ = 0;
+  std::uint32_t open_in_reserve_ = 0;
+  std::uint64_t set_aside_ = 0;  // their unprogrammed pages
+  std::uint64_t reserve_programs_ = 0;
   ChangeList<std::uint32_t> changed_;
   ChangeList<std::uint32_t> changed_pages_;
 };

@@ -1,5 +1,5 @@
-// Pages waiting to be rewritten at a finer step. It is only an optimisation, so when it is full a page is
-// left out, and a power-off empties it.
+// Pages waiting to be rewritten at a finer step, or promoted. It is only an optimisation, so when it is full
+// a page is left out, and a power-off empties it.
 #pragma once
 
 #include <cstdint>
@@ -12,12 +12,13 @@ namespace flashfuse {
 
 class RewriteQueue {
  public:
-  explicit RewriteQueue(std::uint32_t size) : size_(size) {}
+  explicit RewriteQueue(std::uint32_t room) : room_(room) {}
 
   bool empty() const { return order_.empty(); }
+  std::uint32_t size() const { return static_cast<std::uint32_t>(order_.size()); }
 
   void offer(LogicalPage page) {
-    if (order_.size() < size_ && members_.insert(page).second) {
+    if (order_.size() < room_ && members_.insert(page).second) {
       order_.push_back(page);
     }
   }
@@ -30,7 +31,7 @@ class RewriteQueue {
   }
 
  private:
-  std::uint32_t size_;
+  std::uint32_t room_;
   std::deque<LogicalPage> order_;
   std::unordered_set<LogicalPage> members_;
 };

@@ -163,6 +163,7 @@ std::string drive_lines(const Json& result) {
   const Json& errors = own.at("errors");
   const Json& programmed = own.at("flash").at("pages_programmed");
   const std::uint64_t padding = programmed.value("padding", std::uint64_t{0});
+  const std::uint64_t promotion = programmed.value("promotion", std::uint64_t{0});
   const Json& upkeep = own.at("maintenance");
   const auto figure = [](const Json& value) {
     return value.is_null() ? "-" : fmt::format("{:.3g}", value.get<double>());
@@ -179,13 +180,15 @@ std::string drive_lines(const Json& result) {
                                         counted(errors.at("retries"), "page read"),
                                         counted(errors.at("uncorrectable_reads"), "read"),
                                         counted(errors.at("lost_pages"), "page"))) +
-         labelled("Writes",
-                  fmt::format(
-                      "amplification {}; pages: {} host, {} GC, {} refresh, {} wear levelling, {} rewrite{}",
-                      figure(own.at("write_amplification")), number(programmed.at("host")),
-                      number(programmed.at("gc")), number(programmed.at("refresh")),
-                      number(programmed.at("wear_leveling")), number(programmed.at("rewrite")),
-                      padding == 0 ? "" : fmt::format(", {} padding", padding))) +
+         labelled(
+             "Writes",
+             fmt::format(
+                 "amplification {}; pages: {} host, {} GC, {} refresh, {} wear levelling, {} rewrite{}{}",
+                 figure(own.at("write_amplification")), number(programmed.at("host")),
+                 number(programmed.at("gc")), number(programmed.at("refresh")),
+                 number(programmed.at("wear_leveling")), number(programmed.at("rewrite")),
+                 padding == 0 ? "" : fmt::format(", {} padding", padding),
+                 promotion == 0 ? "" : fmt::format(", {} promotion", promotion))) +
          labelled(
              "Upkeep",
              fmt::format("{}, {}, {} refreshed, {} erased", counted(upkeep.at("checks"), "check"),

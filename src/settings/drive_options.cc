@@ -94,6 +94,7 @@ std::vector<Assignment> assignments_of(const DriveOptions& options) {
     assignments.insert(assignments.end(), {{"policy.reclaim", "off"},
                                            {"policy.scan", "false"},
                                            {"policy.write_back", "off"},
+                                           {"promote.budget", "0"},
                                            {"array.migrate_at", "0"}});
   }
   std::ranges::transform(options.assignments, std::back_inserter(assignments), parse_assignment);

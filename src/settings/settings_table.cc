@@ -283,6 +283,11 @@ Rows write_rows(Settings& settings) {
        "Requests in each window over which reads are counted to find hot pages"},
       {"hot.reads", count(firmware.hot.reads, 0, kMillion),
        "A page read more often than this in a window is hot in the next"},
+      {"promote.reads", count(firmware.promote.reads, 2, 63),
+       "Recent reads at which `promote` moves a page to a less worn block; at four times as many, to an LSB "
+       "page"},
+      {"promote.budget", number(firmware.promote.budget, 0, 1),
+       "Pages that `promote` may move or leave unused for each page that the host reads"},
       {"write_back.threshold", count(firmware.write_back_threshold, 1, 2048),
        "Error bits at which `after-threshold` writes back"},
       {"program.time_factors", numbers(settings.flash.timing.step_factors, 0.01, 100),

@@ -110,7 +110,7 @@ Json figures_of(const Json& result) {
   const Json& latency = own.at("latency_us");
   const Json& replay = own.at("replay");
   std::uint64_t moves = 0;
-  for (const char* const cause : {"gc", "refresh", "wear_leveling", "rewrite"}) {
+  for (const char* const cause : {"gc", "refresh", "wear_leveling", "rewrite", "promotion"}) {
     moves += own.at("flash").at("pages_programmed").at(cause).get<std::uint64_t>();
   }
   const double requests = replay.at("requests");

@@ -39,6 +39,14 @@ class Mirror {
     EXPECT_THAT(rig_.drive().verify(), IsEmpty());
   }
 
+  void read_a_range_often() {
+    const ByteRange range = random_range();
+    for (int i = 0; i < 20; ++i) {
+      expect_same(range);
+      rig_.idle(std::chrono::milliseconds{20});
+    }
+  }
+
  private:
   // A third of the requests go to a small region, so that some pages are hot.
   ByteRange random_range() {
@@ -100,7 +108,9 @@ const Assignments kEagerFirmware = {"hot.window=32",
                                     "adaptive.level=0.05",
                                     "write_back.threshold=2",
                                     "endurance.max_spread=2",
-                                    "errors.unit=20"};
+                                    "errors.unit=20",
+                                    "promote.reads=2",
+                                    "promote.budget=1"};
 
 std::map<std::string, std::vector<std::string_view>> policy_families(const PolicyTable& table) {
   return {{"placement", table.placement.names()},
@@ -187,6 +197,26 @@ TEST(ByteArray, HoldsWhileBlocksOfPackedPagesFail) {
   EXPECT_GT(mirror.rig().drive().health().bad_blocks.program_failures, 0);
 }
 
+// The reserve's open superblocks are beyond those that the layout allows for.
+TEST(ByteArray, HoldsWhilePagesArePromotedOnAFullDrive) {
+  const Assignments four_ways = {"size=4MiB", "geometry.pages_per_block=6", "geometry.open_superblocks=4"};
+  const Assignments failing = {"endurance.rated_cycles=500", "endurance.failure_rate=0.004",
+                               "geometry.spare_blocks=1"};
+  std::uint64_t seed = 0;
+  for (const Assignments& drive : {four_ways, four_ways + failing, kPacked, kPacked + failing,
+                                   four_ways + Assignments{"geometry.overprovision=0.02"}}) {
+    SCOPED_TRACE(testing::PrintToString(drive));
+    Mirror mirror(
+        kEagerFirmware + drive + Assignments{"policy.placement=promote", "precondition=true", "wear=0..800"},
+        "tlc", ++seed);
+    for (int round = 0; round < 30; ++round) {
+      mirror.read_a_range_often();
+      mirror.run(20, false);
+    }
+    EXPECT_GT(mirror.rig().flash().programmed_for(Cause::promotion), 0);
+  }
+}
+
 class EveryPolicyCombination : public testing::TestWithParam<std::string_view> {};
 
 TEST_P(EveryPolicyCombination, HoldsTheSameBytes) {
@@ -195,6 +225,7 @@ TEST_P(EveryPolicyCombination, HoldsTheSameBytes) {
       {"size=1MiB", "fill=100", "policy.reclaim=" + std::string(GetParam())}};
   auto families = policy_families(table);
   families.erase("reclaim");
+  families.erase("scan");  // on and off in turn, which halves the time
   for (const auto& [family, names] : families) {
     std::vector<Assignments> longer;
     for (const Assignments& combination : combinations) {
@@ -204,11 +235,13 @@ TEST_P(EveryPolicyCombination, HoldsTheSameBytes) {
     }
     combinations = longer;
   }
-  ASSERT_GE(combinations.size(), 900);
+  ASSERT_GE(combinations.size(), 675);
   std::uint64_t seed = 0;
   for (const Assignments& combination : combinations) {
     SCOPED_TRACE(testing::PrintToString(combination));
-    Mirror mirror(kEagerFirmware + combination, "tlc", ++seed);
+    ++seed;
+    Mirror mirror(kEagerFirmware + combination + Assignments{fmt::format("policy.scan={}", seed % 2 == 0)},
+                  "tlc", seed);
     mirror.run(200);
     ASSERT_GT(mirror.rig().flash().erases, 0);
     ASSERT_FALSE(HasFailure());

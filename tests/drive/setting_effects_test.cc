@@ -115,6 +115,7 @@ const std::vector<Change> kChanges = {
     {"scheduler.program_step=5us", kSuspends}, {"scheduler.erase_step=5us", kSuspends},
     {"scheduler.suspend=200us", kSuspends}, {"scheduler.read_step=1us", kSuspends},
     {"scheduler.pipelined_moves=true"}, {"power_cut.mode=capacitors"}, {"power_cut.window=0"},
+    {"promote.reads=63", {"policy.placement=promote"}}, {"promote.budget=0", {"policy.placement=promote"}},
 };
 // clang-format on
 

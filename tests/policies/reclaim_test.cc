@@ -57,8 +57,11 @@ TEST(ReadAttack, LosesNothingAcrossRemountsCrashesAndPowerCuts) {
   }
 }
 
+// Promotion would move the hammered page itself.
+const Assignments kStayingPut = {"wear=1000", "policy.placement=plain"};
+
 TEST(WordlineReclaim, MovesOnlyTheNeighboursOfAHammeredWordline) {
-  Rig rig(kAttackedDrive + Assignments{"wear=1000"}, "tlc-3d", 100);
+  Rig rig(kAttackedDrive + kStayingPut, "tlc-3d", 100);
   const Bytes data = random_bytes(3 * kMiB, 1);
   rig.write({{}, data.size()}, data);
   rig.flush();
@@ -79,9 +82,9 @@ TEST(WordlineReclaim, MovesOnlyTheNeighboursOfAHammeredWordline) {
 }
 
 TEST(WordlineReclaim, MovesAQuarterOfWhatAdaptiveDoesUnderAHammer) {
-  const AttackOutcome wordline = attack_on("tlc-3d", {"wear=1000"}, Attack::one_page);
+  const AttackOutcome wordline = attack_on("tlc-3d", kStayingPut, Attack::one_page);
   const AttackOutcome adaptive =
-      attack_on("tlc-3d", {"wear=1000", "policy.reclaim=adaptive"}, Attack::one_page);
+      attack_on("tlc-3d", kStayingPut + Assignments{"policy.reclaim=adaptive"}, Attack::one_page);
   EXPECT_GT(wordline.moved, 0);
   EXPECT_LT(4 * wordline.moved, adaptive.moved);
 }

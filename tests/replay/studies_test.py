@@ -12,12 +12,13 @@ def study(name, *words):
 
 
 class Studies(Scenario):
-    def test_placement_loops_a_trace_until_reclaim(self):
-        trace = generated(self.scratch, "hammer", "--requests", "20k").rename(self.scratch / "a|<b>")
-        rows = study("placement", trace, "--requests", 2000)
-        effects, moves = (row for row in rows if row[0] == "a&#124;&#60;b&#62;")
-        self.assertGreater(int(effects[1]), 1)
-        self.assertGreaterEqual(int(moves[1].split("/")[0]), 10)
+    def test_placement_reports_what_a_looped_replay_does(self):
+        trace = generated(self.scratch, "zipf", "--requests", "100k", "--span", "64M").rename(self.scratch / "a|<b>")
+        rows = study("placement", trace, "--requests", 2000, "--seeds", 1)
+        _, on_tlc_3d = (row for row in rows if row[0] == "a&#124;&#60;b&#62;")
+        alone = replayed(trace, "--profile", "tlc-3d", "--wear", 1500, "--loops", 3,
+                         "--set", "policy.placement=plain", "--set", "policy.relocation=plain")
+        self.assertEqual(on_tlc_3d[2], f"{alone['errors']['raw_bit_error_rate']:.2e}")
 
     def test_program_cost_reports_what_a_looped_replay_does(self):
         rows = study("program-cost", SAMPLE.parent, "--size", "1G", "--seeds", 1, "--no-premise")

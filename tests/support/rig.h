@@ -24,7 +24,7 @@ inline Assignments operator+(Assignments first, const Assignments& second) {
   return first;
 }
 
-inline const Assignments kUnprotected = {"policy.reclaim=off", "policy.scan=false"};
+inline const Assignments kUnprotected = {"policy.reclaim=off", "policy.scan=false", "promote.budget=0"};
 
 inline Settings settings_with(const Assignments& assignments, const std::string& profile = "tlc") {
   return new_settings({.size = "16MiB", .profile = profile, .assignments = assignments}, policy_table());
