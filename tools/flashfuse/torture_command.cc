@@ -91,7 +91,8 @@ Json run_trials(TortureCommand& command) {
   if (trim(request.work).empty() || trim(request.check).empty()) {
     throw InputError("--work and --check are required; see 'flashfuse torture --help'");
   }
-  if (!command.shard_is_stated && (request.shard = slurm_shard())) {
+  request.shard = command.shard_is_stated ? request.shard : slurm_shard();
+  if (!command.shard_is_stated && request.shard) {
     spdlog::info("in a Slurm job array: this is shard {}/{}", request.shard->number, request.shard->count);
   }
   require_writable_folder(request.keep, request);
