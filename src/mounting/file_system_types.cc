@@ -32,6 +32,8 @@ std::vector<std::string> mkfs_command(std::string_view type) {
             "4096",
             "-m",
             "0",
+            "-O",
+            "^orphan_file",  // Debian 13's default: 2 MiB in which one lost page stops the mount
             "-E",
             fmt::format("nodiscard,assume_storage_prezeroed=1,root_owner={}:{}", ::geteuid(), ::getegid())};
   }

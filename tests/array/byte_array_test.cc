@@ -197,6 +197,25 @@ TEST(ArrayByteArray, HoldsThroughRedistributions) {
   }
 }
 
+TEST(ArrayByteArray, HoldsThroughARedistributionByForecast) {
+  Ordeal ordeal({"array.member_wear=600,400,0,200", "array.chunk=8KiB", "array.background_rate=64KiB",
+                 "array.redistribution=forecast", "array.spread_limit=1e9"},
+                20);
+  // Moving parity pays only under small writes, so the forecast must see those and not the first fill.
+  ArrayRig& rig = ordeal.rig();
+  rig.flush();
+  rig.remount({"array.spread_limit=0"});
+  Bytes page(rig.drive().page_bytes());
+  for (std::uint64_t i = 0; i < rig.pages() && rig.task() == "none"; ++i) {
+    const ByteRange range = rig.range(i * 101 % rig.pages());
+    ASSERT_EQ(rig.read(range, page), IoStatus::ok);
+    ASSERT_EQ(rig.write(range, page), IoStatus::ok);
+  }
+  ordeal.run(600, false);
+  EXPECT_GT(rig.array().counters.bytes_redistributed, 0);
+  EXPECT_TRUE(ordeal.interrupted_tasks.contains("redistribution"));
+}
+
 TEST(ArrayByteArray, HoldsThroughMigrations) {
   for (const std::string layout : {"wele", "diff-raid"}) {
     SCOPED_TRACE(layout);
