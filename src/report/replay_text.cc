@@ -11,8 +11,6 @@
 namespace flashfuse {
 namespace {
 
-constexpr std::size_t kSummaryLabelWidth = 11;
-
 std::string labelled(std::string_view label, std::string_view text) {
   return fmt::format("{:<{}}{}\n", label, kSummaryLabelWidth, text);
 }

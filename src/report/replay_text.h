@@ -7,6 +7,8 @@
 
 namespace flashfuse {
 
+inline constexpr std::size_t kSummaryLabelWidth = 11;
+
 // What the trace holds, and what was assumed in reading it.
 std::string trace_text(const Json& result);
 

@@ -96,9 +96,9 @@ std::string short_blocks_note(const Json& runs) {
     notes.insert(short_blocks_text(run.at("result").at("flashfuse")));
   }
   notes.erase("");
-  std::string text = notes.empty() ? "" : "\n";
+  std::string text;
   for (const std::string& note : notes) {
-    text += fmt::format("Blocks have {}.\n", note);
+    text += fmt::format("{:<{}}{}\n", "Blocks", kSummaryLabelWidth, note);
   }
   return text;
 }
@@ -158,8 +158,8 @@ std::string comparison_text(const Json& comparison) {
           (change.is_null() || change == 0 ? "" : fmt::format(" ({:+.1f}%)", 100 * change.get<double>())));
     }
   }
-  return trace_text(runs.front().at("result")) + "\n" + aligned(rows) + overload_note(runs) +
-         short_blocks_note(runs);
+  return trace_text(runs.front().at("result")) + short_blocks_note(runs) + "\n" + aligned(rows) +
+         overload_note(runs);
 }
 
 std::string comparison_csv(const Json& comparison) {

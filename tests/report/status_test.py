@@ -37,9 +37,11 @@ class Stored(Scenario):
     def test_the_verdict_names_a_disturbed_superblock_before_any_read_fails(self):
         self.drive.create("--size", "16M", "--fill", "50")
         self.assertRegex(summary(self.drive), r"^Healthy: .* reads left")
-        self.drive.inject("disturb", "--offset", "4M", "--reads", "50M")
+        self.drive.inject("disturb", "--offset", "4M", "--reads", "12.77M")
         superblock = self.drive.page_at(4 * MIB)["superblock"]
-        self.assertRegex(summary(self.drive), rf"^At risk: superblock {superblock} .*\n\n"
+        self.assertRegex(summary(self.drive), rf"^At risk: superblock {superblock} ")
+        self.drive.inject("disturb", "--offset", "4M", "--reads", "40M")
+        self.assertRegex(summary(self.drive), r"^Data was lost: 27 pages cannot be read.\n\n"
                                               rf"Most at risk superblock {superblock}: 0 reads left")
 
     def test_the_table_of_blocks_agrees_with_the_json(self):

@@ -40,7 +40,9 @@ bool names_input(const Row& row) { return row[0].is("input") && row[1].is("file"
 bool is_summary(const Row& row) {
   const bool has_label =
       row[0].text.ends_with(':') || row[1].text.ends_with(':') || row[2].text.ends_with(':');
-  return !row[0].plain && (has_label || names_input(row) || row[row.size() - 1].text.ends_with(')'));
+  const bool gives_start = row[0].is("trace") && row[1].is("started");
+  return !row[0].plain &&
+         (has_label || gives_start || names_input(row) || row[row.size() - 1].text.ends_with(')'));
 }
 
 // Of the reads and writes at one stage, since a later one may have merged or split them.
