@@ -65,7 +65,7 @@ constexpr auto kMetrics = std::to_array<Metric>({
     {"injected_armed_faults", "injected.armed", "Injected faults that wait for their request"},
     {"weakest_reads_left", "at_risk.0.reads_left", "Reads until the weakest superblock should lose data"},
     {"checks_total", "maintenance.checks", "Superblocks checked"},
-    {"refreshes_total", "maintenance.refreshes", "Superblocks refreshed"},
+    {"refreshes_total", "maintenance.refreshes", "Refreshes of a superblock or a wordline"},
     {"scans_total", "maintenance.scans", "Scans"},
     {"check_queue_length", "maintenance.check_queue.queued", "Superblocks waiting for a check"},
     {"check_queue_flagged", "maintenance.check_queue.flagged", "Superblocks waiting to join that queue"},

@@ -187,11 +187,10 @@ std::string drive_lines(const Json& result) {
                  number(programmed.at("wear_leveling")), number(programmed.at("rewrite")),
                  padding == 0 ? "" : fmt::format(", {} padding", padding),
                  promotion == 0 ? "" : fmt::format(", {} promotion", promotion))) +
-         labelled(
-             "Upkeep",
-             fmt::format("{}, {}, {} refreshed, {} erased", counted(upkeep.at("checks"), "check"),
-                         counted(upkeep.at("scans"), "scan"), counted(upkeep.at("refreshes"), "superblock"),
-                         counted(own.at("flash").at("erases"), "block")));
+         labelled("Upkeep", fmt::format("{}, {}, {}, {} erased", counted(upkeep.at("checks"), "check"),
+                                        counted(upkeep.at("scans"), "scan"),
+                                        counted(upkeep.at("refreshes"), "refresh job"),
+                                        counted(own.at("flash").at("erases"), "block")));
 }
 
 }  // namespace

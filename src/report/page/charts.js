@@ -138,6 +138,6 @@ function historyRow(drives) {
   const totals = (column) => timeChart(lines((history) => runningTotal(history, column)), countAxis());
   return row(
     card("Raw bit error rate", "Of host reads, before ECC, over powered time", timeChart(lines(errorRates), linearAxis(asRate))),
-    card("Refreshes", "Superblocks moved to protect their data, so far", totals("refreshes")),
+    card("Refreshes", "Superblocks or wordlines moved to protect their data, so far", totals("refreshes")),
     card("Uncorrectable reads", "Host reads that ECC could not correct, so far", totals("uncorrectable_reads")));
 }
