@@ -57,8 +57,8 @@ class Balance final : public RelocationPolicy {
     const Superblock& current = next_superblock(pool, Stream::refresh);
     const bool overflows = pool.capacity() - current.programmed < pages / 2;
     std::vector<Target> targets = {{Stream::refresh, overflows ? &least_worn : &current}};
-    for (std::uint16_t number = 0; number < pool.ordinary_streams(); ++number) {
-      const Stream stream{number};
+    for (std::uint32_t number = 0; number < pool.ordinary_streams(); ++number) {
+      const auto stream = static_cast<Stream>(number);
       if (stream != Stream::refresh && pool.open_in(stream) != nullptr) {
         targets.push_back({stream, pool.open_in(stream)});
       }

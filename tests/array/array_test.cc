@@ -267,7 +267,7 @@ ArrayHealth at_rating(const Assignments& assignments) {
       EXPECT_EQ(rig.write_page(random.below(rig.pages())), IoStatus::ok);
     }
   }
-  const ArrayHealth health = rig.array();
+  ArrayHealth health = rig.array();
   EXPECT_NEAR(
       std::ranges::max(health.members, {}, [](const MemberHealth& member) { return member.health.wear.mean; })
           .health.wear.mean,
