@@ -106,7 +106,7 @@ class Attacker {
   void zipf(std::uint64_t reads) {
     const auto pages = static_cast<double>(rig_.pages());
     for (std::uint64_t i = 0; i < reads; ++i) {
-      const auto rank = static_cast<std::uint64_t>(0.5 * std::pow(2 * pages + 1, random_.unit()) + 0.5);
+      const auto rank = static_cast<std::uint64_t>((std::pow(2 * pages + 1, random_.unit()) + 1) / 2);
       rig_.read_page(derive_seed(target_, rank) % rig_.pages());
     }
   }
