@@ -23,7 +23,7 @@ class WholeBlock {
             kOneBlockWide + Assignments{"size=264MiB", "geometry.pages_per_block=2112"} + assignments,
             "tlc-3d")),
         flash_(plan_layout(settings_.size, settings_.geometry).geometry, settings_.flash, seed) {
-    flash_.preload({}, std::vector<LogicalPage>(kWordlines * kPages), ProgramStep::medium);
+    flash_.preload({}, std::vector<LogicalPage>(std::size_t{kWordlines} * kPages), ProgramStep::medium);
   }
 
   static constexpr std::uint32_t kWordlines = 704;
