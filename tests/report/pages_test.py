@@ -61,7 +61,7 @@ class Pages(Scenario):
         self.drive.create("--size", "1T", "--fill", "0.1")
         self.drive.inject("disturb", "--offset", "0", "--reads", "100M")
         self.show("status", "drive")
-        self.assertIn("At risk", self.text(".verdict"))
+        self.assertIn("Data was lost", self.text(".verdict"))
         self.assertLess(self.page.stat().st_size, 2 << 20)
         cells = self.hover_over_heat_map(2)
         self.assertLessEqual(len(cells), 2048)

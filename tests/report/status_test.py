@@ -12,6 +12,8 @@ from pathlib import Path
 
 from support.scenario import MIB, PAGE, PROGRAM, SOURCE, MountScenario, Scenario, flashfuse, main, run, wait_until
 
+METRICS_OF_A_MOUNT = {"host_disk_late_replies_total", "host_disk_late_seconds_total"}
+
 
 def summary(drive, status=0):
     return flashfuse("status", drive.folder, status=status).stdout
@@ -71,7 +73,7 @@ class Stored(Scenario):
         metrics = self.metrics("drive", status=8)
         named = re.findall(r'^    {"(\w+)", "', (SOURCE / "src/report/prometheus.cc").read_text(), re.MULTILINE)
         self.assertGreater(len(named), 40)
-        self.assertEqual(set(named) - {name.split("{")[0] for name in metrics}, set())
+        self.assertEqual(set(named) - {name.split("{")[0] for name in metrics}, METRICS_OF_A_MOUNT)
         self.assertEqual(metrics['array_degraded{drive="drive"}'], 1)
         self.assertRegex(summary(self.drive, status=8), "^Failing: the array has lost a member")
 
@@ -87,6 +89,10 @@ class Stored(Scenario):
 
 
 class Mounted(MountScenario):
+    def test_a_mount_adds_the_metrics_of_the_hosts_disk(self):
+        text = flashfuse("status", self.drive.mount("--size", "16M").folder, "--prometheus").stdout
+        self.assertLessEqual(METRICS_OF_A_MOUNT, set(re.findall(r"^flashfuse_(\w+)", text, re.MULTILINE)))
+
     def test_the_verdict_tells_of_a_failed_read(self):
         self.drive.mount("--size", "16M", "--fill", "50", "--unprotected")
         self.drive.inject("disturb", "--offset", "0", "--reads", "100M")
