@@ -19,6 +19,8 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
                     -Wno-missing-field-initializers)
 # Fused multiply-add would make the flipped bits depend on the processor.
 add_compile_options(-ffp-contract=off -fno-math-errno)
+# Packing neighbouring fields into one load stalls when they were just stored one by one, as results are.
+add_compile_options(-fno-tree-slp-vectorize)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # g++ 12 reports overlapping copies inside std::string that cannot happen.
   add_compile_options(-Wno-restrict)

@@ -14,8 +14,7 @@ class ChangeList {
 
   void mark(Id id) {
     if (!listed_[static_cast<std::size_t>(id)].yes) {
-      listed_[static_cast<std::size_t>(id)].yes = true;
-      order_.push_back(id);
+      list(id);
     }
   }
 
@@ -33,6 +32,11 @@ class ChangeList {
   struct Listed {
     bool yes = false;
   };
+
+  [[gnu::noinline]] void list(Id id) {
+    listed_[static_cast<std::size_t>(id)].yes = true;
+    order_.push_back(id);
+  }
 
   std::vector<Listed> listed_;
   std::deque<Id> order_;

@@ -4,72 +4,55 @@
 
 #include <cstdint>
 #include <cstring>
-#include <vector>
 
+#include "base/huge_page_pool.h"
 #include "base/prefetch.h"
 
 namespace flashfuse {
 
 class CompactCounters {
  public:
-  explicit CompactCounters(std::uint32_t size) : size_(size) {}
+  CompactCounters(std::uint32_t size, HugePagePool& memory) : size_(size), memory_(&memory) {}
 
   std::uint32_t size() const { return size_; }
 
   std::uint64_t operator[](std::uint32_t index) const {
-    switch (width_) {
-      case 0:
-        return 0;
-      case 2:
-        return load<std::uint16_t>(index);
-      case 4:
-        return load<std::uint32_t>(index);
-      default:
-        return load<std::uint64_t>(index);
+    if (width_ == 2) [[likely]] {
+      return load<std::uint16_t>(index);
     }
+    return width_ == 0 ? 0 : width_ == 4 ? load<std::uint32_t>(index) : load<std::uint64_t>(index);
   }
 
   void add(std::uint32_t index, std::uint64_t amount) {
     const std::uint64_t sum = (*this)[index] + amount;
-    if (sum > largest_) {
-      widen_for(sum);
+    if (width_ == 2 && sum >> 16 == 0) [[likely]] {
+      words_[index] = static_cast<std::uint16_t>(sum);
+    } else {
+      widen_and_set(index, sum);
     }
-    set(index, sum);
   }
 
-  void clear() { *this = CompactCounters(size_); }
+  void clear() { *this = CompactCounters(size_, *memory_); }
 
-  void prefetch(std::uint32_t index) const { prefetch_memory(bytes_.data() + std::size_t{index} * width_); }
+  void prefetch(std::uint32_t index) const {
+    prefetch_memory(words_.get() + std::size_t{index} * width_ / 2);
+  }
 
  private:
   template <class T>
   T load(std::uint32_t index) const {
     T value = 0;
-    std::memcpy(&value, bytes_.data() + index * sizeof value, sizeof value);
+    std::memcpy(&value, &words_[index * sizeof value / 2], sizeof value);
     return value;
   }
 
-  template <class T>
-  void store(std::uint32_t index, T value) {
-    std::memcpy(bytes_.data() + index * sizeof value, &value, sizeof value);
-  }
+  void set(std::uint32_t index, std::uint64_t value);
+  void widen_and_set(std::uint32_t index, std::uint64_t value);
 
-  void set(std::uint32_t index, std::uint64_t value) {
-    if (width_ == 2) {
-      store(index, static_cast<std::uint16_t>(value));
-    } else if (width_ == 4) {
-      store(index, static_cast<std::uint32_t>(value));
-    } else if (width_ == 8) {
-      store(index, value);
-    }
-  }
-
-  void widen_for(std::uint64_t value);
-
-  std::vector<std::uint8_t> bytes_;
-  std::uint64_t largest_ = 0;  // that fits
+  HugePagePool::Array<std::uint16_t> words_;
   std::uint32_t size_;
-  std::uint32_t width_ = 0;
+  std::uint32_t width_ = 0;  // bytes
+  HugePagePool* memory_;
 };
 
 }  // namespace flashfuse

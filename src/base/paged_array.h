@@ -1,12 +1,12 @@
 // A value for each logical page, where stretches that were never set take no memory.
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <cstdint>
-#include <memory>
 #include <vector>
 
 #include "base/address.h"
+#include "base/huge_page_pool.h"
 #include "base/prefetch.h"
 
 namespace flashfuse {
@@ -17,41 +17,47 @@ class PagedArray {
   explicit PagedArray(std::uint32_t size) : stretches_(size / kStretch + 1) {}
 
   T get(LogicalPage page) const {
-    const auto& stretch = stretches_[raw(page) / kStretch];
-    return stretch ? (*stretch)[raw(page) % kStretch] : kUnset;
+    const T* const stretch = stretches_[raw(page) / kStretch];
+    return stretch != nullptr ? stretch[raw(page) % kStretch] : kUnset;
   }
 
   T& operator[](LogicalPage page) {
-    auto& stretch = stretches_[raw(page) / kStretch];
-    if (!stretch) {
-      stretch = std::make_unique<std::array<T, kStretch>>();
-      stretch->fill(kUnset);
+    T*& stretch = stretches_[raw(page) / kStretch];
+    if (stretch == nullptr) {
+      stretch = new_stretch();
     }
-    return (*stretch)[raw(page) % kStretch];
+    return stretch[raw(page) % kStretch];
   }
 
   // The first page in [from, end) that is set, or `end`.
   LogicalPage next_set(LogicalPage from, LogicalPage end) const {
     for (std::uint64_t page = raw(from); page < raw(end);) {
-      const auto& stretch = stretches_[page / kStretch];
-      if (stretch && (*stretch)[page % kStretch] != kUnset) {
+      const T* const stretch = stretches_[page / kStretch];
+      if (stretch != nullptr && stretch[page % kStretch] != kUnset) {
         return LogicalPage{static_cast<std::uint32_t>(page)};
       }
-      page += stretch ? 1 : kStretch - page % kStretch;
+      page += stretch != nullptr ? 1 : kStretch - page % kStretch;
     }
     return end;
   }
 
   void prefetch(LogicalPage page) const {
-    if (const auto& stretch = stretches_[raw(page) / kStretch]) {
-      prefetch_memory(&(*stretch)[raw(page) % kStretch]);
+    if (const T* const stretch = stretches_[raw(page) / kStretch]) {
+      prefetch_memory(&stretch[raw(page) % kStretch]);
     }
   }
 
  private:
   static constexpr std::uint32_t kStretch = 4096;
 
-  std::vector<std::unique_ptr<std::array<T, kStretch>>> stretches_;
+  [[gnu::noinline]] T* new_stretch() {
+    T* const stretch = memory_.make_array<T>(kStretch).release();
+    std::fill_n(stretch, kStretch, kUnset);
+    return stretch;
+  }
+
+  HugePagePool memory_;
+  std::vector<T*> stretches_;
 };
 
 }  // namespace flashfuse

@@ -26,6 +26,11 @@ struct Completion {
   Instant at;  // when the modelled drive answers
 };
 
+struct UpcomingRequest {
+  ByteRange range;
+  bool reads = false;  // or else it writes or trims
+};
+
 class BlockDevice {
  public:
   virtual ~BlockDevice() = default;
@@ -40,8 +45,8 @@ class BlockDevice {
   virtual Completion trim(Instant now, ByteRange range) = 0;
   virtual Completion flush(Instant now) = 0;
 
-  // A hint that changes nothing: these ranges will be asked for soon, in this order. It hides memory latency.
-  virtual void prefetch(std::span<const ByteOffset> /*upcoming*/) const {}
+  // A hint that changes nothing: these requests will come soon, in this order. It hides memory latency.
+  virtual void prefetch(std::span<const UpcomingRequest> /*upcoming*/) const {}
 
   // Does the background work that is due up to `now`, and says when there will be more (or kNever).
   // Requests do this for themselves; call it while the host is idle.

@@ -43,6 +43,17 @@ SuperblockDamage DamageSurvey::of(const Superblock& superblock) const {
   return damage;
 }
 
+std::uint64_t DamageSurvey::least_reads_left(const Superblock& superblock) const {
+  if (flash_.cells(superblock.id).is_uneven()) {
+    return 0;
+  }
+  SuperblockDamage damage;
+  for (std::uint32_t block = 0; block < geometry_.width; ++block) {
+    include(flash_.worst_case(superblock.id, block), damage);
+  }
+  return damage.error_rate > safe_rate_ ? 0 : damage.reads_left.value_or(0);
+}
+
 // A later page is younger, so it can be the worst only if it has taken more disturb than every earlier one of
 // its type.
 void DamageSurvey::look_at_worst_page(const Superblock& superblock, std::uint32_t block,

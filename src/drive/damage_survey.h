@@ -28,6 +28,10 @@ class DamageSurvey {
 
   SuperblockDamage of(const Superblock& superblock) const;
 
+  // Much quicker: no more than the `reads_left` of a superblock that holds data. 0 if it may have a lost
+  // page.
+  std::uint64_t least_reads_left(const Superblock& superblock) const;
+
   // Error bits in the page's worst codeword, and whether they are too many.
   std::uint32_t error_bits(const PageTruth& truth) const;
   bool is_uncorrectable(const PageTruth& truth) const;

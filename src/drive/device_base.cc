@@ -97,7 +97,7 @@ void DeviceBase::checkpoint(Durability durability) {
 }
 
 void DeviceBase::commit_if_due() {
-  if (commits_ && store_.wants_commit()) {
+  if (commits_ && store_.wants_commit(capacity())) {
     commit(Durability::soon);
   }
 }

@@ -92,19 +92,21 @@ bool Drive::peek(LogicalPage page, std::span<std::byte> data) {
 }
 
 // Each step's memory has arrived by the time that the next step needs it.
-void Drive::prefetch(std::span<const ByteOffset> upcoming) const {
-  const L2pMap& l2p = firmware().l2p;
-  for (const ByteOffset offset : upcoming) {
-    if (raw(offset) < capacity()) {
-      l2p.prefetch(io_.page_of(offset));
+void Drive::prefetch(std::span<const UpcomingRequest> upcoming) const {
+  const auto for_each_request = [&](const auto& visit) {
+    for (const auto& [range, reads] : upcoming) {
+      if (range.length > 0 && raw(range.end()) <= capacity()) {
+        visit(io_.page_of(range.offset), io_.page_of(range.offset + (range.length - 1)), reads);
+      }
     }
-  }
-  for (const ByteOffset offset : upcoming) {
-    const PhysicalPage home = raw(offset) < capacity() ? l2p.locate(io_.page_of(offset)) : kUnmapped;
-    if (home != kUnmapped) {
-      flash_.prefetch(home);
-    }
-  }
+  };
+  for_each_request([&](LogicalPage first, LogicalPage last, bool /*reads*/) {
+    firmware().l2p.prefetch(first);
+    firmware().l2p.prefetch(last);
+  });
+  for_each_request([&](LogicalPage first, LogicalPage last, bool reads) {
+    ftl_.data().prefetch(first, raw(last) - raw(first) + 1, reads);
+  });
 }
 
 void Drive::prefill(ByteRange range) {

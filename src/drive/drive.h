@@ -22,7 +22,7 @@ class Drive final : public DeviceBase {
   // Loads the drive from the store, or formats one if the store has none. The store must outlive it.
   Drive(Settings chosen, const PolicyTable& policies, Store& backing, std::uint32_t owner = 0);
 
-  void prefetch(std::span<const ByteOffset> upcoming) const override;
+  void prefetch(std::span<const UpcomingRequest> upcoming) const override;
   Instant advance(Instant now) override;
   void prefill(ByteRange range) override;
   PowerCutReport inject(Instant now, const Injection& injection) override;

@@ -9,15 +9,6 @@ namespace {
 constexpr std::uint32_t kSpareThreshold = 10;  // percent; the usual NVMe value
 constexpr std::size_t kMostAtRisk = 5;
 
-std::vector<SuperblockReport> most_at_risk(std::vector<SuperblockReport> all) {
-  std::erase_if(all, [](const SuperblockReport& report) { return !report.reads_left; });
-  const auto kept = all.begin() + static_cast<std::ptrdiff_t>(std::min(kMostAtRisk, all.size()));
-  std::ranges::partial_sort(all, kept, {}, [](const SuperblockReport& report) {
-    return std::tuple(*report.reads_left, -report.error_rate, report.id);
-  });
-  return {all.begin(), kept};
-}
-
 }  // namespace
 
 GeometryReport DriveReport::geometry_report() const {
@@ -54,7 +45,7 @@ Health DriveReport::health() const {
                                                        : 100 * bad_blocks.spares_left / bad_blocks.spares;
   const std::deque<Event>& events = state_.events.events();
   std::vector<LostPage> lost;
-  std::vector<SuperblockReport> at_risk = most_at_risk(survey(lost));
+  std::vector<SuperblockReport> at_risk = most_at_risk(lost);
   return {.policies = {{"placement", policy.placement},
                        {"reclaim", policy.reclaim},
                        {"relocation", policy.relocation},
@@ -79,36 +70,61 @@ Health DriveReport::health() const {
           .at_risk = std::move(at_risk)};
 }
 
-std::vector<SuperblockReport> DriveReport::survey(std::vector<LostPage>& lost) const {
+SuperblockReport DriveReport::report_of(const Superblock& superblock, std::vector<LostPage>& lost) const {
+  const SuperblockDamage damage = survey_.of(superblock);
+  if (superblock.kind == DataKind::host) {
+    lost.insert(lost.end(), damage.lost.begin(), damage.lost.end());
+  }
+  return {.id = superblock.id,
+          .kind = kDataKindNames[raw(superblock.kind)],
+          .state = kStateNames[raw(superblock.state)],
+          .erase_count = superblock.erase_count,
+          .valid_pages = superblock.valid,
+          .reads = superblock.reads,
+          .error_rate = damage.error_rate,
+          .reads_left = damage.reads_left};
+}
+
+// A mount's requests wait for this, so it looks closely only at the superblocks that could be among the
+// worst. Those include all that have a lost page.
+std::vector<SuperblockReport> DriveReport::most_at_risk(std::vector<LostPage>& lost) const {
+  std::vector<std::pair<std::uint64_t, SuperblockId>> suspects;
+  for (const Pool& pool : state_.allocator.pools()) {
+    for (const auto& [use_number, id] : pool.in_order_of_use()) {
+      if (pool[id].valid > 0) {
+        suspects.emplace_back(survey_.least_reads_left(pool[id]), id);
+      }
+    }
+  }
+  std::ranges::sort(suspects);
+  std::vector<SuperblockReport> worst;
+  for (const auto& [least_reads_left, id] : suspects) {
+    if (worst.size() == kMostAtRisk && least_reads_left > worst.back().reads_left) {
+      break;
+    }
+    worst.push_back(report_of(state_.allocator.superblock(id), lost));
+    std::ranges::sort(worst, {}, [](const SuperblockReport& report) {
+      return std::tuple(report.reads_left, -report.error_rate, report.id);
+    });
+    worst.resize(std::min(worst.size(), kMostAtRisk));
+  }
+  return worst;
+}
+
+std::vector<SuperblockReport> DriveReport::superblocks() const {
+  std::vector<LostPage> lost;
   std::vector<SuperblockReport> reports;
-  reports.reserve(flash_.geometry().superblocks);
   for (const Pool& pool : state_.allocator.pools()) {
     for (const Superblock& superblock : pool.superblocks()) {
-      const SuperblockDamage damage = survey_.of(superblock);
-      reports.push_back({.id = superblock.id,
-                         .kind = kDataKindNames[raw(superblock.kind)],
-                         .state = kStateNames[raw(superblock.state)],
-                         .erase_count = superblock.erase_count,
-                         .valid_pages = superblock.valid,
-                         .reads = superblock.reads,
-                         .error_rate = damage.error_rate,
-                         .reads_left = damage.reads_left});
-      if (superblock.kind == DataKind::host) {
-        lost.insert(lost.end(), damage.lost.begin(), damage.lost.end());
-      }
+      reports.push_back(report_of(superblock, lost));
     }
   }
   return reports;
 }
 
-std::vector<SuperblockReport> DriveReport::superblocks() const {
-  std::vector<LostPage> lost;
-  return survey(lost);
-}
-
 std::vector<LostPage> DriveReport::lost_pages() const {
   std::vector<LostPage> lost;
-  survey(lost);
+  most_at_risk(lost);
   return lost;
 }
 

@@ -23,7 +23,8 @@ class DriveReport {
   std::vector<LostPage> lost_pages() const;  // of the host's
 
  private:
-  std::vector<SuperblockReport> survey(std::vector<LostPage>& lost) const;
+  SuperblockReport report_of(const Superblock& superblock, std::vector<LostPage>& lost) const;
+  std::vector<SuperblockReport> most_at_risk(std::vector<LostPage>& lost) const;
   GeometryReport geometry_report() const;
   std::vector<ByteOffset> neighbours(const Superblock& superblock, const PagePlace& place) const;
 

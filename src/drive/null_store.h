@@ -18,7 +18,7 @@ class NullStore final : public Store, private Records {
   void release_payload(WriteSequence /*sequence*/) override {}
   std::uint64_t live_payloads() const override { return 0; }
   void require_writable() override {}
-  bool wants_commit() const override { return false; }
+  bool wants_commit(std::uint64_t /*capacity*/) const override { return false; }
   void commit(Durability /*durability*/) override {}
 
  private:

@@ -20,7 +20,7 @@ SectorMask sectors_covered(std::uint32_t start, std::uint32_t length) {
 }
 
 SectorMask lost_sectors(const LogicalRead& found) {
-  return found.read.report.uncorrectable ? kAllSectors : found.oob.content.lost;
+  return found.read.report.uncorrectable ? kAllSectors : found.content.lost;
 }
 
 template <class Byte>
@@ -86,11 +86,10 @@ void PageIo::read(ByteRange range, std::span<std::byte> data, Completion& result
 
 void PageIo::deliver(const LogicalRead& found, const Piece& piece, std::span<std::byte> into,
                      PayloadRun& run) {
-  if (found.oob.owner != piece.page) {
-    throw StoreError("logical page {} is mapped to a page that belongs to {}", raw(piece.page),
-                     raw(found.oob.owner));
+  if (const LogicalPage owner = ftl_.data().owner_of(found.home); owner != piece.page) {
+    throw StoreError("logical page {} is mapped to a page that belongs to {}", raw(piece.page), raw(owner));
   }
-  const WriteSequence sequence = found.oob.content.sequence;
+  const WriteSequence sequence = found.content.sequence;
   if (piece.length == page_bytes_ && !found.read.damaged && sequence != WriteSequence::zeros) {
     run.add(sequence, into);
   } else {
@@ -104,11 +103,11 @@ void PageIo::read_internally(LogicalPage page, std::span<std::byte> data, Comple
   result.at = std::max(result.at, found.read.done);
   result.status = lost_sectors(found) != 0 ? status_of_loss_ : IoStatus::ok;
   if (result.status == IoStatus::ok && !data.empty()) {
-    payloads_.get_as_read(found.oob.content.sequence, found.read, data);
+    payloads_.get_as_read(found.content.sequence, found.read, data);
   }
 }
 
-void PageIo::write(ByteRange range, std::span<const std::byte> data, Completion& result) {
+[[gnu::flatten]] void PageIo::write(ByteRange range, std::span<const std::byte> data, Completion& result) {
   const Instant arrival = result.at;
   const bool waiting = ftl_.background().host_is_waiting();
   for (std::uint64_t position = 0; position < range.length && result.status == IoStatus::ok;) {
@@ -141,7 +140,7 @@ PageContent PageIo::merge(const Piece& piece, std::span<const std::byte> bytes, 
   if (!store_.is_persistent()) {
     return {.lost = lost};
   }
-  payloads_.get_as_read(old.oob.content.sequence, old.read, page_);
+  payloads_.get_as_read(old.content.sequence, old.read, page_);
   const std::span<std::byte> replaced = std::span(page_).subspan(piece.start, piece.length);
   if (bytes.empty()) {
     std::ranges::fill(replaced, std::byte{0});

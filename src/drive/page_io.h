@@ -49,7 +49,8 @@ class PageIo {
   Piece piece_at(ByteRange range, std::uint64_t position) const;
   void deliver(const LogicalRead& found, const Piece& piece, std::span<std::byte> into, PayloadRun& run);
   HostWrite prepare_write(const Piece& piece, std::span<const std::byte> bytes, Instant arrival);
-  PageContent merge(const Piece& piece, std::span<const std::byte> bytes, Instant arrival, Instant& ready);
+  [[gnu::noinline]] PageContent merge(const Piece& piece, std::span<const std::byte> bytes, Instant arrival,
+                                      Instant& ready);
   void submit(const HostWrite& write, Completion& result);
 
   Ftl& ftl_;

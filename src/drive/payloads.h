@@ -16,7 +16,7 @@ class Payloads final : public DamageKeeper {
   Payloads(Store& store, const Ecc& ecc, std::uint32_t page_bytes)
       : store_(store), ecc_(ecc), page_(page_bytes) {}
 
-  WriteSequence put(std::span<const std::byte> page);
+  [[gnu::noinline]] WriteSequence put(std::span<const std::byte> page);
   void get(WriteSequence sequence, std::span<std::byte> page);
 
   // The page as a read delivered it, flipped bits and all.

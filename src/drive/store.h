@@ -73,8 +73,8 @@ class Store {
   // Throws while the store cannot take more, as when the host's disk is full. Each call may retry the disk.
   virtual void require_writable() = 0;
 
-  // Enough is staged that the owner should commit at its next consistent point.
-  virtual bool wants_commit() const = 0;
+  // Enough is staged that the owner, a device of that many bytes, should commit at its next consistent point.
+  virtual bool wants_commit(std::uint64_t capacity) const = 0;
 
   // On failure everything stays staged and readable, and a later commit includes it.
   virtual void commit(Durability durability) = 0;

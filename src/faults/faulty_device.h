@@ -39,7 +39,7 @@ class FaultyDevice final : public Device {
   // The rest is the inner device's.
   std::uint64_t capacity() const override { return inner_->capacity(); }
   std::uint32_t page_bytes() const override { return inner_->page_bytes(); }
-  void prefetch(std::span<const ByteOffset> upcoming) const override { inner_->prefetch(upcoming); }
+  void prefetch(std::span<const UpcomingRequest> upcoming) const override { inner_->prefetch(upcoming); }
   Instant advance(Instant now) override { return inner_->advance(after_cut(now)); }
   void power_off(Instant now) override { inner_->power_off(after_cut(now)); }
   void prefill(ByteRange range) override { inner_->prefill(range); }

@@ -37,7 +37,7 @@ class Allocator {
   void load(const Records& records);
 
  private:
-  Superblock& open_next(DataKind kind, Stream stream);
+  [[gnu::noinline]] Superblock& open_next(DataKind kind, Stream stream);
 
   const Layout& layout_;
   PlacementPolicy& placement_;

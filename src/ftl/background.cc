@@ -16,7 +16,7 @@ Instant Background::next_work() const {
   return std::max({std::min(due, data_.padding_due()), calendar.now(), throttle_.resume_at()});
 }
 
-void Background::advance(Instant now) {
+[[gnu::flatten]] void Background::advance(Instant now) {
   for (Instant start = next_work(); start <= now; start = next_work()) {
     move_clock_to(start);
     throttle_.note_work(start, run_next());

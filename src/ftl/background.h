@@ -42,7 +42,7 @@ class Background {
   void lose_power() { throttle_ = {}; }
 
  private:
-  Instant run_next();
+  [[gnu::noinline]] Instant run_next();
   void move_clock_to(Instant now);
 
   const FirmwareContext& context_;

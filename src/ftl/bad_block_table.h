@@ -18,7 +18,7 @@ class BadBlockTable {
         factory_bad_(factory_bad),
         spares_(spare_blocks - std::min(spare_blocks, factory_bad)) {}
 
-  void note_program_failure(SuperblockId id) { note(program_failures_, id, "a program"); }
+  [[gnu::noinline]] void note_program_failure(SuperblockId id) { note(program_failures_, id, "a program"); }
   void note_erase_failure(SuperblockId id) { note(erase_failures_, id, "an erase"); }
 
   std::uint32_t grown() const { return program_failures_ + erase_failures_; }

@@ -23,6 +23,7 @@ class Calendar {
   void start(Instant now, std::uint32_t acceleration) {
     now_ = now;
     acceleration_ = acceleration;
+    reading_ = reading_at(now);
   }
 
   // Returns how far the calendar moved.
@@ -30,8 +31,9 @@ class Calendar {
     if (now <= now_) {
       return {};
     }
-    const CalendarSpan passed = reading_at(now) - reading_at(now_);
+    const CalendarSpan passed = reading_at(now) - reading_;
     now_ = now;
+    reading_ += passed;
     today_ += passed;
     return passed;
   }
@@ -55,6 +57,7 @@ class Calendar {
   }
 
   Instant now_;
+  CalendarSpan reading_{};  // at `now_`
   CalendarTime today_;
   std::uint32_t acceleration_ = 1;
 };

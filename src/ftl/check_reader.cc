@@ -43,8 +43,7 @@ WordlineReading CheckReader::read_wordline(Wordline wordline) {
 }
 
 std::uint32_t CheckReader::read(std::uint32_t offset) {
-  const PageRead page =
-      media_.read_unmonitored(geometry_.page_at(superblock_.id, offset), now_, Tally::always);
+  const PageRead page = media_.read_unmonitored(geometry_.page_at(superblock_.id, offset), now_);
   result_.error_bits = std::max(result_.error_bits, page.report.error_bits);
   result_.uncorrectable = result_.uncorrectable || page.report.uncorrectable;
   done_ = std::max(done_, page.done);

@@ -1,6 +1,7 @@
 #include "ftl/collector.h"
 
 #include <algorithm>
+#include <iterator>
 
 #include "base/units.h"
 #include "ftl/copies.h"
@@ -87,17 +88,14 @@ void Collector::begin(SuperblockId victim, Cause cause) {
   const Stream stream = cause == Cause::refresh         ? Stream::refresh
                         : cause == Cause::wear_leveling ? Stream::cold
                                                         : Stream::gc;
-  const bool arranged = cause == Cause::refresh && kind_ == DataKind::host;
-  std::vector<Move> moves;
-  moves.reserve(source.valid);
-  for (std::uint32_t offset = 0; offset < source.programmed; ++offset) {
-    if (source.is_valid(offset)) {
-      const LogicalPage owner =
-          arranged ? media_.oob(context_.geometry.page_at(victim, offset)).owner : kNoOwner;
-      moves.push_back({offset, arranged ? state_.hot.heat(owner) : 0, stream, owner});
+  std::vector<Move> moves(source.valid, {.stream = stream});
+  auto next = moves.begin();
+  source.for_each_valid([&](std::uint32_t offset) { next++->offset = offset; });
+  if (cause == Cause::refresh && kind_ == DataKind::host) {
+    for (Move& move : moves) {
+      move.owner = media_.oob(context_.geometry.page_at(victim, move.offset)).owner;
+      move.heat = state_.hot.heat(move.owner);
     }
-  }
-  if (arranged) {
     policies_.relocation->arrange(moves, source, state_.view());
   }
   const std::uint32_t gain = std::max(pool_.capacity() - source.valid, 1U);
@@ -136,24 +134,45 @@ std::uint32_t Collector::next_batch_pages() const {
 // All of a batch is read before any is programmed. Otherwise each read would wait for the program before it.
 Instant Collector::move_batch(Instant now) {
   Job& job = *job_;
-  batch_.clear();
-  for (const std::uint32_t pages = next_batch_pages(); job.next < job.moves.size() && batch_.size() < pages;
-       ++job.next) {
-    if (pool_[job.victim].is_valid(job.moves[job.next].offset)) {
-      batch_.push_back(pick_up(job.victim, job.moves[job.next], now));
-    }
+  const Superblock& victim = pool_[job.victim];
+  offsets_.resize(next_batch_pages());
+  streams_.resize(offsets_.size());
+  std::size_t size = 0;
+  auto next = job.moves.begin() + static_cast<std::ptrdiff_t>(job.next);
+  for (; next != job.moves.end() && size < offsets_.size(); ++next) {
+    const Move& move = *next;
+    offsets_[size] = move.offset;
+    streams_[size] = move.stream;
+    size += victim.is_valid(move.offset) ? 1 : 0;
   }
+  job.next = next - job.moves.begin();
+  offsets_.resize(size);
+  pick_up_batch(job.victim, now);
+
   job.done = std::max(job.done, now);
-  for (const Carried& page : batch_) {
-    const Stream stream =
-        promotion_ == nullptr
-            ? page.stream
-            : promotion_->stream_for_move(page.oob.owner, state_.view()).value_or(page.stream);
-    const PageProgram program = media_.program(page.oob, {kind_, stream, job.cause}, page.ready);
-    job.done = std::max(job.done, program.done.value_or(page.ready));
+  // Where a page goes can depend on where the last one went, unless the job alone has chosen.
+  const bool in_runs = kind_ == DataKind::host && promotion_ == nullptr;
+  for (std::size_t first = 0; first < size;) {
+    std::size_t end = first + 1;
+    while (in_runs && end < size && streams_[end] == streams_[first]) {
+      ++end;
+    }
+    const Placement placement{kind_, stream_for(first), job.cause};
+    first += media_.program_run(std::span(batch_).subspan(first, end - first),
+                                {job.victim, std::span(offsets_).subspan(first)}, placement, job.done);
   }
   job.copied += static_cast<std::uint32_t>(batch_.size());
   return job.done;
+}
+
+Stream Collector::stream_for(std::size_t in_batch) {
+  const LogicalPage owner = batch_[in_batch].oob.owner;
+  if (kind_ != DataKind::host) {
+    return stream_of_copy(state_.layout, owner);
+  }
+  return promotion_ == nullptr
+             ? streams_[in_batch]
+             : promotion_->stream_for_move(owner, state_.view()).value_or(streams_[in_batch]);
 }
 
 Instant Collector::refresh_pages(SuperblockId id, std::span<const std::uint32_t> offsets, Instant now) {
@@ -167,30 +186,44 @@ Instant Collector::refresh_pages(SuperblockId id, std::span<const std::uint32_t>
       make_room(now);
     }
   }
-  batch_.clear();
-  for (const std::uint32_t offset : offsets) {
-    if (is_there(offset) && !state_.bad_blocks.read_only()) {
-      batch_.push_back(pick_up(id, {.offset = offset}, now));
-    }
+  offsets_.clear();
+  if (!state_.bad_blocks.read_only()) {
+    std::ranges::copy_if(offsets, std::back_inserter(offsets_), is_there);
   }
+  pick_up_batch(id, now);
   Instant done = now;
-  for (const Carried& page : batch_) {
+  for (const PageWrite& page : batch_) {
+    const Stream stream =
+        kind_ == DataKind::host ? Stream::refresh : stream_of_copy(state_.layout, page.oob.owner);
     done = std::max(
         done,
-        media_.program(page.oob, {kind_, page.stream, Cause::refresh}, page.ready).done.value_or(page.ready));
+        media_.program(page.oob, {kind_, stream, Cause::refresh}, page.ready).done.value_or(page.ready));
   }
   return done;
 }
 
-Collector::Carried Collector::pick_up(SuperblockId id, const Move& move, Instant now) {
-  const PhysicalPage page = context_.geometry.page_at(id, move.offset);
+void Collector::pick_up_batch(SuperblockId id, Instant now) {
+  batch_.resize(offsets_.size());
+  if (!offsets_.empty() && !media_.read_run(id, offsets_, now, batch_)) {
+    std::ranges::transform(offsets_, batch_.begin(), [&](std::uint32_t offset) {
+      return pick_up(context_.geometry.page_at(id, offset), now);
+    });
+  }
+  if (kind_ == DataKind::host) {
+    const ProgramPolicy& program = *policies_.program;
+    for (PageWrite& page : batch_) {
+      state_.l2p.prefetch(page.oob.owner);
+      page.oob.step = program.step_for_move(page.oob.owner, page.oob.step);
+    }
+  }
+}
+
+PageWrite Collector::pick_up(PhysicalPage page, Instant now) {
   Oob oob = media_.oob(page);
-  state_.l2p.prefetch(oob.owner);  // its place in the map changes once the batch is programmed
-  const PageRead read = media_.read_unmonitored(page, now, Tally::when_it_matters);
+  const PageRead read = media_.read_unmonitored(page, now);
   if (kind_ != DataKind::host) {
-    const Instant ready =
-        read.report.uncorrectable ? recover_from_twin(state_, media_, oob.owner, read.done) : read.done;
-    return {oob, stream_of_copy(state_.layout, oob.owner), ready};
+    return {oob,
+            read.report.uncorrectable ? recover_from_twin(state_, media_, oob.owner, read.done) : read.done};
   }
   if (read.damaged) {
     oob.content.sequence = damage_.keep_damage(oob.content.sequence, read);
@@ -199,8 +232,7 @@ Collector::Carried Collector::pick_up(SuperblockId id, const Move& move, Instant
     oob.content.lost = kAllSectors;
     ++state_.counters.pages_lost;
   }
-  oob.step = policies_.program->step_for_move(oob.owner, oob.step);
-  return {oob, move.stream, read.done};
+  return {oob, read.done};
 }
 
 Instant Collector::complete() {

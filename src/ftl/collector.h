@@ -33,6 +33,11 @@ class Collector {
     }
   }
 
+  // How many pages can enter before that has anything to do.
+  std::uint64_t free_room() const {
+    return pool_.layout().usable_pages - std::min(pressure(), pool_.layout().usable_pages);
+  }
+
   bool busy() const { return job_.has_value(); }
 
   // Makes the superblock the next victim. It may finish other work first, and that may erase the superblock.
@@ -67,21 +72,17 @@ class Collector {
     Instant done;
   };
 
-  struct Carried {
-    Oob oob;
-    Stream stream{};
-    Instant ready;
-  };
-
   std::uint64_t pressure() const { return pool_.committed_pages() - (job_ ? job_->copied : 0); }
   bool out_of_room() const { return pressure() >= pool_.layout().usable_pages + pool_.capacity(); }
-  void relieve(Instant now);
+  [[gnu::noinline]] void relieve(Instant now);
   void catch_up(Instant now);
   void level_wear();
   void begin(SuperblockId victim, Cause cause);
   std::uint32_t next_batch_pages() const;
   Instant move_batch(Instant now);
-  Carried pick_up(SuperblockId id, const Move& move, Instant now);
+  void pick_up_batch(SuperblockId id, Instant now);
+  PageWrite pick_up(PhysicalPage page, Instant now);
+  Stream stream_for(std::size_t in_batch);
   Instant complete();
   void report_refresh(const Superblock& victim);
 
@@ -95,7 +96,12 @@ class Collector {
   PromotionPolicy* promotion_;  // null unless it may send pages to the reserve
   std::uint32_t batch_pages_;
   std::optional<Job> job_;
-  std::vector<Carried> batch_;
+
+  // The batch that is being moved.
+  std::vector<std::uint32_t> offsets_;
+  std::vector<Stream> streams_;
+  std::vector<PageWrite> batch_;
+
   std::uint32_t jobs_since_levelling_ = 0;
 };
 

@@ -23,7 +23,7 @@ inline Instant recover_from_twin(FtlState& state, Media& media, LogicalPage lost
   const LogicalPage twin{copy_number(state.layout, lost) == 0 ? raw(lost) + 1 : raw(lost) - 1};
   const PhysicalPage home = state.l2p.locate(twin);
   if (home != kUnmapped) {
-    const PageRead read = media.read_unmonitored(home, start, Tally::when_it_matters);
+    const PageRead read = media.read_unmonitored(home, start);
     if (!read.report.uncorrectable) {
       ++state.counters.metadata_repairs;
       return read.done;

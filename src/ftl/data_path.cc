@@ -35,6 +35,19 @@ DataPath::DataPath(const FirmwareContext& context, FtlState& state, Media& media
       rewrites_(context.config.program.rewrite_queue),
       promoter_(context, state, media, policies, collector) {}
 
+[[gnu::flatten]] void DataPath::prefetch(LogicalPage first, std::uint32_t pages, bool reads) const {
+  for (std::uint32_t done = 0; done < pages;) {
+    const PhysicalPage home = state_.l2p.locate(first + done);
+    // The rest is taken to follow on if its last page does.
+    const std::uint32_t rest = pages - done;
+    const bool follows_on = rest == 1 || state_.l2p.locate(first + (pages - 1)) == home + (rest - 1);
+    if (home != kUnmapped) {
+      media_.prefetch(home, follows_on ? rest : 1, reads);
+    }
+    done += follows_on ? rest : 1;
+  }
+}
+
 inline LogicalRead DataPath::read(LogicalPage page, Instant start, std::uint32_t weight) {
   const PhysicalPage home = state_.l2p.locate(page);
   if (home == kUnmapped) {
@@ -42,14 +55,14 @@ inline LogicalRead DataPath::read(LogicalPage page, Instant start, std::uint32_t
   }
   if (state_.buffer.holds(page, start)) {
     ++state_.counters.buffer_hits;
-    return {{{}, start}, media_.oob(home), ReadSource::buffer};
+    return {{{}, {}, start}, media_.content(home), home, ReadSource::buffer};
   }
-  return {media_.read(home, {start, Priority::host, weight}), media_.oob(home), ReadSource::flash};
+  return {media_.read(home, {start, Priority::host, weight}), media_.content(home), home, ReadSource::flash};
 }
 
-LogicalRead DataPath::read_for_host(LogicalPage page, Instant start) {
-  const LogicalRead found = read(page, start, state_.calendar.acceleration());
-  if (found.source != ReadSource::nowhere && policies_.program->on_read(page, found.oob.step)) {
+[[gnu::flatten]] LogicalRead DataPath::read_for_host(LogicalPage page, Instant start) {
+  LogicalRead found = read(page, start, state_.calendar.acceleration());
+  if (found.source != ReadSource::nowhere && policies_.program->on_read(page, media_.step(found.home))) {
     rewrites_.offer(page);
   }
   if (found.source != ReadSource::flash) {
@@ -58,7 +71,7 @@ LogicalRead DataPath::read_for_host(LogicalPage page, Instant start) {
   promoter_.on_read(page);
   ++state_.counters.reads_by_cost[std::min(found.read.report.retries, 2U)];
   if (!found.read.damaged) {
-    Rereader again(media_, state_.l2p.locate(page), found.read.done);
+    Rereader again(media_, found.home, found.read.done);
     if (policies_.write_back->wants_write_back(found.read.report, again)) {
       write_backs_.emplace_back(page, again.done());
     }
@@ -75,7 +88,7 @@ Instant DataPath::admit_write(Instant arrival) {
   return std::max(arrival, state_.buffer.next_slot());
 }
 
-std::optional<LogicalWrite> DataPath::write(const HostWrite& write) {
+[[gnu::flatten]] std::optional<LogicalWrite> DataPath::write(const HostWrite& write) {
   // A write that was accepted completes even if making room uses up the last spare, so that an array can ask
   // first.
   if (state_.bad_blocks.read_only()) {
@@ -84,6 +97,7 @@ std::optional<LogicalWrite> DataPath::write(const HostWrite& write) {
   collector_.make_room(now());
   const ProgramStep step = policies_.program->step_for_write(write.page, write.waiting);
   const StaleCopy replaced = copy_of(write.page);
+  state_.buffer.forget_before(now());
   const PageProgram program = place({write.page, write.content, step}, Cause::host, write.ready);
   return LogicalWrite{state_.buffer.enter(write.page, write.entered,
                                           context_.geometry.superblock_of(program.page), program.done),
@@ -101,7 +115,7 @@ StaleCopy DataPath::copy_of(LogicalPage page) const {
     return {};
   }
   return {home, state_.allocator.superblock(context_.geometry.superblock_of(home)).use_number,
-          media_.oob(home).content.sequence};
+          media_.content(home).sequence};
 }
 
 StaleCopy DataPath::trim(LogicalPage page) { return revert(page, {}); }
@@ -168,7 +182,7 @@ Instant DataPath::run_rewrite() {
   if (home == kUnmapped) {
     return now();
   }
-  const ProgramStep step = media_.oob(home).step;
+  const ProgramStep step = media_.step(home);
   if (policies_.program->step_for_move(page, step) >= step) {
     return now();
   }

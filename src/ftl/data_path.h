@@ -18,7 +18,8 @@ enum class ReadSource : std::uint8_t { nowhere, buffer, flash };
 // An unwritten or trimmed page comes from nowhere, as zeros.
 struct LogicalRead {
   PageRead read;
-  Oob oob;
+  PageContent content;
+  PhysicalPage home = kUnmapped;
   ReadSource source = ReadSource::nowhere;
 };
 
@@ -48,12 +49,17 @@ class DataPath {
   DataPath(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
            Collector& collector);
 
+  // Starts loading what a read or a write of these pages will need, beyond their part of the L2P map.
+  void prefetch(LogicalPage first, std::uint32_t pages, bool reads) const;
+
   void note_host_read(LogicalPage first, std::uint32_t pages) {
     state_.hot.note_read(first, pages);
     promoter_.begin_read();
   }
   LogicalRead read_for_host(LogicalPage page, Instant start);
   LogicalRead read_for_merge(LogicalPage page, Instant start);  // not a host read: no policy hears of it
+
+  LogicalPage owner_of(PhysicalPage home) const { return media_.oob(home).owner; }
 
   // When a page that arrives then gets its slot in the write buffer.
   Instant admit_write(Instant arrival);

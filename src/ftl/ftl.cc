@@ -1,7 +1,6 @@
 #include "ftl/ftl.h"
 
 #include "ftl/firmware_records.h"
-#include "ftl/steady_state.h"
 
 namespace flashfuse {
 namespace {
@@ -29,7 +28,8 @@ Ftl::Ftl(const FirmwareConfig& config, const Layout& layout, const PolicyTable& 
       metadata_(state_, media_, collectors_),
       maintenance_(context_, state_, media_, *policies_.reclaim, collectors_),
       data_(context_, state_, media_, policies_, collectors_[raw(DataKind::host)]),
-      background_(context_, state_, flash, data_, maintenance_, metadata_) {
+      background_(context_, state_, flash, data_, maintenance_, metadata_),
+      filler_(state_, media_, collectors_[raw(DataKind::host)]) {
   set_temperature(flash.temperature());
 }
 
@@ -73,29 +73,14 @@ void Ftl::lose_power() {
 
 void Ftl::fill(LogicalPage first, LogicalPage end) {
   const Timeline::Pause untimed(flash_.timeline());
-  const Instant now = state_.calendar.now();
   const FlashCounters counted = state_.counters;
-  const ProgramStep step = policies_.program->step_for_fill();
-  for (LogicalPage page = first; page < end; page = page + 1) {
-    if (state_.l2p.locate(page) == kUnmapped) {
-      collectors_[raw(DataKind::host)].make_room(now);
-      if (!state_.bad_blocks.read_only()) {
-        // Not by the placement policy, so that every policy starts from the same drive.
-        const Stream stream = state_.allocator.pool(DataKind::host).host_stream();
-        media_.program({.owner = page, .step = step}, {.stream = stream}, now);
-      }
-    }
-  }
-  metadata_.catch_up(now);
+  filler_.fill(first, end, policies_.program->step_for_fill());
+  metadata_.catch_up(state_.calendar.now());
   state_.counters = counted;
 }
 
 void Ftl::precondition(LogicalPage end, std::uint64_t seed) {
-  const Pool& pool = state_.allocator.pool(DataKind::host);
-  SteadyState plan({raw(end), pool.layout().usable_pages, pool.capacity()}, seed);
-  for (std::vector<LogicalPage> owners; plan.next_superblock(owners);) {
-    media_.preload(owners, policies_.program->step_for_fill());
-  }
+  filler_.preload_steady_state(end, seed, policies_.program->step_for_fill());
   fill({}, end);
 }
 

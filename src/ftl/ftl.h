@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "ftl/background.h"
+#include "ftl/filler.h"
 
 namespace flashfuse {
 
@@ -20,6 +21,7 @@ class Ftl {
   Ftl& operator=(const Ftl&) = delete;
 
   DataPath& data() { return data_; }
+  const DataPath& data() const { return data_; }
   Background& background() { return background_; }
   const FtlState& state() const { return state_; }
 
@@ -54,6 +56,7 @@ class Ftl {
   Maintenance maintenance_;
   DataPath data_;
   Background background_;
+  Filler filler_;
 };
 
 }  // namespace flashfuse

@@ -22,7 +22,8 @@ class L2pMap {
       : map_(layout.logical_pages()),
         stale_tables_(layout.pool(DataKind::tables).logical_pages / kCopies),
         host_end_(LogicalPage{layout.pool(DataKind::host).logical_pages}),
-        entries_per_table_(layout.entries_per_table_page()) {}
+        entries_per_table_(layout.entries_per_table_page()),
+        table_shift_(std::countr_zero(entries_per_table_)) {}
 
   PhysicalPage locate(LogicalPage page) const { return map_.get(page); }
   LogicalPage next_mapped(LogicalPage from, LogicalPage end) const { return map_.next_set(from, end); }
@@ -31,10 +32,21 @@ class L2pMap {
   // Returns the page's old home. Either may be kUnmapped.
   PhysicalPage update(LogicalPage page, PhysicalPage home) {
     if (page < host_end_) {
-      stale_tables_.mark(raw(page) >> std::countr_zero(entries_per_table_));
+      stale_tables_.mark(raw(page) >> table_shift_);
       ++unsaved_updates_;
     }
     return std::exchange(map_[page], home);
+  }
+
+  // The same for host pages that have gone to consecutive homes. `owner_of` gives each by its position.
+  template <class OwnerOf>
+  void update_run(PhysicalPage first, std::uint32_t count, const OwnerOf& owner_of) {
+    for (std::uint32_t i = 0; i < count; ++i) {
+      const LogicalPage page = owner_of(i);
+      stale_tables_.mark(raw(page) >> table_shift_);
+      map_[page] = first + i;
+    }
+    unsaved_updates_ += count;
   }
 
   // For loading: the tables on the flash already have this entry.
@@ -55,6 +67,7 @@ class L2pMap {
   ChangeList<std::uint32_t> stale_tables_;
   LogicalPage host_end_;
   std::uint32_t entries_per_table_;
+  int table_shift_;
   std::uint64_t unsaved_updates_ = 0;
 };
 

@@ -16,8 +16,12 @@ SuperblockId most_urgent_refresh(const FtlState& state) {
 }
 
 Collector* Maintenance::busy_collector() const {
-  const auto busy = std::ranges::find_if(collectors_, &Collector::busy);
-  return busy == collectors_.end() ? nullptr : &*busy;
+  for (Collector& collector : collectors_) {
+    if (collector.busy()) {
+      return &collector;
+    }
+  }
+  return nullptr;
 }
 
 CalendarTime Maintenance::next_due() const {

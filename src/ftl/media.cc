@@ -19,10 +19,39 @@ void Media::disturb(PhysicalPage page, std::uint64_t reads) {
   state_.monitor.on_read(add_reads(page, wordline, reads), wordline, {});
 }
 
+[[gnu::flatten]] bool Media::read_run(SuperblockId id, std::span<const std::uint32_t> offsets, Instant start,
+                                      std::span<PageWrite> pages) {
+  const std::uint64_t reads_before = flash_.cells(id).reads();
+  senses_.resize(offsets.size());
+  if (!flash_.read_run(id, offsets, start, senses_, pages)) {
+    return false;
+  }
+  state_.counters.pages_read += offsets.size();
+  Superblock& source = state_.allocator.edit(id);
+  if (const std::uint64_t senses = flash_.cells(id).reads() - reads_before;
+      state_.monitor.counts_alike(source, senses)) {
+    state_.monitor.count(source, {}, senses);
+  } else {
+    for (const PageSense& sense : senses_) {
+      state_.monitor.count(source, {sense.block, sense.wordline}, sense.senses);
+    }
+  }
+  return true;
+}
+
+inline void Media::count_programs(Cause cause, std::uint32_t pages) {
+  state_.counters.programmed[raw(cause)] += pages;
+  for (; pages > 0 && parity_per_page_ > 0; --pages) {
+    for (parity_owed_ += parity_per_page_; parity_owed_ >= 1; --parity_owed_) {
+      ++state_.counters.programmed[raw(Cause::metadata)];
+    }
+  }
+}
+
 inline PageProgram Media::append(Superblock& target, const Oob& oob, Cause cause, Instant start) {
-  const PageProgram result = flash_.program(target.id, oob, start);
+  PageProgram result = flash_.program(target.id, oob, start);
   const bool succeeded = result.outcome == ProgramOutcome::ok;
-  state_.allocator.pool(target.kind).add_page(target, succeeded && oob.owner != kNoOwner);
+  state_.allocator.pool(target.kind).add_pages(target, 1, succeeded && oob.owner != kNoOwner);
   if (result.done) {
     state_.buffer.on_programmed(target.id, *result.done);
   }
@@ -31,35 +60,77 @@ inline PageProgram Media::append(Superblock& target, const Oob& oob, Cause cause
   } else if (succeeded && target.kind != DataKind::host) {
     ++state_.counters.programmed[raw(Cause::metadata)];
   } else if (succeeded) {
-    ++state_.counters.programmed[raw(cause)];
-    for (parity_owed_ += parity_per_page_; parity_owed_ >= 1; --parity_owed_) {
-      ++state_.counters.programmed[raw(Cause::metadata)];
-    }
+    count_programs(cause, 1);
   }
   return result;
 }
 
-PageProgram Media::program(Oob oob, const Placement& placement, Instant start) {
+inline Superblock& Media::destination(const Placement& placement) {
+  Superblock& target = state_.allocator.destination(placement.kind, placement.stream);
+  if (placement.cause == Cause::refresh && !target.from_refresh) {
+    state_.allocator.edit(target.id).from_refresh = true;
+  }
+  return target;
+}
+
+[[gnu::flatten]] PageProgram Media::try_program(const Oob& oob, const Placement& placement, Instant start) {
+  Superblock& target = destination(placement);
+  const ProgramStep step = limits_step_ ? std::min(oob.step, target.coarsest_step) : oob.step;
+  PageProgram result =
+      append(target, {oob.owner, {oob.content.sequence, oob.content.lost}, step}, placement.cause, start);
+  if (state_.allocator.pool(placement.kind).in_fast_tier(target)) {
+    skip_slow_pages(target, step, start, result);
+  }
+  if (result.outcome == ProgramOutcome::ok) {
+    state_.counters.writes_by_step[raw(step)] += placement.cause == Cause::host ? 1 : 0;
+    map(oob.owner, result.page, placement.kind);
+  }
+  return result;
+}
+
+PageProgram Media::program(const Oob& oob, const Placement& placement, Instant start) {
   start = placement.cause == Cause::host ? start : start_of_move(start);
-  for (;;) {
-    Superblock& target = state_.allocator.destination(placement.kind, placement.stream);
+  PageProgram result = try_program(oob, placement, start);
+  for (Oob again = oob; result.outcome != ProgramOutcome::ok;) {
     if (limits_step_) {
-      oob.step = std::min(oob.step, target.coarsest_step);
-    }
-    if (placement.cause == Cause::refresh && !target.from_refresh) {
-      state_.allocator.edit(target.id).from_refresh = true;
-    }
-    PageProgram result = append(target, oob, placement.cause, start);
-    if (state_.allocator.pool(placement.kind).in_fast_tier(target)) {
-      skip_slow_pages(target, oob.step, start, result);
-    }
-    if (result.outcome == ProgramOutcome::ok) {
-      state_.counters.writes_by_step[raw(oob.step)] += placement.cause == Cause::host ? 1 : 0;
-      map(oob.owner, result.page, placement.kind);
-      return result;
+      again.step = std::min(again.step,
+                            state_.allocator.superblock(geometry_.superblock_of(result.page)).coarsest_step);
     }
     start = result.done.value_or(start);
+    result = try_program(again, placement, start);
   }
+  return result;
+}
+
+[[gnu::flatten]] std::uint32_t Media::program_run(std::span<PageWrite> pages, const OldHomes& old,
+                                                  const Placement& placement, Instant& done) {
+  Pool& pool = state_.allocator.pool(placement.kind);
+  Superblock& target = destination(placement);
+  if (pages.size() == 1 || placement.kind != DataKind::host || pool.in_reserve(target) ||
+      !flash_.takes_run(target.id)) {
+    const PageWrite& page = pages.front();
+    done = std::max(done, program(page.oob, placement, page.ready).done.value_or(page.ready));
+    return 1;
+  }
+  const auto count =
+      static_cast<std::uint32_t>(std::min<std::size_t>(pages.size(), pool.capacity() - target.programmed));
+  for (PageWrite& page : pages.first(limits_step_ ? count : 0)) {
+    page.oob.step = std::min(page.oob.step, target.coarsest_step);
+  }
+  const bool starts_now = pipelined_ && placement.cause != Cause::host;
+  const RunProgram run = flash_.program_run(target.id, pages.first(count),
+                                            starts_now ? std::optional(state_.calendar.now()) : std::nullopt);
+  pool.add_pages(target, count, true);
+  if (run.first_unit_done != kNever) {
+    state_.buffer.on_programmed(target.id, run.first_unit_done);
+  }
+  count_programs(placement.cause, count);
+  state_.l2p.update_run(run.first, count, [&](std::uint32_t i) { return pages[i].oob.owner; });
+  if (!old.offsets.empty()) {
+    pool.invalidate_collected(old.superblock, old.offsets.first(count));
+  }
+  done = std::max(done, run.done);
+  return count;
 }
 
 // Uses up the pages before the next LSB page. A chip that programs whole wordlines needs dummy data for them,
@@ -90,7 +161,7 @@ void Media::pad(SuperblockId id, Instant start) {
   }
 }
 
-void Media::preload(std::span<const LogicalPage> owners, ProgramStep step) {
+[[gnu::flatten]] void Media::preload(std::span<const LogicalPage> owners, ProgramStep step) {
   constexpr std::uint32_t kLookAhead = 32;
   Pool& pool = state_.allocator.pool(DataKind::host);
   Superblock& target = state_.allocator.destination(DataKind::host, Stream::gc);
@@ -102,7 +173,7 @@ void Media::preload(std::span<const LogicalPage> owners, ProgramStep step) {
     if (offset + kLookAhead < owners.size() && owners[offset + kLookAhead] != kNoOwner) {
       state_.l2p.prefetch(owners[offset + kLookAhead]);
     }
-    pool.add_page(target, owners[offset] != kNoOwner);
+    pool.add_pages(target, 1, owners[offset] != kNoOwner);
     if (owners[offset] != kNoOwner) {
       state_.l2p.update(owners[offset], geometry_.page_at(target.id, offset));
     }

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "ftl/ftl_state.h"
 #include "nand/flash.h"
@@ -14,6 +15,12 @@ struct Placement {
   DataKind kind = DataKind::host;
   Stream stream = Stream::host;
   Cause cause = Cause::host;
+};
+
+// Where the pages of a run are now: in a superblock that is being collected, or with no offsets, nowhere.
+struct OldHomes {
+  SuperblockId superblock{};
+  std::span<const std::uint32_t> offsets;
 };
 
 class Media {
@@ -30,19 +37,43 @@ class Media {
   }
 
   // For checks and moves, which act on the result themselves.
-  PageRead read_unmonitored(PhysicalPage page, Instant start, Tally tally) {
-    PageRead result = flash_.read(page, {.start = start, .tally = tally});
+  PageRead read_unmonitored(PhysicalPage page, Instant start) {
+    PageRead result = flash_.read(page, {start});
     count_read(page, result, 1);
     return result;
   }
 
+  // For a move: see Flash::read_run.
+  bool read_run(SuperblockId id, std::span<const std::uint32_t> offsets, Instant start,
+                std::span<PageWrite> pages);
+
   Oob oob(PhysicalPage page) const { return flash_.oob(page); }
+  PageContent content(PhysicalPage page) const { return flash_.content(page); }
+  ProgramStep step(PhysicalPage page) const { return flash_.step(page); }
+
+  // Starts loading what it takes to read these pages, or else to replace them.
+  void prefetch(PhysicalPage first, std::uint32_t count, bool reads) const {
+    const Superblock& superblock = state_.allocator.pool(DataKind::host)[geometry_.superblock_of(first)];
+    if (reads) {
+      flash_.prefetch_read(first, count);
+      const std::uint32_t part = state_.monitor.part_of(geometry_.place_of(first).block);
+      prefetch_memory(&superblock.counters[part]);
+    } else {
+      flash_.prefetch_content(first);
+      prefetch_memory(&superblock.valid_bits[geometry_.offset_of(first) / 64]);
+    }
+  }
 
   // The stress and the count of reads that the firmware had no chance to react to.
   void disturb(PhysicalPage page, std::uint64_t reads);
 
   // Programs the owner's new home and invalidates its old one. The pool's collector must have made room.
-  PageProgram program(Oob oob, const Placement& placement, Instant start);
+  [[gnu::noinline]] PageProgram program(const Oob& oob, const Placement& placement, Instant start);
+
+  // The same for the first of `pages`, and for as many more as can go with it. Returns how many it took, and
+  // moves `done` up to the end of their work.
+  std::uint32_t program_run(std::span<PageWrite> pages, const OldHomes& old, const Placement& placement,
+                            Instant& done);
 
   // Fills the rest of an open superblock's last program unit with dummy pages, so that it is programmed.
   void pad(SuperblockId id, Instant start);
@@ -69,10 +100,14 @@ class Media {
     return read_from;
   }
 
+  Superblock& destination(const Placement& placement);
+  PageProgram try_program(const Oob& oob, const Placement& placement, Instant start);
+  void count_programs(Cause cause, std::uint32_t pages);
   PageProgram append(Superblock& target, const Oob& oob, Cause cause, Instant start);
   // With pipelining, what a move waits for was started a batch earlier, so the dies need not idle.
   Instant start_of_move(Instant ready) const { return pipelined_ ? state_.calendar.now() : ready; }
-  void skip_slow_pages(Superblock& target, ProgramStep step, Instant start, PageProgram& last);
+  [[gnu::noinline]] void skip_slow_pages(Superblock& target, ProgramStep step, Instant start,
+                                         PageProgram& last);
   void map(LogicalPage page, PhysicalPage home, DataKind kind);
 
   FtlState& state_;
@@ -82,6 +117,7 @@ class Media {
   bool pipelined_;
   double parity_per_page_;
   double parity_owed_ = 0;  // pages
+  std::vector<PageSense> senses_;
 };
 
 }  // namespace flashfuse

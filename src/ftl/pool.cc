@@ -22,11 +22,6 @@ Pool::Pool(const FirmwareContext& context, const PoolLayout& layout,
   rebuild_indexes();
 }
 
-Superblock* Pool::destination(Stream stream) {
-  const SuperblockId id = slots_[raw(stream)];
-  return id == kNoSuperblock ? nullptr : &at(id);
-}
-
 double Pool::mean_wear() const {
   std::uint64_t erases = 0;
   for (const auto& [erase_count, superblocks] : wear_census_) {
@@ -65,19 +60,23 @@ void Pool::prepare(Superblock& superblock) const {
       context_.datasheet.coarsest_safe_step(superblock.predicted, context_.config.program.retention);
 }
 
-void Pool::add_page(Superblock& superblock, bool valid) {
-  const std::uint32_t offset = superblock.programmed++;
+void Pool::add_pages(Superblock& superblock, std::uint32_t count, bool valid) {
+  const std::uint32_t end = superblock.programmed + count;
   if (valid) {
-    superblock.valid_bits[offset / 64] |= std::uint64_t{1} << (offset % 64);
-    ++superblock.valid;
-    ++valid_pages_;
+    for (std::uint32_t offset = superblock.programmed; offset < end; offset = (offset | 63) + 1) {
+      const std::uint32_t bits = std::min(end - offset, 64U);
+      superblock.valid_bits[offset / 64] |= ~std::uint64_t{0} >> (64 - bits) << (offset % 64);
+    }
+    superblock.valid += count;
+    valid_pages_ += count;
   }
-  ++programs_;
-  ++used_pages_;
+  superblock.programmed = end;
+  programs_ += count;
+  used_pages_ += count;
   mark_pages_changed(superblock.id);
   if (in_reserve(superblock)) {
-    --set_aside_;
-    ++reserve_programs_;
+    set_aside_ -= count;
+    reserve_programs_ += count;
   }
   // The hot stream may stand in for the way whose turn it is.
   if (layout_.host_ways > 1 &&
@@ -131,6 +130,23 @@ void Pool::begin_collecting(SuperblockId id) {
   victims_.remove(superblock);
   closed_.erase({superblock.erase_count, id});
   superblock.state = SuperblockState::collecting;
+}
+
+void Pool::invalidate_collected(SuperblockId id, std::span<const std::uint32_t> offsets) {
+  Superblock& superblock = at(id);
+  std::uint32_t word = offsets.front() / 64;
+  std::uint64_t bits = 0;
+  for (const std::uint32_t offset : offsets) {
+    if (offset / 64 != word) {
+      superblock.valid_bits[std::exchange(word, offset / 64)] ^= std::exchange(bits, 0);
+    }
+    bits |= std::uint64_t{1} << (offset % 64);
+  }
+  superblock.valid_bits[word] ^= bits;
+  superblock.valid -= static_cast<std::uint32_t>(offsets.size());
+  valid_pages_ -= offsets.size();
+  superblock.changed_at = programs_;
+  mark_pages_changed(id);
 }
 
 void Pool::abandon_collecting(SuperblockId id) { index_closed(at(id)); }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <map>
 #include <set>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -78,10 +79,15 @@ class Pool {
 
   // The life of a superblock, in order.
   Superblock& open(Stream stream, SuperblockId id, std::uint64_t use_number, CalendarTime today);
-  Superblock* destination(Stream stream);
-  void add_page(Superblock& superblock, bool valid);                  // closes it when that was its last
+  Superblock* destination(Stream stream) {
+    const SuperblockId id = slots_[raw(stream)];
+    return id == kNoSuperblock ? nullptr : &at(id);
+  }
+  // Closes it after its last page. A way of the host stream takes no more than the rest of its turn.
+  void add_pages(Superblock& superblock, std::uint32_t count, bool valid);
   void set_valid(SuperblockId id, std::uint32_t offset, bool valid);  // it must be a change
   void begin_collecting(SuperblockId id);                             // open or closed
+  void invalidate_collected(SuperblockId id, std::span<const std::uint32_t> offsets);
   void abandon_collecting(SuperblockId id);
   void release(SuperblockId id);  // after its erase
 
@@ -106,7 +112,7 @@ class Pool {
   }
   Superblock& at(SuperblockId id) { return superblocks_[raw(id) - raw(layout_.first)]; }
   void index_open(const Superblock& superblock);
-  void close(Superblock& superblock);
+  [[gnu::noinline]] void close(Superblock& superblock);
   void index_closed(Superblock& superblock);
   void mark_pages_changed(SuperblockId id) { changed_pages_.mark(raw(id) - raw(layout_.first)); }
 

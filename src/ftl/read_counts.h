@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "base/address.h"
+#include "base/prefetch.h"
 #include "base/random.h"
 
 namespace flashfuse {
@@ -22,6 +23,7 @@ class ReadCounts {
   std::uint32_t of(LogicalPage page) const { return std::min(counts_[first(page)], counts_[second(page)]); }
 
   void add(LogicalPage page) {
+    prefetch_memory(counts_.data() + second(page + 1));
     const auto count = static_cast<std::uint8_t>(std::min(of(page) + 1, kHighest));
     for (const std::size_t index : {first(page), second(page)}) {
       counts_[index] = std::max(counts_[index], count);

@@ -42,6 +42,11 @@ class ReclaimMonitor {
     }
   }
 
+  // True if `count` would do the same for that many reads wherever in the superblock they were.
+  bool counts_alike(const Superblock& superblock, std::uint64_t reads) const {
+    return parts_ == 1 && superblock.counters.front().reads + reads <= lists_from_;
+  }
+
   // After a read has been counted. Not for the reads of a check or a move, which must not feed themselves.
   void on_read(Superblock& superblock, Wordline wordline, const EccReport& report) {
     const std::uint32_t part = part_of(wordline.block);
@@ -82,9 +87,10 @@ class ReclaimMonitor {
   void cancel_recheck(SuperblockId id);
 
  private:
-  void on_errors(const Superblock& superblock, Wordline wordline, const CheckResult& result);
+  [[gnu::noinline]] void on_errors(const Superblock& superblock, Wordline wordline,
+                                   const CheckResult& result);
   void queue_check(SuperblockId id, std::uint32_t part, bool urgent);
-  void on_due(Superblock& superblock, std::uint32_t part);
+  [[gnu::noinline]] void on_due(Superblock& superblock, std::uint32_t part);
   bool just_refreshed(const Superblock& superblock) const;
   void set_recheck(SuperblockId id, CalendarTime date);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <string_view>
 #include <vector>
@@ -53,6 +54,16 @@ struct Superblock {
   SuperblockId later = kNoSuperblock;
 
   bool is_valid(std::uint32_t offset) const { return (valid_bits[offset / 64] >> (offset % 64) & 1) != 0; }
+
+  // By rising offset.
+  template <class Visit>
+  void for_each_valid(const Visit& visit) const {
+    for (std::uint32_t word = 0; word < valid_bits.size(); ++word) {
+      for (std::uint64_t rest = valid_bits[word]; rest != 0; rest &= rest - 1) {
+        visit(word * 64 + std::countr_zero(rest));
+      }
+    }
+  }
 };
 
 }  // namespace flashfuse

@@ -28,7 +28,7 @@ std::vector<std::uint32_t> offsets_in(const Geometry& geometry, SuperblockId id,
 class WordlineReads {
  public:
   // `open` says that the superblock still has erased wordlines.
-  void add(Wordline wordline, std::uint64_t reads, bool open, std::uint32_t capacity);
+  [[gnu::noinline]] void add(Wordline wordline, std::uint64_t reads, bool open, std::uint32_t capacity);
 
  private:
   friend class DisturbEstimate;

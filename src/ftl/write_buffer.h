@@ -46,6 +46,14 @@ class WriteBuffer {
   // When every page that is not waiting will have been programmed.
   Instant drained_at() const { return drained_at_; }
 
+  // No later read comes before `now`, so it need not look at the pages that are programmed by then.
+  void forget_before(Instant now) {
+    first_served_ = std::max(first_served_, next_entry_ - pages_);
+    while (first_served_ < next_entry_ && slot(first_served_).free_at <= now) {
+      ++first_served_;
+    }
+  }
+
   // From now on, what has entered so far is read from the flash.
   void stop_serving() { first_served_ = next_entry_; }
 
@@ -62,7 +70,7 @@ class WriteBuffer {
   const Slot& slot(std::uint64_t entry) const { return slots_[entry & mask()]; }
   std::uint64_t chain_of(LogicalPage page) const;
   bool latest_is_here(LogicalPage page, Instant now) const;
-  void release_waiting(SuperblockId superblock, Instant done);
+  [[gnu::noinline]] void release_waiting(SuperblockId superblock, Instant done);
 
   std::uint64_t pages_;
   std::vector<Slot> slots_;  // a ring; a power of two

@@ -27,7 +27,7 @@ class RecoveryOverlay : public BlockDevice {
   Completion write(Instant now, ByteRange range, std::span<const std::byte> data) override;
   Completion trim(Instant now, ByteRange range) override;
   Completion flush(Instant now) override;
-  void prefetch(std::span<const ByteOffset> upcoming) const override { device_.prefetch(upcoming); }
+  void prefetch(std::span<const UpcomingRequest> upcoming) const override { device_.prefetch(upcoming); }
   Instant advance(Instant now) override { return device_.advance(now); }
 
  private:

@@ -29,7 +29,7 @@ using CodewordErrors = std::array<std::uint16_t, kMaxCodewords>;
 CodewordErrors count_errors(const ErrorPattern& pattern, std::uint32_t codewords);
 
 // The sum and maximum of count_errors, found faster.
-ErrorTally tally_errors(const ErrorPattern& pattern, std::uint32_t codewords);
+[[gnu::noinline]] ErrorTally tally_errors(const ErrorPattern& pattern, std::uint32_t codewords);
 
 // Up to this rate, more than `bits` errors in a codeword are rarer than the finest step of a quantile.
 double rate_surely_within(std::uint32_t bits);

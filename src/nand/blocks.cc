@@ -5,21 +5,33 @@
 
 namespace flashfuse {
 
-Blocks::Blocks(const Geometry& geometry, const ErrorModel& model, std::uint64_t seed)
+Blocks::Blocks(const Geometry& geometry, const ErrorModel& model, std::uint64_t seed, HugePagePool& memory)
     : geometry_(geometry),
       model_(model),
       seed_(seed),
-      blocks_(geometry.blocks()),
+      memory_(memory),
+      groups_(geometry.superblocks),
       changed_(geometry.superblocks) {
-  for (std::uint32_t number = 0; number < geometry.superblocks; ++number) {
-    const std::uint32_t wear = starting_wear(SuperblockId{number});
-    for (std::uint32_t index = 0; index < geometry.width; ++index) {
-      const BlockId block = geometry.block_at(SuperblockId{number}, index);
-      const bool bad = draw(seed, Draw::factory_bad, raw(block)).chance(model.config().endurance.factory_bad);
-      factory_bad_ += bad ? 1 : 0;
-      blocks_[raw(block)] = {
-          .erase_count = wear, .replacements = bad ? 1U : 0U, .plane = geometry.plane_of(block)};
-    }
+  for (std::uint32_t block = 0; block < geometry.blocks(); ++block) {
+    factory_bad_ += is_factory_bad(BlockId{block}) ? 1 : 0;
+  }
+}
+
+bool Blocks::is_factory_bad(BlockId block) const {
+  return draw(seed_, Draw::factory_bad, raw(block)).chance(model_.config().endurance.factory_bad);
+}
+
+void Blocks::make_if_new(SuperblockId id) {
+  if (groups_[raw(id)].blocks) {
+    return;
+  }
+  groups_[raw(id)].blocks = memory_.make_array<Block>(geometry_.width);
+  const std::uint32_t wear = starting_wear(id);
+  for (std::uint32_t index = 0; index < geometry_.width; ++index) {
+    const BlockId block = geometry_.block_at(id, index);
+    at(id, index) = {.erase_count = wear,
+                     .replacements = is_factory_bad(block) ? 1U : 0U,
+                     .plane = geometry_.plane_of(block)};
   }
 }
 
@@ -43,7 +55,9 @@ double Blocks::failure_chance(SuperblockId id, std::uint32_t index) const {
 }
 
 void Blocks::begin_cycle(SuperblockId id) {
+  make_if_new(id);
   const bool slc_mode = geometry_.slc_mode(id);
+  CycleSummary& summary = groups_[raw(id)].summary = {};
   for (std::uint32_t index = 0; index < geometry_.width; ++index) {
     Block& block = at(id, index);
     const std::uint64_t identity =
@@ -61,10 +75,16 @@ void Blocks::begin_cycle(SuperblockId id) {
     const auto page = static_cast<std::uint16_t>(
         fate.below(std::uint64_t{geometry_.wordlines()} * geometry_.page_types(id)));
     block.failing_page = fails && !block.erase_will_fail ? page : Block::kNoPage;
+
+    summary.highest = {std::max(summary.highest.fresh, block.rates.fresh),
+                       std::max(summary.highest.per_read, block.rates.per_read),
+                       std::max(summary.highest.retention, block.rates.retention)};
+    summary.failing_programs += block.failing_page != Block::kNoPage ? 1 : 0;
   }
 }
 
 std::uint32_t Blocks::end_cycle(SuperblockId id, std::uint32_t programmed) {
+  make_if_new(id);
   std::uint32_t erase_failures = 0;
   for (std::uint32_t index = 0; index < geometry_.width; ++index) {
     Block& block = at(id, index);
@@ -92,6 +112,7 @@ void Blocks::save(Records& records) {
 }
 
 void Blocks::load(SuperblockId id, RecordReader& in) {
+  make_if_new(id);
   for (std::uint32_t index = 0; index < geometry_.width; ++index) {
     in.take_into(at(id, index).erase_count, at(id, index).replacements);
   }

@@ -3,9 +3,11 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "base/change_list.h"
+#include "base/huge_page_pool.h"
 #include "base/random.h"
 #include "base/record.h"
 #include "nand/error_model.h"
@@ -34,21 +36,28 @@ struct Block {
   bool erase_will_fail = false;
 };
 
+// What holds for all the blocks of a superblock in their present cycle.
+struct CycleSummary {
+  ErrorRates highest;
+  std::uint32_t failing_programs = 0;
+};
+
 class Blocks {
  public:
-  // Keeps references to the first two.
-  Blocks(const Geometry& geometry, const ErrorModel& model, std::uint64_t seed);
+  // Keeps references to all but the seed.
+  Blocks(const Geometry& geometry, const ErrorModel& model, std::uint64_t seed, HugePagePool& memory);
 
-  Block& at(SuperblockId id, std::uint32_t block) { return blocks_[raw(geometry_.block_at(id, block))]; }
-  const Block& at(SuperblockId id, std::uint32_t block) const {
-    return blocks_[raw(geometry_.block_at(id, block))];
-  }
+  // For a superblock that has begun a cycle. Others take no memory for their blocks.
+  Block& at(SuperblockId id, std::uint32_t block) { return groups_[raw(id)].blocks[block]; }
+  const Block& at(SuperblockId id, std::uint32_t block) const { return groups_[raw(id)].blocks[block]; }
+  std::span<const Block> of(SuperblockId id) const { return {&at(id, 0), geometry_.width}; }
+  const CycleSummary& summary(SuperblockId id) const { return groups_[raw(id)].summary; }
 
   std::uint32_t starting_wear(SuperblockId id) const;
   std::uint32_t factory_bad() const { return factory_bad_; }
 
   // Works out what stays fixed from a superblock's first program until its erase.
-  void begin_cycle(SuperblockId id);
+  [[gnu::noinline]] void begin_cycle(SuperblockId id);
 
   // The erase of a superblock that held `programmed` pages. A spare takes the place of each block that has
   // gone bad. Returns how many went bad in the erase itself.
@@ -59,12 +68,20 @@ class Blocks {
   void load(SuperblockId id, RecordReader& in);
 
  private:
+  struct Group {
+    HugePagePool::Array<Block> blocks;
+    CycleSummary summary;
+  };
+
+  bool is_factory_bad(BlockId block) const;
+  void make_if_new(SuperblockId id);
   double failure_chance(SuperblockId id, std::uint32_t index) const;
 
   const Geometry& geometry_;
   const ErrorModel& model_;
   std::uint64_t seed_;
-  std::vector<Block> blocks_;
+  HugePagePool& memory_;
+  std::vector<Group> groups_;  // by superblock
   ChangeList<SuperblockId> changed_;
   std::uint32_t factory_bad_ = 0;
 };

@@ -9,15 +9,26 @@
 
 namespace flashfuse {
 
-class Bus {
+class alignas(64) Bus {
  public:
   // Returns when the transfer ends. No transfer from here on will be ready before `horizon`.
   Instant transfer(Instant ready, Duration length, Instant horizon) {
-    if (transfers_.size() == 1 && transfers_.front().end <= horizon) {
-      transfers_.front() = {ready, ready + length};
-      return ready + length;
+    if (size_ == capacity_) {
+      forget_before(horizon);
     }
-    return transfer_in_gap(ready, length, horizon);
+    if (ready + length <= last_.start) {
+      return transfer_in_gap(ready, length);
+    }
+    // Whether it joins the last transfer cannot be predicted, so this multiplies where it could branch.
+    const Transfer last = last_;
+    const int apart = static_cast<int>(ready > last.end);
+    const std::size_t size = size_;
+    Transfer& kept = earlier_[size];
+    kept.start = last.start;
+    kept.end = last.end;
+    size_ = size + (apart & static_cast<int>(last.end > horizon));
+    last_.start = last.start + (ready - last.start) * apart;
+    return last_.end = last.end + (ready - last.end) * apart + length;
   }
 
  private:
@@ -26,11 +37,14 @@ class Bus {
     Instant end;
   };
 
-  void forget_before(Instant horizon);
-  Instant transfer_in_gap(Instant ready, Duration length, Instant horizon);
+  std::size_t first_remembered() const;
+  [[gnu::noinline]] void forget_before(Instant horizon);
+  [[gnu::noinline]] Instant transfer_in_gap(Instant ready, Duration length);
 
-  std::vector<Transfer> transfers_;  // in order
-  std::size_t expired_ = 0;          // leading transfers that no longer matter
+  Transfer last_;
+  std::vector<Transfer> earlier_;  // in order; the first `size_` are in use
+  std::size_t size_ = 0;
+  std::size_t capacity_ = 0;
 };
 
 }  // namespace flashfuse

@@ -6,66 +6,67 @@
 
 namespace flashfuse {
 
-// In place: a copy of a page that was just put together would stall on its small stores.
-inline void Cells::fill(Page& page, const Oob& oob, PriorStress prior) {
-  const std::uint64_t sequence = raw(oob.content.sequence);
-  page.owner = oob.owner;
-  page.prior_reads = prior.reads;
-  page.prior_days = prior.days;
-  page.sequence_low = static_cast<std::uint32_t>(sequence);
-  page.sequence_high = sequence >> 32 & 0x1fffU;
-  page.step = raw(oob.step) & 3U;
-  page.lost = oob.content.lost != 0 ? 1 : 0;
-}
-
 Cells::Page Cells::whole_page(std::uint32_t offset) const {
   Page page = page_at(offset);
-  if (!preloaded_.empty()) {
-    page.owner = preloaded_[offset];
+  if (!pages_) {
+    page.owner = owners_[offset];
   }
   return page;
 }
 
-inline Cells::Page& Cells::append() {
-  if (pages_.empty()) {
-    pages_.reserve(capacity_);
-  }
-  return pages_.emplace_back();
-}
-
-inline void Cells::note_evenness(const Page& page) {
-  uneven_ = uneven_ || page.step != pages_.front().step || page.step == kRuined || page.lost != 0;
-}
-
-void Cells::program(const Oob& oob, PriorStress prior) {
+void Cells::program_unlike(const Oob& oob, PriorStress prior) {
   if (oob.content.lost != 0 && oob.content.lost != kAllSectors) {
-    partly_lost_[programmed()] = oob.content.lost;
+    partly_lost_[programmed_] = oob.content.lost;
   }
-  fill(append(), oob, prior);
-  note_evenness(pages_.back());
+  Page page{};
+  fill(page, oob, prior);
+  append(page);
 }
 
-void Cells::preload(std::span<const LogicalPage> owners, ProgramStep step, PriorStress prior) {
-  preloaded_.assign(owners.begin(), owners.end());
-  fill(preloaded_page_, {.step = step}, prior);
+void Cells::append(const Page& page) {
+  if (programmed_ == 0) {
+    first_ = page;
+  }
+  uneven_ = uneven_ || page.step != first_.step || page.step == kRuined || page.lost != 0;
+  holds_payloads_ = holds_payloads_ || page.sequence_low != 0 || page.sequence_high != 0;
+  if (pages_ || has_content() || page.prior_reads != first_.prior_reads ||
+      page.prior_days != first_.prior_days) {
+    expand();
+    pages_[programmed_++] = page;
+    return;
+  }
+  if (!owners_) {
+    owners_ = memory_.make_array<LogicalPage>(capacity_);
+  }
+  owners_[programmed_++] = page.owner;
+}
+
+void Cells::expand() {
+  if (!pages_) {
+    HugePagePool::Array<Page> pages = memory_.make_array<Page>(capacity_);
+    for (std::uint32_t offset = 0; offset < programmed_; ++offset) {
+      pages[offset] = whole_page(offset);
+    }
+    pages_ = std::move(pages);
+    owners_.reset();
+  }
 }
 
 void Cells::ruin(std::uint32_t offset) {
-  for (std::uint32_t each = 0; each < preloaded_.size(); ++each) {
-    append() = whole_page(each);
-  }
-  preloaded_ = std::vector<LogicalPage>();
+  expand();
   pages_[offset].step = kRuined;
   uneven_ = true;
   saved_pages_ = std::min(saved_pages_, offset);
 }
 
 void Cells::erase() {
-  pages_ = std::pmr::vector<Page>(pages_.get_allocator());
-  preloaded_ = std::vector<LogicalPage>();
-  uneven_ = false;
+  owners_.reset();
+  pages_.reset();
+  programmed_ = 0;
+  uneven_ = holds_payloads_ = false;
   partly_lost_.clear();
   wordline_reads_.clear();
+  reads_ = 0;
   changed_read_chunks_ = stored_read_chunks_;
   saved_pages_ = 0;
 }
@@ -111,7 +112,7 @@ void Cells::load_pages(std::uint32_t chunk, std::string_view bytes) {
     throw StoreError("the store is damaged: a superblock's pages do not follow on");
   }
   for (std::uint32_t i = 0; i < count; ++i) {
-    note_evenness(append() = std::bit_cast<Page>(in.take<std::array<std::uint8_t, sizeof(Page)>>()));
+    append(std::bit_cast<Page>(in.take<std::array<std::uint8_t, sizeof(Page)>>()));
   }
   while (!in.done()) {
     const auto offset = in.take<std::uint32_t>();
@@ -147,7 +148,9 @@ void Cells::load_reads(std::uint32_t chunk, std::string_view bytes) {
     if (wordline >= wordline_reads_.size()) {
       throw StoreError("the store is damaged: read counts lie past a superblock's end");
     }
-    wordline_reads_.add(wordline, in.take_varint());
+    const std::uint64_t reads = in.take_varint();
+    wordline_reads_.add(wordline, reads);
+    reads_ += reads;
   }
   stored_read_chunks_ |= std::uint64_t{1} << (chunk % 64);
 }

@@ -4,7 +4,8 @@
 
 namespace flashfuse {
 
-void DieQueue::add(DieWork kind, Instant start, Instant end, Duration step) {
+void DieQueue::add(DieWork kind, Instant start, Instant end, Duration step, Instant now) {
+  forget_before(now);
   // Reads of different planes overlap, so a run of them is one piece of work.
   if (kind == DieWork::reads && !work_.empty() && work_.back().kind == kind && start <= work_.back().end) {
     work_.back().end = std::max(work_.back().end, end);

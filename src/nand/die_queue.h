@@ -16,13 +16,9 @@ enum class DieWork : std::uint8_t { reads, program, erase };
 
 class DieQueue {
  public:
-  // `step` is the time between the points at which the work can stop for a host read.
-  void add(DieWork kind, Instant start, Instant end, Duration step);
-  void forget_before(Instant now) {
-    while (!work_.empty() && work_.front().end <= now) {
-      work_.pop_front();
-    }
-  }
+  // `step` is the time between the points at which the work can stop for a host read. No read will be ready
+  // before `now`.
+  [[gnu::noinline]] void add(DieWork kind, Instant start, Instant end, Duration step, Instant now);
 
   // When a host read that is ready at `ready` gets the die. Follow it with `hold_until`.
   Instant make_way(Instant ready, const SchedulerConfig& config);
@@ -40,6 +36,11 @@ class DieQueue {
     std::uint32_t suspensions = 0;
   };
 
+  void forget_before(Instant now) {
+    while (!work_.empty() && work_.front().end <= now) {
+      work_.pop_front();
+    }
+  }
   static bool interrupt(Work& running, Instant& at, const SchedulerConfig& config);
 
   std::deque<Work> work_;

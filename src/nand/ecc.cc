@@ -10,11 +10,10 @@ Ecc::Ecc(const FlashConfig& config, std::uint32_t page_bytes)
       harmless_rate_(config_.enabled && false_read_rate_ == 0 ? rate_surely_within(config_.bits.front()) : 0),
       codewords_(page_bytes / kCodewordBytes) {}
 
-void Ecc::decode(const ErrorPattern& cells, Random& noise, Tally tally, Decoded& read) const {
+void Ecc::decode(const ErrorPattern& cells, Random& noise, Decoded& read) {
   read.cells.seed = cells.seed;
   read.cells.rate = cells.rate;
-  const bool counted = tally == Tally::always || cells.rate >= harmless_rate_;
-  ErrorTally errors = counted ? tally_errors(cells, codewords_) : ErrorTally{};
+  ErrorTally errors = table_.tally(cells, codewords_);
   for (std::uint32_t level = 0;; ++level) {
     if (false_read_rate_ > 0) {
       read.false_read_seed = noise.next();

@@ -7,8 +7,8 @@
 #include <span>
 
 #include "base/random.h"
-#include "nand/bit_errors.h"
 #include "nand/config.h"
+#include "nand/tally_table.h"
 
 namespace flashfuse {
 
@@ -30,26 +30,28 @@ struct Decoded {
   std::uint64_t false_read_seed = 0;
 };
 
-// A move needs to know only how its read ended, which is much quicker to tell while errors are few.
-enum class Tally : std::uint8_t { always, when_it_matters };
-
 class Ecc {
  public:
   Ecc(const FlashConfig& config, std::uint32_t page_bytes);
 
   // Climbs until the page decodes. Each attempt draws its false reads afresh from `noise`.
-  void decode(const ErrorPattern& cells, Random& noise, Tally tally, Decoded& read) const;
+  void decode(const ErrorPattern& cells, Random& noise, Decoded& read);
+
+  // Whether every page with up to that error rate decodes at the first attempt, which adds `least_time`.
+  bool surely_decodes(double rate) const { return rate < harmless_rate_; }
+  Duration least_time() const { return config_.times.front(); }
 
   // Turns the clean page into what a damaged read delivered.
   void apply_damage(const Decoded& read, std::span<std::byte> page) const;
 
  private:
-  ErrorTally tally_with_false_reads(const ErrorPattern& cells, std::uint64_t seed) const;
+  [[gnu::noinline]] ErrorTally tally_with_false_reads(const ErrorPattern& cells, std::uint64_t seed) const;
 
   EccConfig config_;
   double false_read_rate_;
-  double harmless_rate_;  // below it, the first attempt decodes
+  double harmless_rate_;
   std::uint32_t codewords_;
+  TallyTable table_;
 };
 
 }  // namespace flashfuse

@@ -19,7 +19,8 @@ double arrhenius_factor(double celsius, double activation_energy) {
 ErrorModel::ErrorModel(FlashConfig config)
     : config_(std::move(config)),
       curves_(make_error_curves(config_.errors)),
-      exponents_(curves_->exponents()) {
+      exponents_(curves_->exponents()),
+      greatest_weakness_(std::exp(config_.errors.wordline_spread * kFurthestWordline)) {
   const double spread = config_.errors.wordline_spread;
   Random random(1);
   for (std::size_t i = 0; i < kWeaknesses && spread > 0; ++i) {
@@ -34,10 +35,6 @@ ErrorRates ErrorModel::rates(std::uint32_t cycles, bool slc_mode) const {
   const double scale = errors.scale * mode;
   return curves_->rates(cycles * errors.wear_scale * mode,
                         {scale * errors.base_scale, scale, scale * errors.retention_scale});
-}
-
-double ErrorModel::greatest_weakness() const {
-  return std::exp(config_.errors.wordline_spread * kFurthestWordline);
 }
 
 // Assumed: almost no failures until the rating is near, then a slower rise, so that a drive can still be

@@ -35,7 +35,7 @@ class ErrorModel {
                ? 1
                : weaknesses_[scramble(std::uint64_t{block_seed} << 32 | wordline) % kWeaknesses];
   }
-  double greatest_weakness() const;
+  double greatest_weakness() const { return greatest_weakness_; }
 
   // The chance that a block fails a program or its erase in this cycle.
   double failure_chance(std::uint32_t cycles, bool slc_mode) const;
@@ -46,6 +46,7 @@ class ErrorModel {
   FlashConfig config_;
   std::unique_ptr<const ErrorCurves> curves_;
   StressExponents exponents_;
+  double greatest_weakness_;
   std::vector<double> weaknesses_;  // drawn once, since drawing is too slow for every read
 };
 

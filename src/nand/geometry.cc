@@ -1,6 +1,7 @@
 #include "nand/geometry.h"
 
 #include <bit>
+#include <utility>
 
 #include "base/error.h"
 
@@ -9,8 +10,7 @@ namespace flashfuse {
 Geometry::Geometry(const GeometryShape& shape)
     : GeometryShape(shape),
       offset_bits_(std::bit_width(flash_pages_per_block * width * packing - 1)),
-      order_(list_order(bits_per_cell)),
-      slc_order_(list_order(1)) {}
+      orders_{list_order(bits_per_cell), list_order(1)} {}
 
 std::uint32_t Geometry::offset_in_wordline(std::uint32_t types, std::uint32_t block,
                                            std::uint32_t type) const {
@@ -18,8 +18,9 @@ std::uint32_t Geometry::offset_in_wordline(std::uint32_t types, std::uint32_t bl
          (whole_wordlines ? (block / planes * types + type) * planes + block % planes : type * width + block);
 }
 
-std::vector<Geometry::InWordline> Geometry::list_order(std::uint32_t types) const {
-  std::vector<InWordline> order(std::size_t{types} * width * packing);
+PageOrder Geometry::list_order(std::uint32_t types) const {
+  const std::uint32_t pages = types * width * packing;
+  std::vector<PageOrder::InWordline> order(pages);
   for (std::uint32_t block = 0; block < width; ++block) {
     for (std::uint32_t type = 0; type < types; ++type) {
       for (std::uint32_t slot = 0; slot < packing; ++slot) {
@@ -29,7 +30,7 @@ std::vector<Geometry::InWordline> Geometry::list_order(std::uint32_t types) cons
       }
     }
   }
-  return order;
+  return {std::move(order), Divisor(pages), types, (whole_wordlines ? types : 1) * planes * packing};
 }
 
 std::uint32_t Geometry::offset_at(SuperblockId id, std::uint32_t block, std::uint32_t flash_page) const {

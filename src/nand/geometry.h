@@ -5,10 +5,12 @@
 // numbered one wordline of every block at a time, in the order in which they are programmed.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
 #include "base/address.h"
+#include "base/divisor.h"
 
 namespace flashfuse {
 
@@ -36,6 +38,26 @@ struct PagePlace {
   std::uint32_t slot = 0;        // in that flash page
 };
 
+// The order in which a superblock's pages are programmed. SLC mode has its own.
+struct PageOrder {
+  struct InWordline {
+    std::uint16_t block;
+    std::uint8_t type;
+    std::uint8_t slot;
+  };
+
+  std::vector<InWordline> in_wordline;
+  Divisor pages_in_wordline;  // of all blocks
+  std::uint32_t page_types = 0;
+  std::uint32_t program_unit = 0;
+
+  PagePlace place_of(std::uint32_t offset) const {
+    const std::uint32_t wordline = pages_in_wordline.quotient_of(offset);
+    const InWordline& in = in_wordline[offset - wordline * pages_in_wordline.value()];
+    return {in.block, wordline, wordline * page_types + in.type, in.type, in.slot};
+  }
+};
+
 class Geometry : public GeometryShape {
  public:
   explicit Geometry(const GeometryShape& shape);
@@ -47,9 +69,7 @@ class Geometry : public GeometryShape {
   std::uint32_t pages_in(SuperblockId id) const { return wordlines() * page_types(id) * width * packing; }
 
   // The pages that one program operation writes. They have consecutive numbers, and are on one die.
-  std::uint32_t program_unit(SuperblockId id) const {
-    return (whole_wordlines ? page_types(id) : 1) * planes * packing;
-  }
+  std::uint32_t program_unit(SuperblockId id) const { return order_of(id).program_unit; }
 
   // Each superblock takes a power of two of page numbers, so that finding it needs no division.
   std::uint64_t page_numbers() const { return std::uint64_t{superblocks} << offset_bits_; }
@@ -59,13 +79,8 @@ class Geometry : public GeometryShape {
   SuperblockId superblock_of(PhysicalPage page) const { return SuperblockId{raw(page) >> offset_bits_}; }
   std::uint32_t offset_of(PhysicalPage page) const { return raw(page) & ((1U << offset_bits_) - 1); }
 
-  PagePlace place_of(SuperblockId id, std::uint32_t offset) const {
-    const std::vector<InWordline>& order = slc_mode(id) ? slc_order_ : order_;
-    const auto pages = static_cast<std::uint32_t>(order.size());
-    const std::uint32_t wordline = offset / pages;
-    const InWordline& in = order[offset % pages];
-    return {in.block, wordline, wordline * page_types(id) + in.type, in.type, in.slot};
-  }
+  const PageOrder& order_of(SuperblockId id) const { return orders_[slc_mode(id) ? 1 : 0]; }
+  PagePlace place_of(SuperblockId id, std::uint32_t offset) const { return order_of(id).place_of(offset); }
   PagePlace place_of(PhysicalPage page) const { return place_of(superblock_of(page), offset_of(page)); }
 
   // Of the first page in that flash page.
@@ -83,18 +98,11 @@ class Geometry : public GeometryShape {
   SuperblockId stored_superblock(std::uint64_t number) const;
 
  private:
-  struct InWordline {
-    std::uint16_t block;
-    std::uint8_t type;
-    std::uint8_t slot;
-  };
-
   std::uint32_t offset_in_wordline(std::uint32_t types, std::uint32_t block, std::uint32_t type) const;
-  std::vector<InWordline> list_order(std::uint32_t types) const;
+  PageOrder list_order(std::uint32_t types) const;
 
   std::uint32_t offset_bits_;
-  std::vector<InWordline> order_;
-  std::vector<InWordline> slc_order_;
+  std::array<PageOrder, 2> orders_;
 };
 
 }  // namespace flashfuse

@@ -36,7 +36,7 @@ Sequencer::Sequencer(const Geometry& geometry, const TimingConfig& timing)
   }
 }
 
-Sensing Sequencer::read_packed(PlaneId plane, const Register& wanted, Instant start) {
+Sensing Sequencer::share_sense(PlaneId plane, const Register& wanted) {
   Register& held = registers_[raw(plane)];
   const bool shares = held.flash_page == wanted.flash_page && held.asked_at == wanted.asked_at &&
                       held.priority == wanted.priority && (held.slots_read & wanted.slots_read) == 0;
@@ -47,8 +47,7 @@ Sensing Sequencer::read_packed(PlaneId plane, const Register& wanted, Instant st
   held.sensing = std::max(held.sensing, wanted.sensing);
   held.attempts = std::max(held.attempts, wanted.attempts);
   held.slots_read |= wanted.slots_read;
-  return {timeline_.read(plane, start, held.sensing - before.sensing, wanted.priority),
-          held.attempts - before.attempts};
+  return {held.sensing - before.sensing, held.attempts - before.attempts};
 }
 
 Instant Sequencer::erase(SuperblockId id, Instant start) {

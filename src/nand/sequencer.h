@@ -1,4 +1,4 @@
-// Turns reads and programs of single pages into the chips' operations, and times them.
+// Turns reads and programs of single pages into the chips' operations, for its timeline.
 //
 // Pages of one flash page that are read at the same moment share one sense. Pages that are programmed wait
 // until their program unit is full, and are then programmed together.
@@ -7,17 +7,21 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <optional>
 #include <utility>
 #include <vector>
 
-#include "nand/ecc.h"
 #include "nand/timeline.h"
 
 namespace flashfuse {
 
+// What ECC adds to a read.
+struct ReadEffort {
+  std::uint32_t retries = 0;
+  Duration added_time{};
+};
+
 struct Sensing {
-  Instant done;
+  Duration time;
   std::uint32_t senses = 0;  // the first attempt and each retry, less those that a neighbour has made
 };
 
@@ -26,35 +30,32 @@ class Sequencer {
   // Keeps a reference to `geometry`.
   Sequencer(const Geometry& geometry, const TimingConfig& timing);
 
-  Sensing read(PlaneId plane, PhysicalPage page, const PagePlace& place, const Decoded& decoded,
-               Instant start, Priority priority) {
-    const Duration sensing =
-        read_times_[time_index(geometry_.superblock_of(page), place)] + decoded.added_time;
-    const std::uint32_t attempts = 1 + decoded.report.retries;
+  Sensing sense(PlaneId plane, PhysicalPage page, const PagePlace& place, ReadEffort effort,
+                Priority priority) {
+    const Duration time = read_times_[time_index(geometry_.superblock_of(page), place)] + effort.added_time;
+    const std::uint32_t attempts = 1 + effort.retries;
     if (geometry_.packing == 1) {
-      return {timeline_.read(plane, start, sensing, priority), attempts};
+      return {time, attempts};
     }
-    return read_packed(
-        plane, {raw(page) - place.slot, timeline_.now(), sensing, attempts, 1U << place.slot, priority},
-        start);
+    return share_sense(plane,
+                       {raw(page) - place.slot, timeline_.now(), time, attempts, 1U << place.slot, priority});
   }
 
-  // When the page will have been programmed. None while its program unit waits for more pages.
-  [[gnu::always_inline]] std::optional<Instant> program(PlaneId plane, PhysicalPage page,
-                                                        const PagePlace& place, ProgramStep step,
-                                                        Instant start) {
-    const SuperblockId id = geometry_.superblock_of(page);
-    const std::uint32_t unit = geometry_.program_unit(id);
-    if (unit > 1) {
+  // Whether the page fills its program unit. If so, `program` becomes the unit's, to be put on the timeline.
+  // It must come with the page's plane, and the time at which the page is ready.
+  bool fills_unit(SuperblockId id, std::uint32_t offset, const PagePlace& place, ProgramStep step,
+                  QueuedOperation& program) {
+    if (const std::uint32_t unit = geometry_.program_unit(id); unit > 1) {
       Waiting& waiting = waiting_[raw(id)];
-      waiting = {std::max(waiting.ready, start), std::min(waiting.finest, step)};
-      if ((geometry_.offset_of(page) + 1) % unit != 0) {
-        return std::nullopt;
+      waiting = {std::max(waiting.ready, program.at), std::min(waiting.finest, step)};
+      if ((offset + 1) % unit != 0) {
+        return false;
       }
-      start = waiting.ready;
+      program.at = waiting.ready;
       step = std::exchange(waiting, {}).finest;
     }
-    return timeline_.program(plane, start, unit, program_times_[time_index(id, place)][raw(step)]);
+    program.time = program_times_[time_index(id, place)][raw(step)];
+    return true;
   }
 
   // Erases every block of the superblock.
@@ -85,7 +86,7 @@ class Sequencer {
   std::uint32_t time_index(SuperblockId id, const PagePlace& place) const {
     return geometry_.slc_mode(id) ? geometry_.bits_per_cell : place.type;
   }
-  Sensing read_packed(PlaneId plane, const Register& wanted, Instant start);
+  Sensing share_sense(PlaneId plane, const Register& wanted);
 
   const Geometry& geometry_;
   Timeline timeline_;

@@ -25,23 +25,37 @@ void Timeline::clear() {
   std::ranges::fill(channels_, Bus{});
 }
 
-Instant Timeline::read(PlaneId id, Instant start, Duration sensing, Priority priority) {
-  if (paused_) {
-    return start;
-  }
-  Plane& plane = planes_[raw(id)];
-  if (priority == Priority::host && reorders()) {
-    return read_ahead(plane, start, sensing);
-  }
-  Die& die = dies_[plane.die];
-  start = std::max({start, plane.free_at, die.readable_at});
-  plane.free_at = channels_[plane.channel].transfer(start + sensing, transfer_time_, now_);
-  die.free_at = std::max(die.free_at, plane.free_at);
+inline void Timeline::note_work(const Plane& plane, DieWork kind, Instant start, Instant end, Duration step) {
   if (reorders()) {
-    queues_[plane.die].forget_before(now_);
-    queues_[plane.die].add(DieWork::reads, start, plane.free_at, scheduler_.read_step);
+    queues_[plane.die].add(kind, start, end, step, now_);
   }
-  return plane.free_at;
+}
+
+Instant Timeline::read(PlaneId id, Instant start, Duration sensing, Priority priority) {
+  if (priority == Priority::host && reorders() && !paused_) {
+    return read_ahead(planes_[raw(id)], start, sensing);
+  }
+  QueuedOperation read{start, sensing, id};
+  read_all({&read, 1});
+  return read.at;
+}
+
+void Timeline::read_all(std::span<QueuedOperation> reads) {
+  if (paused_) {
+    return;
+  }
+  const std::span<Plane> planes = planes_;
+  const std::span<Die> dies = dies_;
+  const std::span<Bus> channels = channels_;
+  for (QueuedOperation& read : reads) {
+    Plane& plane = planes[raw(read.plane)];
+    Die& die = dies[plane.die];
+    const Instant start = latest(latest(read.at, plane.free_at), die.readable_at);
+    const Instant done = channels[plane.channel].transfer(start + read.time, transfer_time_, now_);
+    read.at = plane.free_at = done;
+    die.free_at = latest(die.free_at, done);
+    note_work(plane, DieWork::reads, start, done, scheduler_.read_step);
+  }
 }
 
 Instant Timeline::read_ahead(Plane& plane, Instant start, Duration sensing) {
@@ -59,14 +73,27 @@ Instant Timeline::read_ahead(Plane& plane, Instant start, Duration sensing) {
 }
 
 Instant Timeline::program(PlaneId id, Instant start, std::uint32_t pages, Duration programming) {
+  QueuedOperation program{start, programming, id};
+  program_all({&program, 1}, pages);
+  return program.at;
+}
+
+void Timeline::program_all(std::span<QueuedOperation> programs, std::uint32_t pages) {
   if (paused_) {
-    return start;
+    return;
   }
-  const Plane& plane = planes_[raw(id)];
+  const std::span<const Plane> planes = planes_;
+  const std::span<Die> dies = dies_;
+  const std::span<Bus> channels = channels_;
   const Duration loading = pages * transfer_time_;
-  const Instant loaded =
-      channels_[plane.channel].transfer(std::max(start, dies_[plane.die].free_at), loading, now_);
-  return occupy_die(plane, DieWork::program, loaded - loading, loaded + programming, scheduler_.program_step);
+  for (QueuedOperation& program : programs) {
+    const Plane& plane = planes[raw(program.plane)];
+    Die& die = dies[plane.die];
+    const Instant loaded = channels[plane.channel].transfer(latest(program.at, die.free_at), loading, now_);
+    const Instant done = loaded + program.time;
+    program.at = die.free_at = die.readable_at = done;
+    note_work(plane, DieWork::program, loaded - loading, done, scheduler_.program_step);
+  }
 }
 
 Instant Timeline::erase(PlaneId id, Instant start, Duration erasing) {
@@ -74,17 +101,11 @@ Instant Timeline::erase(PlaneId id, Instant start, Duration erasing) {
     return start;
   }
   const Plane& plane = planes_[raw(id)];
-  start = std::max(start, dies_[plane.die].free_at);
-  return occupy_die(plane, DieWork::erase, start, start + erasing, scheduler_.erase_step);
-}
-
-Instant Timeline::occupy_die(const Plane& plane, DieWork kind, Instant start, Instant end, Duration step) {
-  if (reorders()) {
-    queues_[plane.die].forget_before(now_);
-    queues_[plane.die].add(kind, start, end, step);
-  }
-  dies_[plane.die] = {end, end};
-  return end;
+  Die& die = dies_[plane.die];
+  start = latest(start, die.free_at);
+  die.free_at = die.readable_at = start + erasing;
+  note_work(plane, DieWork::erase, start, die.free_at, scheduler_.erase_step);
+  return die.free_at;
 }
 
 }  // namespace flashfuse

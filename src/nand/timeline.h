@@ -2,7 +2,9 @@
 // A die works in the order asked, unless the scheduler lets host reads go ahead: see die_queue.h.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -13,7 +15,19 @@
 
 namespace flashfuse {
 
+// std::max works on references, and that often becomes a branch, which here could seldom be predicted.
+constexpr Instant latest(Instant one, Instant other) {
+  return Instant{Duration{std::max(one.time_since_epoch().count(), other.time_since_epoch().count())}};
+}
+
 enum class Priority : std::uint8_t { background, host };
+
+// A background read of one page, or a program.
+struct QueuedOperation {
+  Instant at;  // when it may start, and once it is queued, when it ends
+  Duration time{};
+  PlaneId plane{};
+};
 
 class Timeline {
  public:
@@ -24,6 +38,10 @@ class Timeline {
   Instant read(PlaneId id, Instant start, Duration sensing, Priority priority);
   Instant program(PlaneId id, Instant start, std::uint32_t pages, Duration programming);
   Instant erase(PlaneId id, Instant start, Duration erasing);
+
+  // The same for several.
+  void read_all(std::span<QueuedOperation> reads);
+  void program_all(std::span<QueuedOperation> programs, std::uint32_t pages);
 
   // No later operation will start before `now`.
   void forget_before(Instant now) { now_ = now; }
@@ -60,7 +78,7 @@ class Timeline {
 
   bool reorders() const { return scheduler_.reads_ahead > 0; }
   Instant read_ahead(Plane& plane, Instant start, Duration sensing);
-  Instant occupy_die(const Plane& plane, DieWork kind, Instant start, Instant end, Duration step);
+  void note_work(const Plane& plane, DieWork kind, Instant start, Instant end, Duration step);
 
   SchedulerConfig scheduler_;
   std::vector<Plane> planes_;

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "base/compact_counters.h"
+#include "base/divisor.h"
 #include "base/paged_array.h"
 #include "base/random.h"
 #include "base/record.h"
@@ -60,7 +61,8 @@ TEST(Random, IsSplitMix64) {
 }
 
 TEST(CompactCounters, KeepTheirValuesAsTheyWiden) {
-  CompactCounters counters(5);
+  HugePagePool memory;
+  CompactCounters counters(5, memory);
   std::array<std::uint64_t, 5> expected{};
   Random random(2);
   for (int bits = 0; bits < 56; ++bits) {
@@ -70,6 +72,17 @@ TEST(CompactCounters, KeepTheirValuesAsTheyWiden) {
     expected[index] += amount;
     for (std::uint32_t i = 0; i < 5; ++i) {
       ASSERT_EQ(counters[i], expected[i]);
+    }
+  }
+}
+
+TEST(Divisor, AgreesWithDivision) {
+  Random random(3);
+  for (int round = 0; round < 10'000; ++round) {
+    const auto divisor = static_cast<std::uint32_t>(1 + random.below(1ULL << random.below(32)));
+    const auto multiple = static_cast<std::uint32_t>(random.next()) / divisor * divisor;
+    for (const std::uint32_t dividend : {multiple, multiple - 1, ~0U}) {
+      ASSERT_EQ(Divisor(divisor).quotient_of(dividend), dividend / divisor);
     }
   }
 }

@@ -51,5 +51,30 @@ TEST(DamageSurvey, FindsTheWorstPageWhereverItIs) {
   }
 }
 
+TEST(DamageSurvey, NamesTheSuperblocksAtRiskWithoutLookingAtThemAll) {
+  for (const char* profile : {"tlc", "tlc-3d"}) {
+    ModelRig rig(kUnprotected + Assignments{"size=512MiB", "fill=100", "wear=0..3000"}, profile);
+    Random random(1);
+    for (int round = 0; round < 30; ++round) {
+      for (int i = 0; i < 100; ++i) {
+        rig.write_page(random.below(rig.pages()));
+      }
+      rig.disturb(random.below(rig.pages()), random.below(std::uint64_t{1} << random.below(22)));
+      rig.inject(InjectAge{Days{1}});
+
+      std::vector<SuperblockReport> all = rig.drive().superblocks();
+      std::erase_if(all, [](const SuperblockReport& report) { return !report.reads_left; });
+      std::ranges::stable_sort(all, {}, [](const SuperblockReport& report) {
+        return std::pair(report.reads_left, -report.error_rate);
+      });
+      const std::vector<SuperblockReport> named = rig.drive().health().at_risk;
+      ASSERT_EQ(named.size(), 5);
+      for (std::size_t i = 0; i < named.size(); ++i) {
+        ASSERT_EQ(named[i].id, all[i].id) << profile << " " << round;
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace flashfuse

@@ -179,11 +179,12 @@ TEST(BadBlocks, ComeInBurstsAtTheSameMeanRate) {
                        "endurance.failure_rate=0.005", fmt::format("endurance.burst={}", burst)});
     const Geometry geometry = plan_layout(settings.size, settings.geometry).geometry;
     const ErrorModel model(settings.flash);
+    HugePagePool memory;
     constexpr std::uint32_t kDrives = 1500;
     double sum = 0;
     double squares = 0;
     for (std::uint32_t seed = 0; seed < kDrives; ++seed) {
-      Blocks blocks(geometry, model, seed);
+      Blocks blocks(geometry, model, seed, memory);
       double failed = 0;
       for (SuperblockId id{}; id < geometry.first_slc_mode; id = SuperblockId{raw(id) + 1}) {
         blocks.begin_cycle(id);

@@ -36,7 +36,9 @@ class MemoryStore final : public Store {
   }
 
   std::uint64_t live_payloads() const override { return payloads_.size(); }
-  bool wants_commit() const override { return last_ - committed_last_ >= kPayloadsInCommit; }
+  bool wants_commit(std::uint64_t /*capacity*/) const override {
+    return last_ - committed_last_ >= kPayloadsInCommit;
+  }
 
   void require_writable() override {
     if (full_) {

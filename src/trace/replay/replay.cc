@@ -14,8 +14,9 @@ class VirtualHost {
   void issue(std::span<const PlacedRequest> batch) {
     while (!batch.empty() && !has_stopped()) {
       const std::span<const PlacedRequest> group = batch.first(std::min(batch.size(), upcoming_.size()));
-      std::ranges::transform(group, upcoming_.begin(),
-                             [](const PlacedRequest& next) { return next.place.offset; });
+      std::ranges::transform(group, upcoming_.begin(), [](const PlacedRequest& next) {
+        return UpcomingRequest{next.place, next.request.operation == Operation::read};
+      });
       device_.prefetch(std::span(upcoming_).first(group.size()));
       for (std::size_t i = 0; i < group.size() && !has_stopped(); ++i) {
         issue_one(group[i]);
@@ -83,7 +84,7 @@ class VirtualHost {
   const Playback& playback_;
   Device& device_;
   HostQueue queue_;
-  std::array<ByteOffset, 16> upcoming_{};
+  std::array<UpcomingRequest, 48> upcoming_{};
   Instant now_{};
   Instant measured_from_{};
   std::uint64_t bytes_written_ = 0;  // with the warm-up
