@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::chrono::seconds kCleaningTimeAtClose{5};
 // One thread cannot keep a fast disk busy, so this much is written as two tables at once.
-constexpr std::uint64_t kBytesWorthHalving = 16 * kMiB;
+constexpr std::uint64_t kBytesWorthHalving = 32 * kMiB;
 
 // The live payloads of `range`, as no, one or two tables.
 std::vector<SequenceSet> plan_tables(LivenessEdit& liveness, SequenceRange range,

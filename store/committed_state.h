@@ -40,7 +40,7 @@ class CommittedState {
   const StoreHead& head() const { return head_; }
 
   // For sequences before the journal.
-  void read_tables(SequenceRange range, std::span<std::byte> pages) { reader_.read(range, pages); }
+  void read_tables(std::span<const PayloadSpan> spans) { reader_.read(spans); }
 
   // Durable on return. A commit that is already there is passed over: its failure may have been only
   // apparent.

@@ -6,12 +6,12 @@
 #include <rocksdb/version.h>
 
 #include <algorithm>
-#include <array>
 #include <future>
 #include <type_traits>
 #include <utility>
 
 #include "base/units.h"
+#include "store/aligned_writes.h"
 #include "store/link_fallback.h"
 #include "store/manifest_guard.h"
 #include "store/rocks_options.h"
@@ -20,7 +20,6 @@ namespace flashfuse {
 namespace {
 
 constexpr const char* kPayloadFamily = "payloads";
-constexpr std::array kIncomingTables = {"incoming-table-1", "incoming-table-2"};
 constexpr std::uint64_t kQuickCompactionBytes = 32 * kMiB;
 
 void require_ok(const rocksdb::Status& status) {
@@ -66,8 +65,8 @@ using OpenedDb = std::conditional_t<ROCKSDB_MAJOR >= 10, std::unique_ptr<rocksdb
 
 Database::Database(const std::filesystem::path& folder, StoreAccess access, rocksdb::Env* env)
     : folder_(folder),
-      guard_(std::make_shared<ManifestGuard>(std::make_shared<LinkFallback>(
-          env != nullptr ? env->GetFileSystem() : rocksdb::FileSystem::Default()))),
+      guard_(std::make_shared<ManifestGuard>(std::make_shared<AlignedWrites>(std::make_shared<LinkFallback>(
+          env != nullptr ? env->GetFileSystem() : rocksdb::FileSystem::Default())))),
       env_(rocksdb::NewCompositeEnv(guard_)),
       filter_(std::make_shared<RewriteFilter>()) {
   rocksdb::DBOptions options = database_options(*env_, filter_);

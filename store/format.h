@@ -1,6 +1,7 @@
 // The keys and values that the store keeps in RocksDB. docs/store-format.md is their specification.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -34,6 +35,9 @@ struct StoreHead {
 
   constexpr SequenceRange journal() const { return {journal_first, next}; }
 };
+
+// Table files that are still being written.
+inline constexpr std::array kIncomingTables = {"incoming-table-1", "incoming-table-2"};
 
 // Keys of the default column family.
 inline constexpr std::string_view kHeadKey = "H";

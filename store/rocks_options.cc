@@ -101,8 +101,8 @@ rocksdb::DBOptions database_options(rocksdb::Env& env, const std::shared_ptr<Rew
   options.skip_stats_update_on_db_open = true;
   options.allow_fallocate = false;  // preallocation would dwarf a small drive
   options.max_manifest_file_size = 16 * kMiB;
-  options.bytes_per_sync = kMiB;  // the disk works while a table is still being written
-  options.writable_file_max_buffer_size = 256 * kKiB;
+  options.bytes_per_sync = kMiB;                      // the disk works while a table is still being written
+  options.writable_file_max_buffer_size = 64 * kKiB;  // AlignedWrites has the large buffer
   options.compaction_readahead_size = 256 * kKiB;
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;

@@ -1,6 +1,7 @@
 #include "store/rocks_store.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "base/units.h"
@@ -16,6 +17,7 @@ namespace {
 // Below this, a commit is quicker through the log, although its payloads are then written twice.
 constexpr std::uint64_t kSmallestTableBytes = 2 * kMiB;
 constexpr std::size_t kSpansWorthSharing = 32;  // fewer are read before a second thread has woken
+constexpr std::size_t kSpansInShare = 8;
 constexpr std::size_t kMostStagedRecords = 16384;
 constexpr std::chrono::milliseconds kRecoveryBackoff{250};
 
@@ -74,30 +76,26 @@ class FolderStore final : public RocksStore {
   }
 
   void get_payloads(WriteSequence first, std::uint32_t count, std::span<std::byte> pages) override {
-    const SequenceRange range{first, first + count};
-    require_issued(range);
-    require_payload_size(count, pages.size());
-    if (read_only_) {
-      require_live(range);
-    }
-    const SequenceRange in_tables{first, std::clamp(staging_.range().first, first, range.end)};
-    const auto from_tables = pages.first(in_tables.size() * head_.payload_bytes);
-    state().read_tables(in_tables, from_tables);
-    std::byte* target = pages.data() + from_tables.size();
-    for (WriteSequence sequence = in_tables.end; sequence < range.end; sequence = sequence + 1) {
-      std::memcpy(target, staging_.stored(sequence).data(), head_.payload_bytes);
-      target += head_.payload_bytes;
-    }
+    get_scattered(std::array{PayloadSpan{first, count, pages}});
   }
 
-  // Each span costs a system call, and the host is waiting, so its core is probably free.
   void get_scattered(std::span<const PayloadSpan> spans) override {
-    if (spans.size() < kSpansWorthSharing || !state_) {
-      Store::get_scattered(spans);
-    } else {
-      second_thread_.share(spans.size(),
-                           [&](std::size_t index) { Store::get_scattered(spans.subspan(index, 1)); });
+    in_tables_.clear();
+    for (const PayloadSpan& span : spans) {
+      in_tables_.push_back(take_from_staging(span));
     }
+    CommittedState& committed = state();
+    if (spans.size() < kSpansWorthSharing) {
+      committed.read_tables(in_tables_);
+      return;
+    }
+    // Each span costs a system call, and the host is waiting, so its core is probably free. In order, the two
+    // threads seldom meet in one file.
+    std::ranges::sort(in_tables_, {}, &PayloadSpan::first);
+    second_thread_.share((spans.size() + kSpansInShare - 1) / kSpansInShare, [&](std::size_t index) {
+      const std::span<const PayloadSpan> rest = std::span(in_tables_).subspan(index * kSpansInShare);
+      committed.read_tables(rest.first(std::min(rest.size(), kSpansInShare)));
+    });
   }
 
   void release_payload(WriteSequence sequence) override {
@@ -118,8 +116,8 @@ class FolderStore final : public RocksStore {
     require_no_failure();
   }
 
-  bool wants_commit() const override {
-    return bytes_in_no_table() >= table_target_bytes(head_.live_payloads * head_.payload_bytes) ||
+  bool wants_commit(std::uint64_t capacity) const override {
+    return bytes_in_no_table() >= table_target_bytes(capacity) ||
            staged_.records.size() >= kMostStagedRecords;
   }
 
@@ -151,8 +149,26 @@ class FolderStore final : public RocksStore {
   }
 
  private:
+  // Returns the part that is in tables.
+  PayloadSpan take_from_staging(const PayloadSpan& span) {
+    const SequenceRange range{span.first, span.first + span.count};
+    require_issued(range);
+    require_payload_size(span.count, span.pages.size());
+    if (read_only_) {
+      require_live(range);
+    }
+    const SequenceRange in_tables{span.first, std::clamp(staging_.range().first, span.first, range.end)};
+    const auto from_tables = span.pages.first(in_tables.size() * head_.payload_bytes);
+    std::byte* target = span.pages.data() + from_tables.size();
+    for (WriteSequence sequence = in_tables.end; sequence < range.end; sequence = sequence + 1) {
+      std::memcpy(target, staging_.stored(sequence).data(), head_.payload_bytes);
+      target += head_.payload_bytes;
+    }
+    return {span.first, static_cast<std::uint32_t>(in_tables.size()), from_tables};
+  }
+
   void load_journal() {
-    staging_ = Staging(head_.journal_first);
+    staging_.start_at(head_.journal_first);
     tables_end_ = head_.journal_first;
     state_->database().scan(
         journal_key(head_.journal_first), journal_key(head_.next),
@@ -253,9 +269,10 @@ class FolderStore final : public RocksStore {
 
   StoreHead head_;  // of the last commit made, except that it counts what is staged
   Commit staged_;
-  Staging staging_{head_.next};
+  Staging staging_;
   std::atomic<WriteSequence> tables_end_{};  // staging need not keep what comes before this
   std::map<std::uint32_t, StagedRecords> records_;
+  std::vector<PayloadSpan> in_tables_;  // of the read under way
   SecondThread second_thread_;
   CommitQueue queue_{[this](const Commit& commit) { apply(commit); }};
 };

@@ -13,10 +13,10 @@ SecondThread::~SecondThread() {
   thread_.join();
 }
 
-std::exception_ptr SecondThread::Loop::work() {
+std::exception_ptr SecondThread::Loop::work(bool from_the_end) {
   try {
-    for (std::size_t index = next++; index < count; index = next++) {
-      step(index);
+    for (std::size_t done = 0; begun++ < count; ++done) {
+      step(from_the_end ? count - 1 - done : done);
     }
     return nullptr;
   } catch (...) {
@@ -31,7 +31,7 @@ void SecondThread::share(std::size_t count, const Step& step) {
   offering.unlock();
   offered_.notify_one();
 
-  const std::exception_ptr own_failure = loop.work();
+  const std::exception_ptr own_failure = loop.work(false);
 
   offering.lock();
   offer_ = nullptr;
@@ -52,7 +52,7 @@ void SecondThread::run() {
     Loop& loop = *std::exchange(offer_, nullptr);
     const std::scoped_lock working(work_mutex_);
     offering.unlock();
-    failure_ = loop.work();
+    failure_ = loop.work(true);
   }
 }
 

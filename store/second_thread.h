@@ -18,7 +18,7 @@ class SecondThread {
   SecondThread() : thread_(&SecondThread::run, this) {}
   ~SecondThread();
 
-  // Runs `step` for each index below `count`, in any order, and throws what any of them threw.
+  // Runs `step` for each index below `count`, one thread from each end, and throws what any threw.
   // The caller never waits for the other thread to start: on a busy machine it does all the steps itself.
   void share(std::size_t count, const Step& step);
 
@@ -26,9 +26,9 @@ class SecondThread {
   struct Loop {
     const std::size_t count;
     const Step& step;
-    std::atomic<std::size_t> next = 0;
+    std::atomic<std::size_t> begun = 0;
 
-    std::exception_ptr work();
+    std::exception_ptr work(bool from_the_end);
   };
 
   void run();

@@ -7,15 +7,12 @@ namespace flashfuse {
 WriteSequence Staging::append(std::span<const std::byte> page) {
   stored_bytes_ = page.size() + sizeof(PayloadChecksum);
   const std::uint64_t slot = range().size() % kSlabPayloads;
-  if (slot == 0 && spare_slabs_.empty()) {
-    slabs_.emplace_back(kSlabPayloads * stored_bytes_);
-  } else if (slot == 0) {
-    slabs_.push_back(std::move(spare_slabs_.back()));
-    spare_slabs_.pop_back();
+  if (slot == 0) {
+    slabs_.push_back(memory_.make_array<char>(kSlabPayloads * stored_bytes_));
   }
   const WriteSequence sequence = next_;
   const PayloadChecksum checksum = payload_checksum(sequence, page);
-  char* const target = slabs_.back().data() + slot * stored_bytes_;
+  char* const target = slabs_.back().get() + slot * stored_bytes_;
   std::memcpy(target, page.data(), page.size());
   std::memcpy(target + page.size(), &checksum, sizeof checksum);
   next_ = next_ + 1;
@@ -24,12 +21,11 @@ WriteSequence Staging::append(std::span<const std::byte> page) {
 
 std::string_view Staging::stored(WriteSequence sequence) const {
   const std::uint64_t position = raw(sequence) - raw(first_);
-  return {slabs_[position / kSlabPayloads].data() + position % kSlabPayloads * stored_bytes_, stored_bytes_};
+  return {slabs_[position / kSlabPayloads].get() + position % kSlabPayloads * stored_bytes_, stored_bytes_};
 }
 
 void Staging::discard_before(WriteSequence sequence) {
   while (first_ + kSlabPayloads <= sequence) {
-    spare_slabs_.push_back(std::move(slabs_.front()));
     slabs_.pop_front();
     first_ = first_ + kSlabPayloads;
   }

@@ -5,15 +5,16 @@
 #include <deque>
 #include <span>
 #include <string_view>
-#include <vector>
 
+#include "base/huge_page_pool.h"
 #include "store/format.h"
 
 namespace flashfuse {
 
 class Staging {
  public:
-  explicit Staging(WriteSequence first) : first_(first), next_(first) {}
+  // Only while it is empty.
+  void start_at(WriteSequence first) { first_ = next_ = first; }
 
   SequenceRange range() const { return {first_, next_}; }
 
@@ -28,14 +29,14 @@ class Staging {
   void discard_before(WriteSequence sequence);
 
  private:
-  using Slab = std::vector<char>;
+  using Slab = HugePagePool::Array<char>;
   static constexpr std::uint64_t kSlabPayloads = 64;
 
-  WriteSequence first_;
-  WriteSequence next_;
+  WriteSequence first_{};
+  WriteSequence next_{};
   std::size_t stored_bytes_ = 0;
+  HugePagePool memory_;  // a page fault for each payload would delay the requests behind it
   std::deque<Slab> slabs_;
-  std::vector<Slab> spare_slabs_;  // fresh memory would cost a page fault for each payload
 };
 
 }  // namespace flashfuse

@@ -24,22 +24,32 @@ std::size_t open_table_limit() {
 
 TableReader::TableReader(const Database& database) : database_(database), table_limit_(open_table_limit()) {}
 
-void TableReader::read(SequenceRange range, std::span<std::byte> pages) {
-  while (range.size() > 0) {
-    const std::size_t page_bytes = pages.size() / range.size();
-    const std::shared_ptr<const DirectTable> table = open_table(range.first);
-    std::uint64_t done = table != nullptr ? table->read(range, pages) : 0;
-    if (done == 0) {
-      const std::string stored = database_.get_payload(range.first);
-      std::ranges::copy(verified_page(range.first, stored, page_bytes), pages.begin());
-      done = 1;
-      if (++fallbacks_ == kFallbacksWorthAWarning) {
-        spdlog::warn(
-            "reads are slower than they should be: the store cannot read RocksDB's table files directly");
+void TableReader::read(std::span<const PayloadSpan> spans) {
+  std::shared_ptr<const DirectTable> table;
+  for (const PayloadSpan& span : spans) {
+    std::span<std::byte> pages = span.pages;
+    for (SequenceRange range{span.first, span.first + span.count}; range.size() > 0;) {
+      const std::size_t page_bytes = pages.size() / range.size();
+      if (table == nullptr || !table->span().contains(range.first)) {
+        table = open_table(range.first);
       }
+      std::uint64_t done = table != nullptr ? table->read(range, pages) : 0;
+      if (done == 0) {
+        read_through_database(range.first, pages.first(page_bytes));
+        done = 1;
+      }
+      range.first = range.first + done;
+      pages = pages.subspan(done * page_bytes);
     }
-    range.first = range.first + done;
-    pages = pages.subspan(done * page_bytes);
+  }
+}
+
+void TableReader::read_through_database(WriteSequence sequence, std::span<std::byte> page) {
+  const std::string stored = database_.get_payload(sequence);
+  std::ranges::copy(verified_page(sequence, stored, page.size()), page.begin());
+  if (++fallbacks_ == kFallbacksWorthAWarning) {
+    spdlog::warn(
+        "reads are slower than they should be: the store cannot read RocksDB's table files directly");
   }
 }
 

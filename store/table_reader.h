@@ -9,6 +9,7 @@
 #include <mutex>
 #include <span>
 
+#include "drive/store.h"
 #include "store/database.h"
 #include "store/direct_table.h"
 
@@ -18,13 +19,14 @@ class TableReader {
  public:
   explicit TableReader(const Database& database);
 
-  // Throws StoreError for a payload that is missing or damaged.
-  void read(SequenceRange range, std::span<std::byte> pages);
+  // Throws StoreError for a payload that is missing or damaged. It is quickest with the spans in order.
+  void read(std::span<const PayloadSpan> spans);
 
   // Lets go of the files of tables that were replaced, so that their space comes back.
   void forget(SequenceRange range);
 
  private:
+  void read_through_database(WriteSequence sequence, std::span<std::byte> page);
   std::shared_ptr<const DirectTable> open_table(WriteSequence sequence);
 
   const Database& database_;

@@ -18,8 +18,8 @@ constexpr std::uint64_t kSmallRun = 4;
 
 }  // namespace
 
-std::uint64_t table_target_bytes(std::uint64_t live_bytes) {
-  return std::clamp(live_bytes / 8, 2 * kMiB, 64 * kMiB);
+std::uint64_t table_target_bytes(std::uint64_t whole_bytes) {
+  return std::clamp(whole_bytes / 8, 2 * kMiB, 64 * kMiB);
 }
 
 void TableUsage::add(SequenceRange range, std::uint64_t stored_bytes, std::uint64_t live_bytes) {

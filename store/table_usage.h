@@ -10,8 +10,8 @@
 
 namespace flashfuse {
 
-// The size to aim for in a table: large for speed, but small beside the data as a whole.
-std::uint64_t table_target_bytes(std::uint64_t live_bytes);
+// The size to aim for in a table: large for speed, but small beside the whole.
+std::uint64_t table_target_bytes(std::uint64_t whole_bytes);
 
 class TableUsage {
  public:

@@ -128,7 +128,7 @@ TEST_F(Commits, ServeRunsOfEveryPageSizeFromTablesAndJournal) {
       const auto page = page_of(WriteSequence{sequence}, page_bytes);
       expected.insert(expected.end(), page.begin(), page.end());
       ASSERT_EQ(raw(store->put_payload(page)), sequence);
-      if (store->wants_commit() || sequence == count) {
+      if (store->wants_commit(0) || sequence == count) {
         store->commit(Durability::soon);
       }
     }

@@ -46,7 +46,7 @@ class StoreModel {
   void overwrite_at_random(Store& store, std::size_t pages, Random& random) {
     for (std::size_t page = 0; page < pages; ++page) {
       overwrite(store, random.below(slots_.size()));
-      if (store.wants_commit()) {
+      if (store.wants_commit(0)) {
         commit(store, Durability::soon);
       }
     }
