@@ -5,13 +5,19 @@
 
 #include <array>
 #include <thread>
+#include <utility>
 
 namespace flashfuse {
+namespace {
+
+constexpr Duration kLongestGathering = std::chrono::microseconds(200);
+
+}  // namespace
 
 void EventLoop::run() {
   ::prctl(PR_SET_TIMERSLACK, 1UL);  // by default the kernel may add 50 us to each sleep
   while (!stopping_.load(std::memory_order_relaxed) || !page_cache_.close()) {
-    const Session::Received received = session_.dispatch_one();
+    const Session::Received received = take_requests();
     if (received == Session::Received::unmounted) {
       waits_.fail_all(ENOTCONN);
       replies_.fail_held(ENOTCONN);
@@ -32,6 +38,25 @@ void EventLoop::run() {
     }
   }
   answer_held();
+}
+
+// Waking the host costs as much as serving a request, and replies that go out together share one wake. A
+// request that was waiting as soon as the last was answered shows that the host keeps several in flight.
+Session::Received EventLoop::take_requests() {
+  const Session::Received first = session_.dispatch_one();
+  const bool was_waiting = std::exchange(just_served_, first == Session::Received::request);
+  if (!just_served_ || !was_waiting || !gathers_replies_) {
+    return first;
+  }
+  const WallTime until = WallClock::now() + kLongestGathering;
+  Session::Received last = first;
+  replies_.gather(true);
+  while (last == Session::Received::request && WallClock::now() < until) {
+    last = session_.dispatch_one();
+  }
+  replies_.gather(false);
+  replies_.send_gathered();
+  return last == Session::Received::unmounted ? last : first;
 }
 
 void EventLoop::stop() {

@@ -17,13 +17,15 @@ class EventLoop {
  public:
   // `wakeup` must be signalled whenever one of `waits` may be over.
   EventLoop(Session& session, Replies& replies, HostWaits& waits, PageCache& page_cache,
-            Housekeeping& housekeeping, const Wakeup& wakeup)
+            Housekeeping& housekeeping, const Wakeup& wakeup, Timing timing)
       : session_(session),
         replies_(replies),
         waits_(waits),
         page_cache_(page_cache),
         housekeeping_(housekeeping),
-        wakeup_(wakeup) {}
+        wakeup_(wakeup),
+        gathers_replies_(timing != Timing::real),
+        poller_(timing) {}
 
   // Returns after an unmount or `stop`, with every request that it took answered.
   void run();
@@ -32,6 +34,7 @@ class EventLoop {
   void stop();
 
  private:
+  Session::Received take_requests();
   void wait_for_work(WallTime now);
   bool sleep_until(WallTime deadline, int requests);
   void answer_held();
@@ -42,6 +45,8 @@ class EventLoop {
   PageCache& page_cache_;
   Housekeeping& housekeeping_;
   const Wakeup& wakeup_;
+  bool gathers_replies_;  // with real timing, each has a time to keep
+  bool just_served_ = false;
   BusyPoller poller_;
   WakeMargin margin_;
   std::atomic<bool> stopping_ = false;

@@ -41,7 +41,7 @@ struct Mount::Parts {
         files(device, options, clock, disk, waits),
         session(options, operations(), &files),
         housekeeping(device, clock, replies),
-        loop(session, replies, waits, page_cache, housekeeping, wakeup) {}
+        loop(session, replies, waits, page_cache, housekeeping, wakeup, options.timing) {}
 
   Device& device;
   Store& store;

@@ -21,6 +21,7 @@ class Recorder final : public BlockDevice {
 
   std::uint64_t capacity() const override { return device_.capacity(); }
   std::uint32_t page_bytes() const override { return device_.page_bytes(); }
+  void prefetch(std::span<const UpcomingRequest> upcoming) const override { device_.prefetch(upcoming); }
   Instant advance(Instant now) override { return device_.advance(now); }
 
   Completion read(Instant now, ByteRange range, std::span<std::byte> data) override;

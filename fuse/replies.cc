@@ -33,12 +33,21 @@ void Replies::send(Reply reply) {
 }
 
 void Replies::send_when_due(Reply reply, WallTime now) {
-  if (reply.due <= now) {
+  if (reply.due > now) {
+    held_.push_back(std::move(reply));
+    std::ranges::push_heap(held_, std::greater{}, &Reply::due);
+  } else if (gathering_) {
+    gathered_.push_back(std::move(reply));
+  } else {
     send(std::move(reply));
-    return;
   }
-  held_.push_back(std::move(reply));
-  std::ranges::push_heap(held_, std::greater{}, &Reply::due);
+}
+
+void Replies::send_gathered() {
+  for (Reply& reply : gathered_) {
+    send(std::move(reply));
+  }
+  gathered_.clear();
 }
 
 bool Replies::send_due(WallTime now) {

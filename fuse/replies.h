@@ -37,6 +37,10 @@ class Replies {
   // At once if it is due by `now`.
   void send_when_due(Reply reply, WallTime now);
 
+  // While it gathers, the replies that could go at once are kept for `send_gathered`.
+  void gather(bool on) { gathering_ = on; }
+  void send_gathered();
+
   // True if any was due.
   bool send_due(WallTime now);
   void fail_held(int error);
@@ -46,6 +50,8 @@ class Replies {
 
  private:
   std::vector<Reply> held_;  // a heap, with the earliest first
+  std::vector<Reply> gathered_;
+  bool gathering_ = false;
   std::vector<ReadBuffer> spare_buffers_;
 };
 

@@ -12,6 +12,8 @@ namespace flashfuse {
 // nothing doubles the number skipped: a slow host, or one that needs this core, pays almost nothing.
 class BusyPoller {
  public:
+  explicit BusyPoller(Timing timing) : window_(timing == Timing::real ? kWindowForLatency : kWindow) {}
+
   void on_request() {
     if (std::exchange(polling_, false)) {
       backoff_ = 0;
@@ -25,7 +27,7 @@ class BusyPoller {
     if (std::exchange(replied_, false)) {
       polling_ = skipped_ >= backoff_;
       skipped_ = polling_ ? 0 : skipped_ + 1;
-      until_ = now + kWindow;
+      until_ = now + window_;
     }
     if (polling_ && now >= until_) {
       polling_ = false;
@@ -36,8 +38,11 @@ class BusyPoller {
 
  private:
   static constexpr Duration kWindow = std::chrono::microseconds(60);
+  // With real timing, a request that has to wake this thread is late by that much.
+  static constexpr Duration kWindowForLatency = std::chrono::microseconds(500);
   static constexpr int kMostSkipped = 127;
 
+  Duration window_;
   bool replied_ = false;
   bool polling_ = false;
   WallTime until_;

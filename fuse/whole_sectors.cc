@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 
 namespace flashfuse {
 namespace {
@@ -19,6 +20,7 @@ bool may_be_cut(ByteRange range) {
 }  // namespace
 
 Completion WholeSectors::read(Instant now, ByteRange range, std::span<std::byte> data) {
+  device_.prefetch(std::array{UpcomingRequest{range, true}});
   const Completion earlier = write_waiting_in(now, range);
   return earlier.status == IoStatus::ok ? device_.read(now, range, data) : earlier;
 }
@@ -34,6 +36,7 @@ Completion WholeSectors::flush(Instant now) {
 }
 
 Completion WholeSectors::write(Instant now, ByteRange range, std::span<const std::byte> data) {
+  device_.prefetch(std::array{UpcomingRequest{range, false}});
   Completion result = write_waiting_in(now, range);
   if (result.status == IoStatus::ok && waiting_.size() >= kMostWaitingTails) {
     result = write_waiting_in(now, waiting_.front().range);

@@ -64,10 +64,17 @@ int spins(BusyPoller& poller, Duration thinking) {
 }
 
 TEST(BusyPoller, SpinsOnlyForAHostThatAsksAgainAtOnce) {
-  BusyPoller poller;
+  BusyPoller poller(Timing::off);
   EXPECT_EQ(spins(poller, 10us), 1000);
   EXPECT_LT(spins(poller, 1ms), 20);
   EXPECT_GT(spins(poller, 10us), 850);
+}
+
+TEST(BusyPoller, WaitsLongerForTheHostWhenRepliesHaveATimeToKeep) {
+  BusyPoller real(Timing::real);
+  BusyPoller off(Timing::off);
+  EXPECT_EQ(spins(real, 200us), 1000);
+  EXPECT_LT(spins(off, 200us), 20);
 }
 
 TEST(WakeMargin, FollowsHowLateThisMachineWakesAndIgnoresAStall) {
