@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from harness.measuring import Plan, fill, fio, print_table, progress, ratio_text, size_text
+from harness.measuring import Plan, fill, fio, print_table, progress, range_text, ratio_text, size_text
 from harness.programs import MIB, Drive, Failed, Server, run, serving
 
 
@@ -23,6 +23,7 @@ class Work:
     nbdfuse_goal: float | None = None
     bare_goal: float | None = None
     options: dict[str, object] = field(default_factory=dict)
+    follows: "Work | None" = None  # at once, in every round
 
 
 ON_A_FILLED_DRIVE = [
@@ -32,12 +33,14 @@ ON_A_FILLED_DRIVE = [
     Work("1 MiB sequential write", "write", "1m", 1, 1),
     Work("1 MiB sequential write, and the final fsync", "write", "1m", 1, 1, options={"end_fsync": 1}),
 ]
+OVERWRITES = Work("4 KiB random write, depth 32, GC running", "randwrite", "4k", 32, 2, 0.7)
 WHILE_COLLECTING = [
     Work("4 KiB random write, depth 1, GC running", "randwrite", "4k", 1, 2, 1),
-    Work("4 KiB random write, depth 32, GC running", "randwrite", "4k", 32, 2, 0.7),
-    Work("4 KiB random read, depth 1, after those", "randread", "4k", 1, 3.5),
+    OVERWRITES,
+    Work("4 KiB random read, depth 1, just after random writes", "randread", "4k", 1, 3.5, follows=OVERWRITES),
     Work("1 MiB sequential read, after those", "read", "1m", 1, 1.5),
 ]
+HOST_DISK_FILES = 3
 FLUSHED_WRITES = Work("4 KiB random write and fsync, depth 1", "randwrite", "4k", 1, 0.8, options={"fsync": 1})
 
 
@@ -52,13 +55,13 @@ def filled_servers(plan: Plan, drive: Drive) -> Iterator[dict[str, Server]]:
     backing = plan.scratch / "nbdkit-file"
     with backing.open("wb") as file:
         file.truncate(plan.size)
-    nbd, bare = plan.scratch / "nbdfuse", plan.scratch / "bare"
+    nbd = plan.scratch / "nbdfuse"
     with ExitStack() as mounts:
         starting = {
             "flashfuse": drive.mounting(),
             "nbdfuse": serving(nbd, "nbdfuse", nbd / "disk", "--command", "nbdkit", "-s", "--exit-with-parent", "file",
                                f"file={backing}"),
-            "bare FUSE": serving(bare, plan.program.with_name("bare-fuse"), bare, plan.size),
+            "bare FUSE": plan.bare_fuse(),
         }
         servers = {name: mounts.enter_context(server).wait_until_ready() for name, server in starting.items()}
         for server in servers.values():
@@ -67,6 +70,8 @@ def filled_servers(plan: Plan, drive: Drive) -> Iterator[dict[str, Server]]:
 
 
 def speed(plan: Plan, work: Work, server: Server) -> Speed:
+    if work.follows:
+        speed(plan, work.follows, server)
     cpu_before = server.cpu_seconds()
     result = fio(server.disk, work.rw, work.bs, work.depth, **work.options, **plan.timed())
     return Speed(result["bw_bytes"] / MIB if work.bs == "1m" else result["iops"],
@@ -96,6 +101,16 @@ def start_collection(drive: Drive, disk: Path) -> None:
         raise Failed("garbage collection is not running")
 
 
+def host_disk_rate(plan: Plan) -> float:
+    """MiB a second of new files that replace old ones, which is the least that the store does with a write."""
+    file = plan.scratch / "plain-file"
+    start = time.monotonic()
+    for _ in range(HOST_DISK_FILES):
+        run("dd", "if=/dev/zero", f"of={file}", "bs=16M", f"count={plan.size // (32 * MIB)}", "oflag=direct", "conv=fsync")
+        file.unlink()
+    return HOST_DISK_FILES * plan.size / 2 / MIB / (time.monotonic() - start)
+
+
 def measure(plan: Plan) -> None:
     drive = plan.new_drive()
     with filled_servers(plan, drive) as servers:
@@ -103,6 +118,8 @@ def measure(plan: Plan) -> None:
         start_collection(drive, servers["flashfuse"].disk)
         rows += [compare(plan, work, servers) for work in WHILE_COLLECTING]
     print_table(f"Mount: {size_text(plan.size)}, --timing off", [heading(servers), *rows])
+    rates = [host_disk_rate(plan) for _ in range(plan.rounds)]
+    print(f"\nThe host's disk, written directly: {range_text(rates, 'MiB/s')}")
 
 
 @contextmanager

@@ -2,48 +2,35 @@
 
 import re
 import shutil
-import subprocess
+import statistics
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
-from harness.measuring import Plan, at_least, at_most, print_table, progress
-from harness.programs import KIB, MIB, Failed
+from harness.measuring import Cost, Plan, at_most, cost_of, make_trace, print_table, progress, range_text, ratio_text
+from harness.programs import GIB, MIB
 
 SPAN = "8GiB"
+REAL_DRIVE = "micron-7450-max"
 RATED_CYCLES = 3000  # of the default profile
 
 
-@dataclass
-class Cost:
-    cpu_seconds: float
-    memory: int
-
-
-def cost_of(plan: Plan, *words: object, typed: str = "", finished: str) -> Cost:
-    """The output must hold `finished`: SSDsim's exit status is 1 even when all is well."""
-    report = plan.scratch / "time"
-    result = subprocess.run(["time", "--quiet", "--format=%U %S %M", f"--output={report}", *map(str, words)],
-                            cwd=plan.scratch, input=typed, capture_output=True, text=True, errors="replace")
-    if finished not in result.stdout:
-        raise Failed(f"{words[0]} did not finish:\n{result.stdout[-2000:]}{result.stderr}")
-    user, system, peak = report.read_text().split()
-    return Cost(float(user) + float(system), int(peak) * KIB)
-
-
-def make_trace(plan: Plan, requests: int) -> str:
-    """In the five columns that all three read. Returns its name in the scratch folder."""
-    name = f"{requests}.trace"
-    with (plan.scratch / name).open("wb") as trace:
-        subprocess.run([plan.program, "generate", "uniform", "--requests", str(requests), "--span", SPAN,
-                        "--request-size", "16KiB", "--read-share", "0.9", "--rate", "2000"], stdout=trace, check=True)
-    return name
+def mixed_trace(plan: Plan, requests: int) -> str:
+    return make_trace(plan, f"{requests}.trace", "--requests", requests, "--span", SPAN, "--request-size", "16KiB",
+                      "--read-share", 0.9)
 
 
 def run_flashfuse(plan: Plan, trace: str, *options: object) -> Cost:
     return cost_of(plan, plan.program, "replay", trace, "--size", SPAN, "--json", *options, finished='"trace"')
+
+
+def prepare_whole_drive(plan: Plan) -> Cost:
+    """It replays one request. A quick run makes do with a scale model."""
+    size = [] if plan.size >= GIB else ["--size", SPAN]
+    return cost_of(plan, plan.program, "replay", mixed_trace(plan, 1), "--profile", REAL_DRIVE, "--precondition", *size,
+                   "--json", finished='"trace"')
 
 
 def run_ssdsim(plan: Plan, command: Path, trace: str) -> Cost:
@@ -79,33 +66,32 @@ def run_mqsim(plan: Plan, command: Path, trace: str) -> Cost:
 
 
 def measure(plan: Plan) -> None:
-    trace, long_trace = make_trace(plan, plan.requests), make_trace(plan, 10 * plan.requests)
+    trace, long_trace = mixed_trace(plan, plan.requests), mixed_trace(plan, 10 * plan.requests)
+    usual, real, whole = "flashfuse", f"{REAL_DRIVE} at {SPAN}", f"{REAL_DRIVE}, whole: preconditioning"
+    limits = {"10 times the requests": 11, "at rated wear": 2, whole: 60}  # of the time, over the usual run's
     runs: dict[str, Callable[[], Cost]] = {
-        "flashfuse": partial(run_flashfuse, plan, trace),
-        "flashfuse, 10 times the requests": partial(run_flashfuse, plan, long_trace),
-        "flashfuse, at rated wear": partial(run_flashfuse, plan, trace, "--wear", RATED_CYCLES),
+        usual: partial(run_flashfuse, plan, trace),
+        real: partial(run_flashfuse, plan, trace, "--profile", REAL_DRIVE),
+        "10 times the requests": partial(run_flashfuse, plan, long_trace),
+        "at rated wear": partial(run_flashfuse, plan, trace, "--wear", RATED_CYCLES),
+        whole: partial(prepare_whole_drive, plan),
     }
+    if plan.release:
+        runs["the release"] = partial(run_flashfuse, replace(plan, program=plan.release), trace)
     if plan.ssdsim:
         runs["SSDsim"] = partial(run_ssdsim, plan, plan.ssdsim, trace)
     if plan.mqsim:
         runs["MQSim"] = partial(run_mqsim, plan, plan.mqsim, trace)
 
-    memory: dict[str, int] = {}
-
-    def cpu_seconds(name: str) -> float:
-        progress(f"replay by {name}")
-        cost = runs[name]()
-        memory[name] = cost.memory
-        return max(cost.cpu_seconds, 0.01)  # what `time` can resolve
-
-    seconds = plan.medians({name: partial(cpu_seconds, name) for name in runs})
-    ours, longer, worn = list(runs)[:3]
-    times = {name: figure / seconds[ours] for name, figure in seconds.items()}
-    verdicts = {longer: at_most(times[longer], 11), worn: at_most(times[worn], 2)}
-    if plan.ssdsim:
-        verdicts["SSDsim"] = at_least(times["SSDsim"], 20)
+    progress("replays")
+    costs = plan.in_turns(runs)
+    seconds = {name: [cost.cpu_seconds for cost in each] for name, each in costs.items()}
+    memory = {name: statistics.median(cost.memory for cost in each) for name, each in costs.items()}
     print_table(f"Replay: {plan.requests} requests of 16 KiB, 90% reads, uniform over {SPAN}, 500 us apart", [
-        ["program", "CPU time", "requests a CPU second", "peak memory", "time over flashfuse's"],
-        *([name, f"{figure:.2f} s", f"{plan.requests * (10 if name == longer else 1) / figure / 1000:.0f}k",
-           f"{memory[name] / MIB:.0f} MiB", verdicts.get(name, f"{times[name]:.2f}")]
-          for name, figure in seconds.items())])
+        ["run", "CPU time", "peak memory", "time over flashfuse's"],
+        *([name, range_text(seconds[name], "s", 2), f"{memory[name] / MIB:.0f} MiB",
+           ratio_text(seconds[name], seconds[usual], 30 if name == "SSDsim" else None, limits.get(name))]
+          for name in runs)])
+    print(f"\nGiB of memory for the whole drive: {at_most(memory[whole] / GIB, 3.5)}")
+    if plan.ssdsim:
+        print(f"SSDsim's time over that of {real}: {ratio_text(seconds['SSDsim'], seconds[real], 15)}")

@@ -7,7 +7,7 @@ import time
 from dataclasses import dataclass
 
 from harness.contract import trim
-from harness.measuring import Plan, at_most, fill, fio, print_table, progress, size_text
+from harness.measuring import Plan, at_most, fill, fio, print_table, progress, range_text, size_text
 from harness.programs import GIB, MIB, Drive, Server
 
 OVERWRITES = 10
@@ -90,8 +90,7 @@ def measure_sparse(plan: Plan) -> None:
                 longest = [longest_read_ms(plan, drive, server, data_bytes, watched) for watched in (False, True)]
                 rounds.append((seconds, server.memory_bytes() / MIB, *longest))
         shutil.rmtree(drive.folder)
-        rows.append([size_text(size), *(f"{min(figures):.{digits}f} to {max(figures):.{digits}f} {unit}" for figures, digits, unit
-                                        in zip(zip(*rounds), (2, 0, 1, 1), ("s", "MiB", "ms", "ms")))])
+        rows.append([size_text(size), *map(range_text, zip(*rounds), ("s", "MiB", "ms", "ms"), (2, 0, 1, 1))])
     print_table(f"Scale: {size_text(data_bytes)} of data", rows)
 
 

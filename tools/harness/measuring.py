@@ -3,14 +3,16 @@
 import json
 import os
 import statistics
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from harness.programs import GIB, MIB, Drive, run
+from harness.programs import GIB, KIB, MIB, Drive, Failed, Server, run, serving
 
 Figure = TypeVar("Figure")
 
@@ -21,6 +23,7 @@ class Plan:
     scratch: Path
     ssdsim: Path | None
     mqsim: Path | None
+    release: Path | None  # an earlier flashfuse
     rounds: int
     seconds: float  # of each fio job
     size: int  # of the drive, except where a section is about size
@@ -30,8 +33,11 @@ class Plan:
         folder = Path(tempfile.mkdtemp(dir=self.scratch)) / "drive"
         return Drive(self.program, folder).create("--size", size or self.size, *options)
 
-    def timed(self) -> dict[str, object]:
-        return {"time_based": 1, "runtime": f"{round(self.seconds * 1000)}ms"}
+    def bare_fuse(self) -> AbstractContextManager[Server]:
+        return serving(self.scratch / "bare", self.program.with_name("bare-fuse"), self.scratch / "bare", self.size)
+
+    def timed(self, times: float = 1) -> dict[str, object]:
+        return {"time_based": 1, "runtime": f"{round(times * self.seconds * 1000)}ms"}
 
     def in_turns(self, contestants: Mapping[str, Callable[[], Figure]]) -> dict[str, list[Figure]]:
         """Measures each in turn, round after round, so that a change in the machine's mood meets them all."""
@@ -40,6 +46,36 @@ class Plan:
 
     def medians(self, contestants: Mapping[str, Callable[[], float]]) -> dict[str, float]:
         return {name: statistics.median(figures) for name, figures in self.in_turns(contestants).items()}
+
+
+@dataclass
+class Cost:
+    cpu_seconds: float
+    memory: int
+    output: str
+
+
+def cost_of(plan: Plan, *words: object, typed: str = "", finished: str) -> Cost:
+    """Runs a program of one thread. The output must hold `finished`: SSDsim's exit status is 1 even when all is well.
+
+    All run on one CPU. On a virtual machine, which CPU a program lands on can change its time by a third.
+    """
+    report = plan.scratch / "time"
+    result = subprocess.run(["taskset", "--cpu-list", str(max(os.sched_getaffinity(0))),
+                             "time", "--quiet", "--format=%U %S %M", f"--output={report}", *map(str, words)],
+                            cwd=plan.scratch, input=typed, capture_output=True, text=True, errors="replace")
+    if finished not in result.stdout:
+        raise Failed(f"{words[0]} did not finish:\n{result.stdout[-2000:]}{result.stderr}")
+    user, system, peak = report.read_text().split()
+    return Cost(max(float(user) + float(system), 0.01), int(peak) * KIB, result.stdout)  # 0.01 is what it resolves
+
+
+def make_trace(plan: Plan, name: str, *options: object) -> str:
+    """Uniform, in the five columns that SSDsim and MQSim read too. Returns its name in the scratch folder."""
+    with (plan.scratch / name).open("wb") as trace:
+        subprocess.run([str(plan.program), "generate", "uniform", "--rate", "2000", *map(str, options)], stdout=trace,
+                       check=True)
+    return name
 
 
 def job(rw: str, bs: str = "4k", depth: int = 1, **options: object) -> dict[str, object]:
@@ -93,6 +129,10 @@ def ratio_text(ours: Sequence[float], theirs: Sequence[float], goal: float | Non
     median = statistics.median(ratios)
     verdict = at_least(median, goal) if goal else at_most(median, limit) if limit else f"{median:.2f}"
     return f"{verdict}, {min(ratios):.2f} to {max(ratios):.2f}"
+
+
+def range_text(figures: Sequence[float], unit: str, digits: int = 0) -> str:
+    return f"{min(figures):.{digits}f} to {max(figures):.{digits}f} {unit}".rstrip()
 
 
 def print_table(title: str, rows: Sequence[Sequence[str]]) -> None:
