@@ -101,12 +101,12 @@ class SlowHost(MountScenario):
         save.result(TIMEOUT)
 
     def test_writes_are_held_back_before_memory_fills_and_reads_are_not(self):
-        data = random.Random(1).randbytes(40 * MIB)
+        data = random.Random(1).randbytes(60 * MIB)  # each 8 MiB is a commit
         with self.frozen():
             writer = self.threads.submit(self.drive.write, data, MIB)
-            wait_until(lambda: self.own_status()["host"]["bytes_written"] > 6 * MIB, "commits queue up")
+            wait_until(lambda: self.own_status()["host"]["bytes_written"] > 30 * MIB, "commits queue up")
             self.assert_only_these_wait(writer)
-            self.assertLess(self.own_status()["host"]["bytes_written"], 20 * MIB)
+            self.assertLess(self.own_status()["host"]["bytes_written"], 50 * MIB)
         writer.result(60)
         self.assertTrue(self.drive.read(len(data), MIB) == data)
 

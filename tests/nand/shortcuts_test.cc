@@ -44,11 +44,18 @@ TEST(Bus, GivesEachTransferTheFirstFreeTimeThatFits) {
   }
 }
 
+// The 7450's first level of ECC is too weak for any read to be sure of it.
+Settings with_one_strong_ecc_level(const std::string& profile) {
+  Settings settings = new_settings({.size = "8GiB", .profile = profile}, policy_table());
+  settings.flash.ecc.bits = {settings.flash.ecc.limit()};
+  return settings;
+}
+
 class FlashRuns : public testing::TestWithParam<std::string> {
  protected:
   static constexpr SuperblockId kFirst{};
 
-  Settings settings_ = new_settings({.size = "8GiB", .profile = GetParam()}, policy_table());
+  Settings settings_ = with_one_strong_ecc_level(GetParam());
   Geometry geometry_ = plan_layout(settings_.size, settings_.geometry).geometry;
   Flash by_run_{geometry_, settings_.flash, 1};
   Flash by_page_{geometry_, settings_.flash, 1};

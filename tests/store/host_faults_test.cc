@@ -67,7 +67,7 @@ TEST_F(HostPowerLoss, LeavesOneWholeCommitNoOlderThanTheLastDurableOne) {
 }
 
 TEST_F(HostPowerLoss, ACommitOfTwoTablesIsWholeOrAbsent) {
-  constexpr std::size_t kPages = 18 * kMiB / kModelPageBytes;
+  constexpr std::size_t kPages = 34 * kMiB / kModelPageBytes;
   StoreModel model(kPages);
   model.commit(*RocksStore::create(folder), Durability::durable);
 
