@@ -27,10 +27,10 @@ def nanoseconds_a_move(plan: Plan, program: Path, trace: str) -> float:
     return (long - short) * 1e9 / moves
 
 
-def whole_life(plan: Plan, program: Path, trace: str) -> list[str]:
+def whole_life(plan: Plan, trace: str) -> list[str]:
     """It is long enough to be run just once."""
     shorter = [] if plan.size >= GIB else ["--set", f"endurance.rated_cycles={QUICK_RATED_CYCLES}"]
-    seconds, result = replay(plan, program, trace, "--until-worn", *shorter)
+    seconds, result = replay(plan, plan.program, trace, "--until-worn", *shorter)
     return [f"{seconds:.0f} s", f"{result['flash']['pages_programmed']['total'] / 1e6:.0f}M",
             f"{result['replay']['worn_out']['drive_writes']:.0f}"]
 
@@ -40,9 +40,10 @@ def measure(plan: Plan) -> None:
     programs = {"flashfuse": plan.program} | ({"the release": plan.release} if plan.release else {})
     progress("page moves")
     moves = plan.in_turns({name: partial(nanoseconds_a_move, plan, each, trace) for name, each in programs.items()})
-    progress("a whole life")
-    print_table(f"Life: uniform random writes of 4 KiB on {size_text(plan.size)}", [
-        ["program", "CPU time of a page move", "of a whole life", "pages programmed", "drive writes"],
-        *([name, range_text(moves[name], "ns"), *whole_life(plan, each, trace)] for name, each in programs.items())])
+    print_table(f"Page moves: uniform random writes of 4 KiB on {size_text(plan.size)}", [
+        ["program", "CPU time of a page move"], *([name, range_text(each, "ns")] for name, each in moves.items())])
     if plan.release:
-        print(f"\nThe release's time for a page move, over ours: {ratio_text(moves['the release'], moves['flashfuse'], 2)}")
+        print(f"\nThe release's time, over ours: {ratio_text(moves['the release'], moves['flashfuse'], 2)}")
+    progress("a whole life")
+    print_table("Life: the same writes, until the drive is worn out",
+                [["CPU time", "pages programmed", "drive writes"], whole_life(plan, trace)])
