@@ -1,6 +1,7 @@
 // RocksDB writes a table before its manifest names it, and removes a file only after the manifest has let go
-// of it. The manifest and the logs only grow. So whatever the folder holds while the manifest stands still is
-// a state that a crash could have left. This takes hold of the files, and tries again if the manifest moved.
+// of it. The manifest and the logs are written in order. So whatever the folder holds while the manifest
+// stands still is a state that a crash could have left. This takes hold of the files, and tries again if the
+// manifest moved.
 #include "store/clone.h"
 
 #include <chrono>

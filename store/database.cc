@@ -15,6 +15,7 @@
 #include "store/link_fallback.h"
 #include "store/manifest_guard.h"
 #include "store/rocks_options.h"
+#include "store/zeroed_log.h"
 
 namespace flashfuse {
 namespace {
@@ -61,12 +62,16 @@ rocksdb::Status write_table_file(const rocksdb::Options& options, const std::str
 // What DB::Open fills in. RocksDB 10 added the smart pointer, and 11 dropped the plain one.
 using OpenedDb = std::conditional_t<ROCKSDB_MAJOR >= 10, std::unique_ptr<rocksdb::DB>, rocksdb::DB*>;
 
+std::shared_ptr<rocksdb::FileSystem> tuned_file_system(const rocksdb::Env* env) {
+  const auto host = env != nullptr ? env->GetFileSystem() : rocksdb::FileSystem::Default();
+  return std::make_shared<ZeroedLog>(std::make_shared<AlignedWrites>(std::make_shared<LinkFallback>(host)));
+}
+
 }  // namespace
 
 Database::Database(const std::filesystem::path& folder, StoreAccess access, rocksdb::Env* env)
     : folder_(folder),
-      guard_(std::make_shared<ManifestGuard>(std::make_shared<AlignedWrites>(std::make_shared<LinkFallback>(
-          env != nullptr ? env->GetFileSystem() : rocksdb::FileSystem::Default())))),
+      guard_(std::make_shared<ManifestGuard>(tuned_file_system(env))),
       env_(rocksdb::NewCompositeEnv(guard_)),
       filter_(std::make_shared<RewriteFilter>()) {
   rocksdb::DBOptions options = database_options(*env_, filter_);

@@ -4,6 +4,7 @@
 #include <sys/sendfile.h>
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 namespace flashfuse {
@@ -23,8 +24,26 @@ bool raise_open_file_limit() {
 
 bool is_table_file(std::string_view name) { return is_numbered(name, ".sst"); }
 
+// The zeros at the end of a log are where its next commits will go (zeroed_log.h).
+off_t start_of_last_zeros(const Descriptor& file, off_t end, const std::filesystem::path& path) {
+  std::array<char, 4096> buffer{};
+  while (end > 0) {
+    const off_t start = std::max<off_t>(0, end - std::ssize(buffer));
+    const std::string_view piece(buffer.data(), static_cast<std::size_t>(end - start));
+    if (::pread(file.number(), buffer.data(), piece.size(), start) != std::ssize(piece)) {
+      throw system_failure("cannot read '{}'", path.string());
+    }
+    if (const std::size_t last = piece.find_last_not_of('\0'); last != std::string_view::npos) {
+      return start + static_cast<off_t>(last) + 1;
+    }
+    end = start;
+  }
+  return 0;
+}
+
 // copy_file_range shares the blocks where it can, but does not cross file systems.
-void copy_start(const Descriptor& source, off_t most_bytes, const std::filesystem::path& path) {
+void copy_start(const Descriptor& source, off_t most_bytes, off_t zeros_after,
+                const std::filesystem::path& path) {
   constexpr off_t kMostAtOnce = off_t{1} << 30;
   const Descriptor target(path, O_WRONLY | O_CREAT | O_EXCL);
   ssize_t copied = target.is_open() ? 1 : -1;
@@ -35,7 +54,8 @@ void copy_start(const Descriptor& source, off_t most_bytes, const std::filesyste
       copied = ::sendfile(target.number(), source.number(), &offset, wanted);
     }
   }
-  if (copied < 0 || ::fsync(target.number()) != 0) {
+  if (copied < 0 || (zeros_after > 0 && ::ftruncate(target.number(), most_bytes + zeros_after) != 0) ||
+      ::fsync(target.number()) != 0) {
     throw system_failure("cannot write '{}'", path.string());
   }
 }
@@ -72,10 +92,12 @@ void HeldFiles::take_file(const std::string& name) {
   if (!source.is_open() && errno == EMFILE && raise_open_file_limit()) {
     source = Descriptor(path, O_RDONLY);
   }
-  if (source.is_open()) {
-    const off_t most_bytes =
-        is_table_file(name) ? std::numeric_limits<off_t>::max() : ::lseek(source.number(), 0, SEEK_END);
-    files_[name] = {std::move(source), most_bytes};
+  if (source.is_open() && is_table_file(name)) {
+    files_[name] = {std::move(source), std::numeric_limits<off_t>::max()};
+  } else if (source.is_open()) {
+    const off_t end = ::lseek(source.number(), 0, SEEK_END);
+    const off_t zeros = start_of_last_zeros(source, end, path);
+    files_[name] = {std::move(source), zeros, end - zeros};
   } else if (errno != ENOENT) {
     throw system_failure("cannot read '{}'", path.string());
   }
@@ -84,7 +106,7 @@ void HeldFiles::take_file(const std::string& name) {
 void HeldFiles::copy_unlinked() const {
   for (const auto& [name, file] : files_) {
     if (file.source.is_open()) {
-      copy_start(file.source, file.most_bytes, to_ / name);
+      copy_start(file.source, file.most_bytes, file.zeros_after, to_ / name);
     }
   }
   const std::string current = manifest_ + '\n';

@@ -22,7 +22,7 @@ class HeldFiles {
   HeldFiles(std::filesystem::path from, std::filesystem::path to)
       : from_(std::move(from)), to_(std::move(to)) {}
 
-  // Holds what the folder has now, with the manifest and the logs at their present length.
+  // Holds what the folder has now, with the manifest and the logs as far as they are written.
   // Tables stay held from earlier calls, so that each call is quicker than the last.
   void take(const std::string& manifest);
 
@@ -36,6 +36,7 @@ class HeldFiles {
   struct File {
     Descriptor source;  // not open if it was linked
     off_t most_bytes = 0;
+    off_t zeros_after = 0;
   };
 
   void take_file(const std::string& name);

@@ -55,6 +55,26 @@ class FaultyDisk::Writer : public rocksdb::FSWritableFileOwnerWrapper {
   std::shared_ptr<File> file_;
 };
 
+class FaultyDisk::ZeroWriter : public rocksdb::FSRandomRWFileOwnerWrapper {
+ public:
+  ZeroWriter(FaultyDisk& disk, std::shared_ptr<File> file, std::unique_ptr<rocksdb::FSRandomRWFile> real)
+      : FSRandomRWFileOwnerWrapper(std::move(real)), disk_(disk), file_(std::move(file)) {}
+
+  IOStatus Write(std::uint64_t offset, const rocksdb::Slice& data, const IOOptions& options,
+                 IODebugContext* context) override {
+    const auto lock = disk_.begin_change();
+    if (disk_.room_) {
+      return IOStatus::NoSpace("faulty disk");
+    }
+    file_->zeros_end = offset + data.size();
+    return target()->Write(offset, data, options, context);
+  }
+
+ private:
+  FaultyDisk& disk_;
+  std::shared_ptr<File> file_;
+};
+
 class FaultyDisk::Directory : public rocksdb::FSDirectory {
  public:
   explicit Directory(FaultyDisk& disk) : disk_(disk) {}
@@ -94,6 +114,16 @@ class FaultyDisk::System : public rocksdb::FileSystemWrapper {
     IOStatus status = target()->ReopenWritableFile(path, options, file, context);
     if (status.ok()) {
       *file = std::make_unique<Writer>(disk_, disk_.history_.back().at(name(path)), std::move(*file));
+    }
+    return status;
+  }
+
+  IOStatus NewRandomRWFile(const std::string& path, const FileOptions& options,
+                           std::unique_ptr<rocksdb::FSRandomRWFile>* file, IODebugContext* context) override {
+    const auto lock = disk_.begin_change();
+    IOStatus status = target()->NewRandomRWFile(path, options, file, context);
+    if (status.ok()) {
+      *file = std::make_unique<ZeroWriter>(disk_, disk_.history_.back().at(name(path)), std::move(*file));
     }
     return status;
   }
@@ -176,6 +206,11 @@ void FaultyDisk::copy_after_power_loss(const fs::path& copy, Random& random) {
     // A log's pages may reach the disk in any order.
     if (surviving > 0 && name.ends_with(".log") && random.chance(0.5)) {
       bytes[file->synced + random.below(surviving)] ^= 0x55;
+    }
+    if (file->zeros_end > bytes.size()) {
+      std::fill_n(bytes.begin() + static_cast<std::ptrdiff_t>(file->synced), random.below(surviving + 1) / 2,
+                  '\0');
+      bytes.resize(random.chance(0.5) ? file->zeros_end : bytes.size() + random.below(8));
     }
     write_file(copy / name, bytes);
   }

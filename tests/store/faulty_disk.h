@@ -40,11 +40,13 @@ class FaultyDisk {
  private:
   class System;
   class Writer;
+  class ZeroWriter;
   class Directory;
 
   struct File {
     std::string bytes;
     std::size_t synced = 0;
+    std::size_t zeros_end = 0;  // of those written ahead of `bytes`
   };
   using Names = std::map<std::string, std::shared_ptr<File>>;
 
