@@ -6,11 +6,11 @@ import statistics
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from harness.measuring import Plan, fill, fio, print_table, progress, range_text, ratio_text, size_text
+from harness.measuring import Plan, fill, fio, print_table, progress, range_text, ratio_text, set_page_cache, size_text
 from harness.programs import MIB, Drive, Failed, Server, run, serving
 
 
@@ -24,6 +24,7 @@ class Work:
     bare_goal: float | None = None
     options: dict[str, object] = field(default_factory=dict)
     follows: "Work | None" = None  # at once, in every round
+    cached: bool = True  # whether the data starts in the host's page cache
 
 
 ON_A_FILLED_DRIVE = [
@@ -39,59 +40,81 @@ WHILE_COLLECTING = [
     OVERWRITES,
     Work("4 KiB random read, depth 1, just after random writes", "randread", "4k", 1, 3.5, follows=OVERWRITES),
     Work("1 MiB sequential read, after those", "read", "1m", 1, 1.5),
+    Work("4 KiB random read, depth 1, page cache evicted", "randread", "4k", 1, cached=False),
 ]
 HOST_DISK_FILES = 3
 FLUSHED_WRITES = Work("4 KiB random write and fsync, depth 1", "randwrite", "4k", 1, 0.8, options={"fsync": 1})
 
 
 @dataclass
+class Contestant:
+    server: Server
+    files: Path | None = None  # the folder with its data on the host's disk
+    drive: Drive | None = None
+
+
+@dataclass
 class Speed:
     rate: float  # MiB or requests a second
     cpu_us: float  # of the server, for each request
+    host_read_bytes: int
 
 
 @contextmanager
-def filled_servers(plan: Plan, drive: Drive) -> Iterator[dict[str, Server]]:
-    backing = plan.scratch / "nbdkit-file"
+def filled_contestants(plan: Plan) -> Iterator[dict[str, Contestant]]:
+    backing, nbd = plan.scratch / "nbdkit" / "file", plan.scratch / "nbdfuse"
+    backing.parent.mkdir()
     with backing.open("wb") as file:
         file.truncate(plan.size)
-    nbd = plan.scratch / "nbdfuse"
     with ExitStack() as mounts:
-        starting = {
-            "flashfuse": drive.mounting(),
-            "nbdfuse": serving(nbd, "nbdfuse", nbd / "disk", "--command", "nbdkit", "-s", "--exit-with-parent", "file",
-                               f"file={backing}"),
-            "bare FUSE": plan.bare_fuse(),
+        def mounted(drive: Drive) -> Contestant:
+            return Contestant(mounts.enter_context(drive.mounting()), drive.folder, drive)
+
+        nbdfuse = serving(nbd, "nbdfuse", nbd / "disk", "--command", "nbdkit", "-s", "--exit-with-parent", "file",
+                          f"file={backing}")
+        contestants = {
+            "flashfuse": mounted(plan.new_drive()),
+            "nbdfuse": Contestant(mounts.enter_context(nbdfuse), backing.parent),
+            "bare FUSE": Contestant(mounts.enter_context(plan.bare_fuse())),
         }
-        servers = {name: mounts.enter_context(server).wait_until_ready() for name, server in starting.items()}
-        for server in servers.values():
-            fill(server.disk)
-        yield servers
+        if plan.release:
+            contestants["the release"] = mounted(replace(plan, program=plan.release).new_drive())
+        for contestant in contestants.values():
+            fill(contestant.server.wait_until_ready().disk)
+        yield contestants
 
 
-def speed(plan: Plan, work: Work, server: Server) -> Speed:
+def speed(plan: Plan, work: Work, contestant: Contestant) -> Speed:
+    server = contestant.server
     if work.follows:
-        speed(plan, work.follows, server)
-    cpu_before = server.cpu_seconds()
+        speed(plan, work.follows, contestant)
+    elif contestant.files:
+        set_page_cache(contestant.files, work.cached)
+    cpu_before, read_before = server.cpu_seconds(), server.host_read_bytes()
     result = fio(server.disk, work.rw, work.bs, work.depth, **work.options, **plan.timed())
     return Speed(result["bw_bytes"] / MIB if work.bs == "1m" else result["iops"],
-                 (server.cpu_seconds() - cpu_before) * 1e6 / result["total_ios"])
+                 (server.cpu_seconds() - cpu_before) * 1e6 / result["total_ios"], server.host_read_bytes() - read_before)
 
 
-def compare(plan: Plan, work: Work, servers: dict[str, Server]) -> list[str]:
+def ratios(rates: dict[str, list[float]], goals: dict[str, float | None]) -> list[str]:
+    return [ratio_text(rates["flashfuse"], theirs, goals.get(name)) for name, theirs in rates.items() if name != "flashfuse"]
+
+
+def compare(plan: Plan, work: Work, contestants: dict[str, Contestant]) -> list[str]:
     progress(work.title)
-    speeds = plan.in_turns({name: partial(speed, plan, work, server) for name, server in servers.items()})
+    speeds = plan.in_turns({name: partial(speed, plan, work, each) for name, each in contestants.items()})
     rates = {name: [one.rate for one in each] for name, each in speeds.items()}
     return [work.title,
             *(f"{rate:.0f} MiB/s" if work.bs == "1m" else f"{rate / 1000:.1f}k/s"
               for rate in map(statistics.median, rates.values())),
-            ratio_text(rates["flashfuse"], rates["nbdfuse"], work.nbdfuse_goal),
-            ratio_text(rates["flashfuse"], rates["bare FUSE"], work.bare_goal),
-            ", ".join(f"{statistics.median(one.cpu_us for one in each):.0f}" for each in speeds.values())]
+            *ratios(rates, {"nbdfuse": work.nbdfuse_goal, "bare FUSE": work.bare_goal}),
+            ", ".join(f"{statistics.median(one.cpu_us for one in each):.0f}" for each in speeds.values()),
+            range_text([one.host_read_bytes / MIB for one in speeds["flashfuse"]], "MiB")]
 
 
-def heading(servers: dict[str, Server]) -> list[str]:
-    return ["work", *servers, "over nbdfuse", "over bare FUSE", "each one's CPU us a request"]
+def heading(contestants: dict[str, Contestant]) -> list[str]:
+    return ["work", *contestants, *(f"over {name}" for name in contestants if name != "flashfuse"),
+            "each one's CPU us a request", "read from the host's disk"]
 
 
 def start_collection(drive: Drive, disk: Path) -> None:
@@ -112,12 +135,13 @@ def host_disk_rate(plan: Plan) -> float:
 
 
 def measure(plan: Plan) -> None:
-    drive = plan.new_drive()
-    with filled_servers(plan, drive) as servers:
-        rows = [compare(plan, work, servers) for work in ON_A_FILLED_DRIVE]
-        start_collection(drive, servers["flashfuse"].disk)
-        rows += [compare(plan, work, servers) for work in WHILE_COLLECTING]
-    print_table(f"Mount: {size_text(plan.size)}, --timing off", [heading(servers), *rows])
+    with filled_contestants(plan) as contestants:
+        rows = [compare(plan, work, contestants) for work in ON_A_FILLED_DRIVE]
+        for contestant in contestants.values():
+            if contestant.drive:
+                start_collection(contestant.drive, contestant.server.disk)
+        rows += [compare(plan, work, contestants) for work in WHILE_COLLECTING]
+    print_table(f"Mount: {size_text(plan.size)}, --timing off", [heading(contestants), *rows])
     rates = [host_disk_rate(plan) for _ in range(plan.rounds)]
     print(f"\nThe host's disk, written directly: {range_text(rates, 'MiB/s')}")
 
@@ -145,20 +169,20 @@ def sqlite_commits(plan: Plan, folder: Path) -> float:
         return commits / (time.monotonic() - start)
 
 
-def compare_sqlite(plan: Plan, servers: dict[str, Server]) -> list[str]:
+def compare_sqlite(plan: Plan, contestants: dict[str, Contestant]) -> list[str]:
     progress(title := "SQLite commits on ext4")
     with ExitStack() as mounts:
-        rates = plan.in_turns({name: partial(sqlite_commits, plan, mounts.enter_context(ext4_on(server.disk)))
-                               for name, server in servers.items()})
+        rates = plan.in_turns({name: partial(sqlite_commits, plan, mounts.enter_context(ext4_on(each.server.disk)))
+                               for name, each in contestants.items()})
     return [title, *(f"{statistics.median(each):.0f}/s" for each in rates.values()),
-            ratio_text(rates["flashfuse"], rates["nbdfuse"], 0.8), ratio_text(rates["flashfuse"], rates["bare FUSE"]), ""]
+            *ratios(rates, {"nbdfuse": 0.8}), "", ""]
 
 
 def measure_commits(plan: Plan) -> None:
-    with filled_servers(plan, plan.new_drive()) as servers:
-        rows = [compare(plan, FLUSHED_WRITES, servers)]
+    with filled_contestants(plan) as contestants:
+        rows = [compare(plan, FLUSHED_WRITES, contestants)]
         if os.geteuid() == 0:
-            rows.append(compare_sqlite(plan, servers))
+            rows.append(compare_sqlite(plan, contestants))
         else:
             progress("SQLite is left out: its loop devices need root")
-    print_table(f"Commits: {size_text(plan.size)}, --timing off", [heading(servers), *rows])
+    print_table(f"Commits: {size_text(plan.size)}, --timing off", [heading(contestants), *rows])

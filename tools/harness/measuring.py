@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -104,6 +104,19 @@ def fio(disk: Path, rw: str, bs: str = "4k", depth: int = 1, **options: object) 
 def fill(disk: Path) -> None:
     """With data that cannot be compressed."""
     fio(disk, "write", "1m", refill_buffers=1)
+
+
+def set_page_cache(folder: Path, cached: bool) -> None:
+    """Brings the folder's files into the host's page cache, or evicts them.
+
+    Some hosts evict idle files although memory is free, and would do so to one contestant before another.
+    """
+    for path in folder.iterdir():
+        with suppress(FileNotFoundError), path.open("rb") as file, open(os.devnull, "wb") as nowhere:
+            if cached:
+                os.sendfile(nowhere.fileno(), file.fileno(), 0, os.fstat(file.fileno()).st_size)
+            else:
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def progress(text: str) -> None:

@@ -85,6 +85,11 @@ class Server:
 
         return of(str(self.process.pid))
 
+    def host_read_bytes(self) -> int:
+        """What it has had to read from the host's disk, as the page cache did not hold it."""
+        lines = Path(f"/proc/{self.process.pid}/io").read_text().splitlines()
+        return next(int(line.split()[1]) for line in lines if line.startswith("read_bytes:"))
+
     def memory_bytes(self, field: str = "VmRSS") -> int:
         lines = Path(f"/proc/{self.process.pid}/status").read_text().splitlines()
         return next(int(line.split()[1]) * KIB for line in lines if line.startswith(f"{field}:"))
