@@ -26,6 +26,12 @@ def run_flashfuse(plan: Plan, trace: str, *options: object) -> Cost:
     return cost_of(plan, plan.program, "replay", trace, "--size", SPAN, "--json", *options, finished='"trace"')
 
 
+def run_warm(plan: Plan, trace: str, *options: object) -> Cost:
+    """The second of two runs. On a virtual machine, memory that lay idle can add a third of a second to the first."""
+    run_flashfuse(plan, trace, *options)
+    return run_flashfuse(plan, trace, *options)
+
+
 def prepare_whole_drive(plan: Plan) -> Cost:
     """It replays one request. A quick run makes do with a scale model."""
     size = [] if plan.size >= GIB else ["--size", SPAN]
@@ -70,14 +76,14 @@ def measure(plan: Plan) -> None:
     usual, real, whole = "flashfuse", f"{REAL_DRIVE} at {SPAN}", f"{REAL_DRIVE}, whole: preconditioning"
     limits = {"10 times the requests": 11, "at rated wear": 2, whole: 60}  # of the time, over the usual run's
     runs: dict[str, Callable[[], Cost]] = {
-        usual: partial(run_flashfuse, plan, trace),
-        real: partial(run_flashfuse, plan, trace, "--profile", REAL_DRIVE),
+        usual: partial(run_warm, plan, trace),
+        real: partial(run_warm, plan, trace, "--profile", REAL_DRIVE),
         "10 times the requests": partial(run_flashfuse, plan, long_trace),
-        "at rated wear": partial(run_flashfuse, plan, trace, "--wear", RATED_CYCLES),
+        "at rated wear": partial(run_warm, plan, trace, "--wear", RATED_CYCLES),
         whole: partial(prepare_whole_drive, plan),
     }
     if plan.release:
-        runs["the release"] = partial(run_flashfuse, replace(plan, program=plan.release), trace)
+        runs["the release"] = partial(run_warm, replace(plan, program=plan.release), trace)
     if plan.ssdsim:
         runs["SSDsim"] = partial(run_ssdsim, plan, plan.ssdsim, trace)
     if plan.mqsim:
