@@ -1,4 +1,4 @@
-// To add a policy, write its file and give it one line here. docs/adding-a-policy.md has an example.
+// To add a policy, write its file and give it one line here. docs/architecture.md has an example.
 #include "policies/table.h"
 
 #include "ftl/policy.h"

@@ -1,5 +1,5 @@
 // The uncorrectable bit error rate of one codeword under a write-back policy, from its Markov chain.
-// The model is that of Seyedzadeh et al., DSN 2016; docs/uber.md states it.
+// The model is that of Seyedzadeh et al., DSN 2016; docs/studies/uber.md states it.
 #pragma once
 
 #include <array>

@@ -9,7 +9,7 @@ RELEASES = {path.stem: read_pinned(path.read_text()) for path in Path(__file__).
 NEEDS_A_MOUNT = ("mount files", "control", "status.json", "--target")
 # Defaults that were changed on purpose: the pinned line, and what must hold instead. A stored drive keeps its own.
 CHANGED = {
-    # Shares by age can shorten an array's life. See docs/array-study.md.
+    # Shares by age can shorten an array's life. See docs/studies/arrays.md.
     "array.redistribution = improved": "array.redistribution = forecast",
 }
 

@@ -30,7 +30,7 @@ gc = "cost-benefit"
 ```
 
 Lists are separated by commas. A setting marked *fixed* cannot change once the drive is made. The
-[model](model.md) and the [policies](policies.md) explain the settings, and `profiles/` gives each number's source.
+[model](model.md) and the [policies](ftl.md) explain the settings, and `profiles/` gives each number's source.
 
 This page is the output of `flashfuse settings --markdown`.
 )";

@@ -109,7 +109,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def arguments(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--update", action="store_true", help="rewrite the tables of the page in docs/")
+    parser.add_argument("--update", action="store_true", help="rewrite the tables of the page in docs/studies/")
     return parser
 
 
@@ -125,7 +125,7 @@ def publish(page_name: str, tables: dict[str, str], update: bool) -> None:
     print("\n".join(tables.values()), end="")
     if not update:
         return
-    page = SOURCE / "docs" / page_name
+    page = SOURCE / "docs/studies" / page_name
     text = page.read_text()
     for name, content in tables.items():
         before, mark, rest = text.partition(f"<!-- {name} -->\n")
