@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(flashfuse VERSION 0.1.0 LANGUAGES CXX
+project(flashfuse VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "A flash drive emulator with real bit errors that you can mount")
 
 option(FLASHFUSE_TESTS "Build the tests" OFF)

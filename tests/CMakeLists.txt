@@ -19,6 +19,13 @@ function(flashfuse_tests name)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name} TIMEOUT 600)
 endfunction()
 
+# flashfuse_script_test(LABEL NAME SCRIPT)
+function(flashfuse_script_test label name script)
+  add_test(NAME ${label}.${name} COMMAND Python3::Interpreter -B ${script})
+  set_tests_properties(${label}.${name} PROPERTIES LABELS ${label} TIMEOUT 900 SKIP_RETURN_CODE 77
+                       ENVIRONMENT "FLASHFUSE=$<TARGET_FILE:flashfuse>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tests")
+endfunction()
+
 # flashfuse_scenarios(NAME)
 #
 # Makes a test, with the ctest label NAME, of each *_test.py in the current folder. These run the built program
@@ -27,9 +34,7 @@ function(flashfuse_scenarios name)
   file(GLOB scripts CONFIGURE_DEPENDS *_test.py)
   foreach(script ${scripts})
     cmake_path(GET script STEM stem)
-    add_test(NAME ${name}.${stem} COMMAND Python3::Interpreter -B ${script})
-    set_tests_properties(${name}.${stem} PROPERTIES LABELS ${name} TIMEOUT 900 SKIP_RETURN_CODE 77
-                         ENVIRONMENT "FLASHFUSE=$<TARGET_FILE:flashfuse>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tests")
+    flashfuse_script_test(${name} ${stem} ${script})
   endforeach()
 endfunction()
 

@@ -1,6 +1,7 @@
 """Lists what a script can rely on in the program that FLASHFUSE names, as one fact a line under headings.
 
 At a release, pin it:  PYTHONPATH=tests python3 tests/release/interface.py > tests/release/VERSION.txt
+Then raise the version in CMakeLists.txt; interface_test.py fails until you do.
 """
 
 import json
@@ -34,8 +35,8 @@ def json_keys(value, path=""):
             yield from json_keys(inner, f"{path}[]")
 
 
-def keys_printed_by(*words):
-    return set(json_keys(json.loads(flashfuse(*words).stdout)))
+def keys_printed_by(*words, status=0):
+    return set(json_keys(json.loads(flashfuse(*words, status=status).stdout)))
 
 
 def help_entries(text, heading):
@@ -95,8 +96,34 @@ def ask(drive, request):
         return json.load(control)
 
 
+def fault_facts(drive, kind):
+    """What shows only once faults have been injected."""
+    faults = ["lose 0 512", "corrupt 4096 512", "fail-read 99", "fail-write 99", "fail-flush 99", "power-cut-after-flushes 99"]
+    facts = {f"{kind} control answers to faults": {f"{line}: {JSON_TYPES[type(ask(drive, line))]}" for line in faults}}
+    with drive.opened() as disk:
+        os.pwrite(disk, bytes(range(256)) * (MIB // 256), MIB)
+    facts[f"{kind} control power-cut"] = set(json_keys(ask(drive, "power-cut")))
+    for request in ("lost", "map"):
+        facts[f"{kind} control {request}"] = set(json_keys(ask(drive, request)))
+        facts[f"{kind} mounted status --{request}"] = keys_printed_by("status", drive.mount_point, f"--{request}", "--json")
+    facts[f"{kind} control status with faults"] = set(json_keys(ask(drive, "status")["flashfuse"]["injected"]))
+    ask(drive, "clear-faults")
+    return facts
+
+
+def torture_facts(scratch):
+    """The keys of a failure come only from the faults that are sure to cause one."""
+    common = ["torture", "--size", "32M", "--jobs", 1, "--keep", scratch / "kept", "--json", "--work", "seq 9999 > f; sync f .; echo saved"]
+    facts = {f"torture {fault}": keys_printed_by(*common, "--fault", fault, "--trials", 3, "--check", "seq 9999 | cmp - f", status=3)
+             for fault in ("power-cut", "lose", "corrupt")}
+    for fault in ("fail-write", "fail-flush", "wear"):
+        keys = keys_printed_by(*common, "--fault", fault, "--trials", 1, "--check", "true", status=None)
+        facts[f"torture {fault}"] = {key for key in keys if not re.search(r"failure|signature|symptom|check_status", key)}
+    return facts
+
+
 def mounted_facts(scratch):
-    facts = {}
+    facts = torture_facts(scratch)
     for kind, options in DEVICES.items():
         drive = Drive(scratch / f"mounted {kind}").mount(*options)
         try:
@@ -106,6 +133,7 @@ def mounted_facts(scratch):
             facts[f"{kind} status.json"] = set(json_keys(json.loads((drive.mount_point / "status.json").read_text())))
             for request in ("status", "blocks", "locate 0", "mount"):
                 facts[f"{kind} control {request}"] = set(json_keys(ask(drive, request)))
+            facts |= fault_facts(drive, kind)
             changes = ["disturb 0 1", "age 1", "age-powered 1", "temperature 40", "save", "power-cut"]
             changes += ["fail-member 1", "replace-member 1"] if kind == "array" else []
             facts[f"{kind} control answers"] = {f"{line}: {JSON_TYPES[type(ask(drive, line))]}" for line in changes}
