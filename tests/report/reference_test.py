@@ -41,6 +41,31 @@ class Settings(Scenario):
         self.assertIn("did you mean 'policy.gc'", flashfuse("settings", "polcy.gc", status=2).stderr)
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def prose(page):
+    return re.sub(r"(?s)```.*?```", "", page.read_text())
+
+
+class Pages(Scenario):
+    pages = [SOURCE / "README.md", *sorted(SOURCE.glob("docs/**/*.md"))]
+
+    def test_every_link_leads_somewhere_and_every_page_is_linked(self):
+        linked, broken = {self.pages[0]}, []
+        for page in self.pages:
+            for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose(page)):
+                target = (page.parent / file).resolve() if file else page
+                if file:
+                    linked.add(target)
+                if not target.exists() or anchor and anchor not in anchors(target):
+                    broken.append(f"{page.name}: {file}#{anchor}")
+        self.assertEqual(broken, [])
+        self.assertEqual(set(self.pages) - linked, set())
+
+
 class Manual(Scenario):
     def test_the_manual_page_has_every_option_and_no_fault(self):
         self.require_programs("man")
