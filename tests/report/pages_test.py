@@ -1,10 +1,11 @@
 """The pages of --html, in a real browser."""
 
+import base64
 import json
 import os
 
 from support.browser import chromium
-from support.scenario import SOURCE, Scenario, flashfuse, main
+from support.scenario import SOURCE, Scenario, flashfuse, main, wait_until
 
 SAMPLE = SOURCE / "samples/sqlite.blktrace.0"
 HOSTILE = "=1+\"'<img src=x onerror=console.log(1)><!--<script>&amp;{{report}}"
@@ -50,6 +51,31 @@ class Pages(Scenario):
               titles.add(canvas.title);
             }}
             [...titles].filter(Boolean) }}""")
+
+    def save_image(self, title, name):
+        """Presses that card's button. Returns the share of the saved file's pixels that are not grey."""
+        self.browser.call("Page.setDownloadBehavior", behavior="allow", downloadPath=str(self.scratch))
+        self.browser.call("Runtime.evaluate", userGesture=True, expression=f"""[...document.querySelectorAll(".card")]
+            .find((card) => card.firstChild.textContent === {title!r}).querySelector(".save").click()""")
+        file = self.scratch / name
+        wait_until(lambda: file.exists() and b"IEND" in file.read_bytes()[-8:], f"{name} is saved")
+        return self.browser.call("Runtime.evaluate", awaitPromise=True, expression=f"""(async () => {{
+            const image = new Image();
+            image.src = "data:image/png;base64,{base64.b64encode(file.read_bytes()).decode()}";
+            await image.decode();
+            const pen = new OffscreenCanvas(image.width, image.height).getContext("2d");
+            pen.drawImage(image, 0, 0);
+            const bytes = pen.getImageData(0, 0, image.width, image.height).data;
+            return bytes.filter((red, i) => i % 4 === 0 && Math.abs(red - bytes[i + 2]) > 50).length / (bytes.length / 4);
+          }})()""")["result"]["value"]
+
+    def test_every_kind_of_chart_is_saved_as_an_image(self):
+        self.show("replay", SAMPLE, "--size", "16M", "--wear", "0..3000")
+        self.assertEqual(self.count(".save"), self.count("canvas"))
+        for title, name in (("Wear by superblock", "wear-by-superblock.png"), ("Latency tail", "latency-tail.png"),
+                            ("Pages programmed", "pages-programmed.png")):
+            self.assertGreater(self.save_image(title, name), 0.005, title)
+        self.assertEqual(self.browser.complaints, [])
 
     def test_a_new_small_drive_on_a_phone(self):
         self.drive.create("--size", "16M")

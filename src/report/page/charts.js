@@ -15,6 +15,7 @@ const undrawnCharts = [];
 function drawCharts() {
   Object.assign(Chart.defaults, {
     animation: false, maintainAspectRatio: false, color: themeColour("faint"), borderColor: themeColour("line"),
+    devicePixelRatio: Math.max(devicePixelRatio, IMAGE_SCALE),
   });
   Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
   Object.assign(Chart.defaults.plugins.legend.labels, { boxWidth: 10, boxHeight: 10 });

@@ -6,7 +6,7 @@
 /** Beyond this, a cell stands for several superblocks and shows the worst of them. */
 const MOST_CELLS = 2048;
 
-/** The colours cover at least `leastSpan`, so that a drive that is even and sound looks it.
+/** The colours cover at least `leastSpan`, so that a drive that is even and healthy looks it.
  * @type {Measure[]} */
 const MEASURES = [
   { key: "erase_count", title: "Wear", note: "Erase cycles", format: (cycles) => cycles.toLocaleString("en"),

@@ -7,3 +7,4 @@ document.querySelector("main").replaceChildren(
   ...(report.torture ? torturePage(report.torture) : report.runs ? comparisonPage(report) : drivePage(report)),
   card("Summary", "As the command prints it", element("pre", report.summary)));
 drawCharts();
+addSaveButtons();
