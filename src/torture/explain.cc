@@ -16,16 +16,16 @@ constexpr std::size_t kMostProbes = 60;
 class Explainer {
  public:
   Explainer(Rig& rig, Trial& trial)
-      : rig_(rig), trial_(trial), log_(trial.state.log), signature_(trial.verdict.signature()) {}
+      : rig_(rig), trial_(trial), log_(trial.state.log), signature_(trial.judgement.signature()) {}
 
   // Takes the state over if it fails in the same way.
   bool fails(const DiskState& state) {
-    const Verdict verdict = rig_.check(state);
-    if (verdict.signature() != signature_) {
+    const Judgement judgement = rig_.check(state);
+    if (judgement.signature() != signature_) {
       return false;
     }
     trial_.state = state;
-    trial_.verdict = verdict;
+    trial_.judgement = judgement;
     return true;
   }
 
@@ -136,7 +136,7 @@ Json explain(const Experiment& experiment, Rig& rig, Trial trial, const std::fil
   const std::size_t dropped = trial.state.dropped.size();
   const bool is_cut = experiment.request.fault == Fault::power_cut;
   // Each look at a command that hangs would cost the whole timeout.
-  const bool hangs = trial.verdict.outcome == Outcome::failed && !trial.verdict.status;
+  const bool hangs = trial.judgement.outcome == Outcome::failed && !trial.judgement.status;
   Explainer explainer(rig, trial);
   const bool repeats = !hangs && explainer.fails(trial.state);
   if (repeats && is_cut && explainer.drive_broke_its_word()) {
@@ -147,7 +147,7 @@ Json explain(const Experiment& experiment, Rig& rig, Trial trial, const std::fil
       {"trial", number},
       {"fault", trial.fault},
       {"details", trial.details},
-      {"printed", trial.verdict.printed},
+      {"printed", trial.judgement.printed},
       {"last_output", last_line(LogReader(trial.state.log).output_before(trial.state.printed, 200))},
       {"repeats", hangs ? Json() : Json(repeats)},
       {"dropped_pieces", dropped},

@@ -1,4 +1,4 @@
-// Keeps a failure's state as an ordinary drive, with the work's output beside it.
+// Keeps a failure's state as an ordinary drive, with the workload's output beside it.
 #pragma once
 
 #include <filesystem>

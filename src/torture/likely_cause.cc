@@ -45,7 +45,8 @@ std::string likely_cause(const Json& example, Fault fault) {
   }
   if (details.contains("output_before_fault") &&
       details.at("output_before_fault") != example.at("last_output")) {
-    return "The work printed more after the drive's error. It may have ignored the error, or never called "
+    return "The workload printed more after the drive's error. It may have ignored the error, or never "
+           "called "
            "the "
            "fsync that would have reported it.";
   }

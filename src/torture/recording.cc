@@ -23,8 +23,8 @@ std::string id_of(const Experiment& experiment) {
   const std::string parts =
       fmt::format("{1}{0}{2}{0}{3}{0}{4}{0}{5}{0}{6}{0}{7}{0}{8}{0}{9}", '\0', to_toml(experiment.settings),
                   request.starting_drive.value_or("").string(), request.file_system.type.value_or(""),
-                  request.file_system.more_options(), request.setup.value_or(""), request.work, request.check,
-                  raw(request.fault), request.trials.value_or(0));
+                  request.file_system.more_options(), request.setup.value_or(""), request.workload,
+                  request.check, raw(request.fault), request.trials.value_or(0));
   std::uint64_t hash = 0;
   for (const char letter : parts) {
     hash = derive_seed(hash, static_cast<unsigned char>(letter));
@@ -59,19 +59,20 @@ Recording record(const Experiment& experiment, Rig& rig, const std::filesystem::
   save_text(experiment.profile(), to_toml(experiment.settings));
   const std::string file_system = rig.set_up(log_of_starting_drive(experiment, scratch));
   const auto start = Stopwatch::now();
-  const WorkRun run = rig.run_work(experiment.work_log(), std::nullopt);
-  const Duration work_time = Stopwatch::now() - start;
+  const WorkloadRun run = rig.run_workload(experiment.workload_log(), std::nullopt);
+  const Duration workload_time = Stopwatch::now() - start;
   if (run.ending.status != 0) {
-    refuse_to_start("the work must exit 0", "it " + run.ending.describe(), run.ending.printed,
+    refuse_to_start("the workload must exit 0", "it " + run.ending.describe(), run.ending.printed,
                     run.ending.status == kNotFound);
   }
-  const LogReader log(experiment.work_log());
-  const Verdict verdict =
+  const LogReader log(experiment.workload_log());
+  const Judgement judgement =
       rig.check(state_at(experiment.start_log(), log, log.entries().size()), experiment.check_log());
-  if (verdict.outcome != Outcome::sound) {
-    refuse_to_start("the check must pass", verdict.symptom, verdict.printed, verdict.status == kNotFound);
+  if (judgement.outcome != Outcome::passed) {
+    refuse_to_start("the check must pass", judgement.symptom, judgement.printed,
+                    judgement.status == kNotFound);
   }
-  return {id_of(experiment), file_system, run.began, run.ended, work_time};
+  return {id_of(experiment), file_system, run.began, run.ended, workload_time};
 }
 
 Descriptor lock_folder(const std::filesystem::path& folder) {
@@ -109,12 +110,12 @@ Recording record_once(const Experiment& experiment, Rig& rig, const std::filesys
       ::syncfs(lock.number());  // other machines will read it, and the rig still has its last log open
     }
     save_text(summary, fmt::format("{} {} {} {} {}\n", made.id, made.file_system, made.began, made.ended,
-                                   made.work_time.count()));
+                                   made.workload_time.count()));
     return made;
   }
-  Duration::rep work_time = 0;
-  std::ifstream(summary) >> made.id >> made.file_system >> made.began >> made.ended >> work_time;
-  made.work_time = Duration(work_time);
+  Duration::rep workload_time = 0;
+  std::ifstream(summary) >> made.id >> made.file_system >> made.began >> made.ended >> workload_time;
+  made.workload_time = Duration(workload_time);
   if (made.id != id_of(experiment)) {
     throw InputError("{} is the recording of other commands or options; give --results a new folder",
                      experiment.recording.string());

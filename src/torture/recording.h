@@ -1,4 +1,4 @@
-// The run with no fault that every plan starts from: the setup, the work, and the check, which must pass.
+// The run with no fault that every plan starts from: the setup, the workload, and the check, which must pass.
 #pragma once
 
 #include <filesystem>
@@ -14,7 +14,7 @@ struct Recording {
   std::string file_system;
   LogPosition began = 0;
   LogPosition ended = 0;
-  Duration work_time{};
+  Duration workload_time{};
 };
 
 // Those of a new drive, or of the starting drive, of which it leaves a clone in `scratch`.

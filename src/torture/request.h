@@ -23,7 +23,7 @@ struct Request {
   FileSystemChoice file_system;
 
   std::optional<std::string> setup;
-  std::string work;
+  std::string workload;
   std::string check;
   Duration timeout = std::chrono::minutes(1);
 
@@ -42,8 +42,8 @@ struct Experiment {
   Settings settings;
   std::filesystem::path recording;  // a folder
 
-  std::filesystem::path start_log() const { return recording / "start"; }  // the disk after the setup
-  std::filesystem::path work_log() const { return recording / "work"; }    // the work, with no fault
+  std::filesystem::path start_log() const { return recording / "start"; }    // the disk after the setup
+  std::filesystem::path workload_log() const { return recording / "work"; }  // the workload, with no fault
   std::filesystem::path check_log() const { return recording / "check"; }  // the check after that, reads too
   std::filesystem::path profile() const { return recording / "settings.toml"; }
 };

@@ -81,8 +81,8 @@ std::string Rig::set_up(const std::filesystem::path& drive_log) {
   return request.file_system.type.value_or(type.value_or("ext4"));
 }
 
-Ending Rig::run_work_in(const std::filesystem::path& files, std::optional<Duration> timeout) const {
-  ShellCommand work = command(experiment_.request.work, files);
+Ending Rig::run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout) const {
+  ShellCommand work = command(experiment_.request.workload, files);
   work.timeout = timeout;
   work.output = &disk_.output();
   Ending ending = run_shell(work);
@@ -90,17 +90,17 @@ Ending Rig::run_work_in(const std::filesystem::path& files, std::optional<Durati
   return ending;
 }
 
-WorkRun Rig::run_work(const std::filesystem::path& log, std::optional<Duration> timeout,
-                      std::optional<FailingRequest> failing) {
+WorkloadRun Rig::run_workload(const std::filesystem::path& log, std::optional<Duration> timeout,
+                              std::optional<FailingRequest> failing) {
   disk_.load({.start = experiment_.start_log()}, log);
-  WorkRun run;
+  WorkloadRun run;
   {
     const Mounted mounted(*this);
     run.began = disk_.mark();
     if (failing) {
       disk_.arm(*failing);
     }
-    run.ending = run_work_in(files_, timeout);
+    run.ending = run_workload_in(files_, timeout);
     run.ended = disk_.mark();
     // Left alone, the kernel would commit its journal within seconds, and write the files' data out much
     // later. An unmount has the opposite order, which would hide every name that gets ahead of its data.
@@ -110,23 +110,23 @@ WorkRun Rig::run_work(const std::filesystem::path& log, std::optional<Duration> 
   return run;
 }
 
-Verdict Rig::check(const DiskState& state, const std::optional<std::filesystem::path>& log) {
+Judgement Rig::check(const DiskState& state, const std::optional<std::filesystem::path>& log) {
   ShellCommand check = command(experiment_.request.check, files_);
   check.timeout = experiment_.request.timeout;
   check.environment["FLASHFUSE_OUTPUT"] = folder_ / "output";
   LogReader(state.log).copy_output(state.printed, folder_ / "output");
   disk_.load(state, log.value_or(scratch_log_), log.has_value());
-  Verdict verdict;
+  Judgement judgement;
   try {
     const Mounted mounted(*this);
-    verdict = Verdict::of_check(run_shell(check));
+    judgement = Judgement::of_check(run_shell(check));
   } catch (const FileSystemRefused& refusal) {
-    verdict = {Outcome::unmountable, std::nullopt, "the file system does not mount",
-               std::string(split(refusal.what(), '\n').front())};
+    judgement = {Outcome::unmountable, std::nullopt, "the file system does not mount",
+                 std::string(split(refusal.what(), '\n').front())};
   }
   disk_.mark_when_closed();
-  verdict.printed = without_folder(verdict.printed, files_);
-  return verdict;
+  judgement.printed = without_folder(judgement.printed, files_);
+  return judgement;
 }
 
 std::vector<FileOnDisk> Rig::files_in(const DiskState& state, std::span<const ByteRange> ranges,

@@ -8,12 +8,12 @@
 
 #include "mounting/file_extents.h"
 #include "torture/disk/disk_server.h"
+#include "torture/judgement.h"
 #include "torture/request.h"
-#include "torture/verdict.h"
 
 namespace flashfuse::torture {
 
-struct WorkRun {
+struct WorkloadRun {
   LogPosition began = 0;  // what comes before is the mount
   LogPosition ended = 0;  // what comes after is the kernel, writing out its cache
   Ending ending;
@@ -32,14 +32,14 @@ class Rig {
   std::string set_up(const std::filesystem::path& drive_log);
 
   // From the start, into `log`.
-  WorkRun run_work(const std::filesystem::path& log, std::optional<Duration> timeout,
-                   std::optional<FailingRequest> failing = {});
+  WorkloadRun run_workload(const std::filesystem::path& log, std::optional<Duration> timeout,
+                           std::optional<FailingRequest> failing = {});
 
   // Only the command, in some file system. Its output goes to the log that the disk has.
-  Ending run_work_in(const std::filesystem::path& files, std::optional<Duration> timeout) const;
+  Ending run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout) const;
 
   // With a `log`, the check's requests are kept there, reads included.
-  Verdict check(const DiskState& state, const std::optional<std::filesystem::path>& log = {});
+  Judgement check(const DiskState& state, const std::optional<std::filesystem::path>& log = {});
 
   // Nothing, if the state does not mount.
   std::vector<FileOnDisk> files_in(const DiskState& state, std::span<const ByteRange> ranges,

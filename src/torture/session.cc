@@ -64,7 +64,7 @@ class Session {
          {"file_system", recording_.file_system},
          {"seed", experiment_.settings.seed},
          {"setup", request.setup ? Json(*request.setup) : Json()},
-         {"work", request.work},
+         {"work", request.workload},
          {"check", request.check},
          {"shard", {{"number", shard.number % shard.count}, {"count", shard.count}}},
          {"coverage", {{"of", coverage.of}, {"total", coverage.total}, {"covered", coverage.covered}}},
@@ -94,17 +94,17 @@ class Session {
   // Only the first trial of each of the first few signatures can become an example, so only those keep a log.
   void note(std::size_t number, const Trial& trial) {
     Json& entry = trials_.emplace_back(trial_json(trial, number));
-    if (!trial.verdict.needs_explaining()) {
+    if (!trial.judgement.needs_explaining()) {
       std::filesystem::remove_all(log_of(number));
       return;
     }
-    entry["symptom"] = trial.verdict.symptom;
-    entry["signature"] = trial.verdict.signature();
+    entry["symptom"] = trial.judgement.symptom;
+    entry["signature"] = trial.judgement.signature();
     examples_.emplace(number, trial);
     std::set<std::string> signatures;
     std::erase_if(examples_, [&](const auto& example) {
       const bool is_needed =
-          signatures.size() < kMostFailures && signatures.insert(example.second.verdict.signature()).second;
+          signatures.size() < kMostFailures && signatures.insert(example.second.judgement.signature()).second;
       if (!is_needed) {
         std::filesystem::remove_all(log_of(example.first));
       }

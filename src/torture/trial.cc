@@ -3,11 +3,11 @@
 namespace flashfuse::torture {
 
 Json encode(const Trial& trial) {
-  const Verdict& verdict = trial.verdict;
+  const Judgement& judgement = trial.judgement;
   return {{"fault", trial.fault},         {"details", trial.details},
           {"state", encode(trial.state)}, {"failed", encode(trial.failed)},
-          {"outcome", verdict.outcome},   {"status", verdict.status ? Json(*verdict.status) : Json()},
-          {"symptom", verdict.symptom},   {"printed", verdict.printed}};
+          {"outcome", judgement.outcome}, {"status", judgement.status ? Json(*judgement.status) : Json()},
+          {"symptom", judgement.symptom}, {"printed", judgement.printed}};
 }
 
 Trial decode_trial(const Json& json) {
@@ -22,11 +22,11 @@ Trial decode_trial(const Json& json) {
 }
 
 Json trial_json(const Trial& trial, std::size_t number) {
-  const Verdict& verdict = trial.verdict;
+  const Judgement& judgement = trial.judgement;
   return {{"trial", number},
-          {"outcome", kOutcomeNames.at(raw(verdict.outcome))},
-          {"check_status", verdict.status ? Json(*verdict.status) : Json()},
-          {"message", last_line(verdict.printed)},
+          {"outcome", kOutcomeNames.at(raw(judgement.outcome))},
+          {"check_status", judgement.status ? Json(*judgement.status) : Json()},
+          {"message", last_line(judgement.printed)},
           {"fault", trial.fault},
           {"details", trial.details}};
 }

@@ -1,4 +1,4 @@
-// One fault, the state that it left, and the verdict on that state.
+// One fault, the state that it left, and the judgement on that state.
 #pragma once
 
 #include <nlohmann/json.hpp>
@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "torture/disk/disk_state.h"
-#include "torture/verdict.h"
+#include "torture/judgement.h"
 
 namespace flashfuse::torture {
 
@@ -15,7 +15,7 @@ struct Trial {
   Json details = Json::object();  // for programs
   DiskState state;
   std::vector<ByteRange> failed;  // writes that the drive refused
-  Verdict verdict;
+  Judgement judgement;
 };
 
 // As it goes from one process to another.

@@ -57,8 +57,8 @@ class Recorded : public ::testing::Test {
 
   Bytes contents(const DiskState& state) {
     Bytes bytes(kCapacity);
-    image_.load(decode_state(encode(state)));
-    EXPECT_TRUE(image_.read({}, bytes));
+    view_.load(decode_state(encode(state)));
+    EXPECT_TRUE(view_.read({}, bytes));
     return bytes;
   }
 
@@ -84,7 +84,7 @@ class Recorded : public ::testing::Test {
   std::optional<LogReader> log_;
   std::vector<Bytes> after_{Bytes(kCapacity)};  // so many requests
   std::vector<LogPosition> flushes_;            // just after each
-  DiskImage image_;
+  DiskView view_;
 };
 
 TEST_F(Recorded, EveryPrefixReadsBackInAnyOrder) {

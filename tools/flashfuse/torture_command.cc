@@ -88,7 +88,7 @@ Json run_trials(TortureCommand& command) {
   if (!command.parts.empty()) {
     throw InputError("'{}' belongs to no option; put each command in quotes", command.parts.front());
   }
-  if (trim(request.work).empty() || trim(request.check).empty()) {
+  if (trim(request.workload).empty() || trim(request.check).empty()) {
     throw InputError("--work and --check are required; see 'flashfuse torture --help'");
   }
   request.shard = command.shard_is_stated ? request.shard : slurm_shard();
@@ -128,28 +128,29 @@ Options trial_arguments(TortureCommand& command) {
     command.shard_is_stated = true;
     return text == "all" ? std::nullopt : std::optional(parse_shard(text));
   };
-  return Options{option("--setup", "CMD", "Runs once, and is made durable before the work", request.setup),
-                 option("--work", "CMD", "The application; it prints what it has acknowledged (required)",
-                        request.work),
-                 option("--check", "CMD", "Judges what a fault has left (required)", request.check),
-                 option("--fault", "power-cut|lose|corrupt|fail-write|fail-flush|wear",
-                        "What goes wrong (default: power-cut)", request.fault, parse_torture_fault),
-                 option("--trials", "N",
-                        "At most so many (default: 100; more for a long work's cuts; 12 for wear)",
-                        request.trials, parse_how_many),
-                 option("--timeout", "TIME", "After which a check has failed (default: 1min)",
-                        request.timeout, parse_timeout),
-                 option("--drive", "DRIVE", "Start from this drive's data and settings; it is never changed",
-                        request.starting_drive, resolve_path),
-                 option("--keep", "DIR", "Keep the failures' drives here (default: a new temporary folder)",
-                        request.keep, resolve_path),
-                 option("--jobs", "N", "Trials at a time (default: one for each processor)", request.jobs,
-                        parse_how_many),
-                 option("--results", "DIR", "Share one recording between shards here, and save their reports",
-                        request.results, resolve_path),
-                 option("--shard", "I/N|all",
-                        "Do one of N parts, for --merge (default: from a Slurm job array, if in one)",
-                        request.shard, parse_stated_shard)} +
+  return Options{
+             option("--setup", "CMD", "Runs once, and is made durable before the workload", request.setup),
+             option("--work", "CMD", "The application; it prints what it has acknowledged (required)",
+                    request.workload),
+             option("--check", "CMD", "Judges what a fault has left (required)", request.check),
+             option("--fault", "power-cut|lose|corrupt|fail-write|fail-flush|wear",
+                    "What goes wrong (default: power-cut)", request.fault, parse_torture_fault),
+             option("--trials", "N",
+                    "At most so many (default: 100; more for a long workload's cuts; 12 for wear)",
+                    request.trials, parse_how_many),
+             option("--timeout", "TIME", "After which a check has failed (default: 1min)", request.timeout,
+                    parse_timeout),
+             option("--drive", "DRIVE", "Start from this drive's data and settings; it is never changed",
+                    request.starting_drive, resolve_path),
+             option("--keep", "DIR", "Keep the failures' drives here (default: a new temporary folder)",
+                    request.keep, resolve_path),
+             option("--jobs", "N", "Trials at a time (default: one for each processor)", request.jobs,
+                    parse_how_many),
+             option("--results", "DIR", "Share one recording between shards here, and save their reports",
+                    request.results, resolve_path),
+             option("--shard", "I/N|all",
+                    "Do one of N parts, for --merge (default: from a Slurm job array, if in one)",
+                    request.shard, parse_stated_shard)} +
          file_system_arguments(request.file_system) + drive_arguments(request.drive);
 }
 
@@ -171,7 +172,7 @@ Command torture_command() {
           "The commands are run by the shell, in a file system on the drive. Each trial brings about one "
           "fault,\n"
           "mounts the file system again, and runs the check. FLASHFUSE_OUTPUT then names a file with what "
-          "the work\n"
+          "the workload\n"
           "had printed by the time of that state.\n"
           "\n"
           "The check exits 0 if all is sound, and 10 if the application noticed the damage and said so. "

@@ -7,7 +7,7 @@
 #include "assembly/drive_folder.h"
 #include "base/byte_ranges.h"
 #include "base/units.h"
-#include "torture/disk/disk_image.h"
+#include "torture/disk/disk_view.h"
 #include "torture/process/child.h"
 #include "torture/process/interruption.h"
 
@@ -21,10 +21,10 @@ bool is_all_zeros(std::span<const std::byte> data) {
 // A lost range comes with no data.
 void visit_contents(const DiskState& state, std::uint64_t capacity,
                     const std::function<void(ByteRange, std::span<const std::byte>)>& visit) {
-  DiskImage image;
-  image.load(state);
+  DiskView view;
+  view.load(state);
   std::vector<std::byte> data;
-  for (const Extent& extent : image.contents({{}, capacity})) {
+  for (const Extent& extent : view.contents({{}, capacity})) {
     if (extent.kind == EntryKind::lose) {
       visit(extent.range, {});
       continue;

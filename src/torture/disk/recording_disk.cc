@@ -6,7 +6,7 @@ namespace flashfuse::torture {
 
 void RecordingDisk::load(const DiskState& state, const std::filesystem::path& log, bool logs_reads) {
   const std::lock_guard lock(mutex_);
-  image_.load(state);
+  view_.load(state);
   log_.emplace(log);
   logs_reads_ = logs_reads;
   failing_.reset();
@@ -60,7 +60,7 @@ bool RecordingDisk::record(EntryKind kind, ByteRange range, std::span<const std:
     log_->add(kind == EntryKind::write ? EntryKind::failed_write : EntryKind::failed_flush, range);
     return false;
   }
-  image_.apply(log_->add(kind, range, data), log_->data_file());
+  view_.apply(log_->add(kind, range, data), log_->data_file());
   return true;
 }
 
@@ -69,7 +69,7 @@ Completion RecordingDisk::read(Instant now, ByteRange range, std::span<std::byte
     if (logs_reads_) {
       record(EntryKind::read, range, {});
     }
-    return image_.read(range.offset, data);
+    return view_.read(range.offset, data);
   });
 }
 

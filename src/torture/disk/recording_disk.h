@@ -1,15 +1,15 @@
 // The device under every trial: a DiskState, with each further request added to a log. It has no flash, so
 // the only faults are the trial's own. One thread may serve requests while another calls the rest.
 //
-// Before each request it empties the pipe that the work prints to. So the log has the output and the requests
-// in their true order: what was printed after a flush returned can never seem to come before it.
+// Before each request it empties the pipe that the workload prints to. So the log has the output and the
+// requests in their true order: what was printed after a flush returned can never seem to come before it.
 #pragma once
 
 #include <mutex>
 #include <optional>
 
 #include "drive/device.h"
-#include "torture/disk/disk_image.h"
+#include "torture/disk/disk_view.h"
 
 namespace flashfuse::torture {
 
@@ -73,7 +73,7 @@ class RecordingDisk final : public Device {
   DriveCounters counters_;
 
   std::mutex mutex_;
-  DiskImage image_;
+  DiskView view_;
   std::optional<LogWriter> log_;
   bool logs_reads_ = false;
   std::optional<FailingRequest> failing_;

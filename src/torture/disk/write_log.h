@@ -1,4 +1,4 @@
-// What a disk was asked to do, in order, and what the work had printed by each request.
+// What a disk was asked to do, in order, and what the workload had printed by each request.
 //
 // A log is a folder of three files: `entries`, the `data` of its writes, and the `output`. Neither the writer
 // nor a reader holds any of them in memory.
@@ -78,7 +78,7 @@ class LogReader {
   std::span<const LogEntry> entries() const { return entries_; }
   int data_file() const { return data_.number(); }
 
-  // The most that the work can have printed while the disk had had only the entries before `position`.
+  // The most that the workload can have printed while the disk had had only the entries before `position`.
   std::uint64_t printed_by(LogPosition position) const;
 
   // Up to `most` bytes that end at `printed`.

@@ -19,11 +19,11 @@ class Scheduler {
   Scheduler(const CutStates& states, const LogReader& log, std::uint64_t seed)
       : states_(states), log_(log), random_(seed) {}
 
-  CutSchedule schedule(WorkSpan work, std::optional<std::size_t> trials) {
+  CutSchedule schedule(WorkloadSpan work, std::optional<std::size_t> trials) {
     const std::vector<ScheduledCut> plain = find_intervals(work.began);
     const std::size_t wanted = trials.value_or(std::clamp<std::size_t>(2 * plain.size(), 100, 1000));
     std::vector<std::uint64_t> chosen = spread_over(plain.size(), wanted, random_);
-    // The moment when the work has ended must not be left to chance: everything has been acknowledged by
+    // The moment when the workload has ended must not be left to chance: everything has been acknowledged by
     // then.
     const auto last = std::ranges::find_if(plain, [&](const auto& one) { return one.cut.at >= work.ended; });
     if (last != plain.end()) {
@@ -95,7 +95,7 @@ class Scheduler {
     return {cut, some_output_before(cut.at), number};
   }
 
-  // Between two requests the work may have printed many lines, and a cut can fall after any of them.
+  // Between two requests the workload may have printed many lines, and a cut can fall after any of them.
   std::uint64_t some_output_before(LogPosition at) {
     constexpr std::uint64_t kLongestLine = 4096;
     const std::uint64_t least = at == 0 ? 0 : log_.printed_by(at - 1);
@@ -114,7 +114,7 @@ class Scheduler {
 
 }  // namespace
 
-CutSchedule schedule_cuts(const CutStates& states, const LogReader& log, WorkSpan work,
+CutSchedule schedule_cuts(const CutStates& states, const LogReader& log, WorkloadSpan work,
                           std::optional<std::size_t> trials, std::uint64_t seed) {
   return Scheduler(states, log, seed).schedule(work, trials);
 }

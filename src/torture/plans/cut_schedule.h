@@ -1,6 +1,6 @@
 // Which power cuts to try. Each flush interval first gets its harshest plain cut: at its end, with all its
 // output printed and none of its writes kept. The trials that are left go round the intervals with reordered
-// writes. No state is tried twice, so a short work may give fewer cuts than were asked for.
+// writes. No state is tried twice, so a short workload may give fewer cuts than were asked for.
 #pragma once
 
 #include <optional>
@@ -22,13 +22,13 @@ struct CutSchedule {
   std::size_t covered = 0;
 };
 
-struct WorkSpan {
+struct WorkloadSpan {
   LogPosition began = 0;
   LogPosition ended = 0;
 };
 
 // With no number of trials, it takes two for each interval, but from 100 to 1,000.
-CutSchedule schedule_cuts(const CutStates& states, const LogReader& log, WorkSpan work,
+CutSchedule schedule_cuts(const CutStates& states, const LogReader& log, WorkloadSpan work,
                           std::optional<std::size_t> trials, std::uint64_t seed);
 
 }  // namespace flashfuse::torture

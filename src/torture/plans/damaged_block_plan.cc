@@ -1,4 +1,4 @@
-// `lose` and `corrupt`: each trial harms one block of one file, as the work left them.
+// `lose` and `corrupt`: each trial harms one block of one file, as the workload left them.
 //
 // The files take turns, so a small one is not swamped by a large one. Blocks that the check read come first,
 // since harm to the others is likely to go unseen.
@@ -44,14 +44,14 @@ void deal_in_turns(const BlocksByFile& by_file, Random& random, std::vector<File
 class DamagedBlockPlan final : public Plan {
  public:
   DamagedBlockPlan(const Experiment& experiment, Rig& rig) : experiment_(experiment) {
-    const LogReader work(experiment.work_log());
+    const LogReader work(experiment.workload_log());
     final_state_ = state_at(experiment.start_log(), work, work.entries().size());
     files_ =
         rig.files_in(final_state_, std::array{ByteRange{{}, experiment.settings.size}}, UnwrittenSpace::skip);
     order_blocks();
     if (blocks_.empty()) {
       throw InputError(
-          "the setup and the work leave no file that has a block of its own, so there is nothing to {}",
+          "the setup and the workload leave no file that has a block of its own, so there is nothing to {}",
           kFaultNames.at(raw(experiment.request.fault)));
     }
   }
@@ -84,7 +84,7 @@ class DamagedBlockPlan final : public Plan {
         trial.details["flipped_bits"].push_back(bit);
       }
     }
-    trial.verdict = rig.check(trial.state);
+    trial.judgement = rig.check(trial.state);
     return trial;
   }
 

@@ -1,5 +1,5 @@
-// `fail-write` and `fail-flush`: each trial runs the work again, and one request gets EIO. The check comes
-// after a remount, because until then the page cache shows data that never reached the drive.
+// `fail-write` and `fail-flush`: each trial runs the workload again, and one request gets EIO. The check
+// comes after a remount, because until then the page cache shows data that never reached the drive.
 #include <algorithm>
 
 #include "torture/plans/cuts.h"
@@ -15,10 +15,10 @@ class FailedRequestPlan final : public Plan {
       : experiment_(experiment),
         timeout_(rerun_timeout(experiment, recording)),
         kind_(experiment.request.fault == Fault::fail_write ? EntryKind::write : EntryKind::flush) {
-    const LogReader log(experiment.work_log());
+    const LogReader log(experiment.workload_log());
     requests_ = std::ranges::count(log.entries().subspan(recording.began), kind_, &LogEntry::kind);
     if (requests_ == 0) {
-      throw InputError("the work sends the drive no {}, so none can fail", noun());
+      throw InputError("the workload sends the drive no {}, so none can fail", noun());
     }
     Random random(experiment.settings.seed);
     chosen_ = spread_over(requests_, experiment.request.trials.value_or(kDefaultTrials), random);
@@ -30,26 +30,27 @@ class FailedRequestPlan final : public Plan {
   }
 
   Trial run(std::size_t index, Rig& rig, const std::filesystem::path& folder) const override {
-    const WorkRun work = rig.run_work(folder, timeout_, FailingRequest{kind_, chosen_.at(index)});
+    const WorkloadRun work = rig.run_workload(folder, timeout_, FailingRequest{kind_, chosen_.at(index)});
     const LogReader log(folder);
     const auto failed = std::ranges::find_if(log.entries(), [](const LogEntry& entry) {
       return entry.kind == EntryKind::failed_write || entry.kind == EntryKind::failed_flush;
     });
     const bool struck = failed != log.entries().end();  // this run may be shorter than the recorded one
-    Trial trial{.fault = fmt::format("EIO for {} {} of about {}{}; the work {}", noun(), chosen_[index] + 1,
-                                     requests_, struck ? "" : ", which never came", work.ending.describe()),
-                .details = {{"request", chosen_[index] + 1},
-                            {"struck", struck},
-                            {"work_status", work.ending.status ? Json(*work.ending.status) : Json()}},
-                .state = state_at(experiment_.start_log(), log, log.entries().size())};
+    Trial trial{
+        .fault = fmt::format("EIO for {} {} of about {}{}; the workload {}", noun(), chosen_[index] + 1,
+                             requests_, struck ? "" : ", which never came", work.ending.describe()),
+        .details = {{"request", chosen_[index] + 1},
+                    {"struck", struck},
+                    {"work_status", work.ending.status ? Json(*work.ending.status) : Json()}},
+        .state = state_at(experiment_.start_log(), log, log.entries().size())};
     if (struck) {
       trial.details["output_before_fault"] = last_line(log.output_before(failed->printed, 200));
     }
     if (struck && kind_ == EntryKind::write) {
       trial.failed = {failed->range};
     }
-    trial.verdict = judge_rerun(rig, work.ending, trial.state);
-    if (struck && kind_ == EntryKind::flush && !trial.verdict.needs_explaining() &&
+    trial.judgement = judge_rerun(rig, work.ending, trial.state);
+    if (struck && kind_ == EntryKind::flush && !trial.judgement.needs_explaining() &&
         has_journal(experiment_.request.file_system)) {
       cut_before_next_flush(trial, rig, log, work.began, failed - log.entries().begin());
     }
@@ -69,10 +70,10 @@ class FailedRequestPlan final : public Plan {
     CutRules rules = CutRules::of(experiment_.settings);
     rules.damages_paired_page = rules.ignores_flushes = false;
     const DiskState state = CutStates(experiment_.start_log(), log, began, rules).state_after({at});
-    if (const Verdict verdict = rig.check(state); verdict.outcome > trial.verdict.outcome) {
+    if (const Judgement judgement = rig.check(state); judgement.outcome > trial.judgement.outcome) {
       trial.fault += "; the power was cut before the next flush";
       trial.state = state;
-      trial.verdict = verdict;
+      trial.judgement = judgement;
     }
   }
 

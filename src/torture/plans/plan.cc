@@ -19,12 +19,12 @@ std::unique_ptr<Plan> make_plan(const Experiment& experiment, const Recording& r
 }
 
 Duration rerun_timeout(const Experiment& experiment, const Recording& recording) {
-  return experiment.request.timeout + 10 * recording.work_time;
+  return experiment.request.timeout + 10 * recording.workload_time;
 }
 
-Verdict judge_rerun(Rig& rig, const Ending& work, const DiskState& state) {
+Judgement judge_rerun(Rig& rig, const Ending& work, const DiskState& state) {
   return work.status ? rig.check(state)
-                     : Verdict{Outcome::failed, std::nullopt, "the work timed out", work.printed};
+                     : Judgement{Outcome::failed, std::nullopt, "the workload timed out", work.printed};
 }
 
 }  // namespace flashfuse::torture

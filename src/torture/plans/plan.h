@@ -29,7 +29,8 @@ class Plan {
   virtual Coverage coverage() const = 0;
 };
 
-// The experiment must outlive its plan. Each throws an InputError if the work gives the fault nothing to hit.
+// The experiment must outlive its plan. Each throws an InputError if the workload gives the fault nothing to
+// hit.
 std::unique_ptr<Plan> make_plan(const Experiment& experiment, const Recording& recording, Rig& rig);
 std::unique_ptr<Plan> plan_power_cuts(const Experiment& experiment, const Recording& recording);
 std::unique_ptr<Plan> plan_damaged_blocks(const Experiment& experiment, Rig& rig);
@@ -38,10 +39,10 @@ std::unique_ptr<Plan> plan_wear(const Experiment& experiment, const Recording& r
 
 inline constexpr std::size_t kDefaultTrials = 100;
 
-// When a fault makes the work slow, that is no failure; when it makes it hang, it is.
+// When a fault makes the workload slow, that is no failure; when it makes it hang, it is.
 Duration rerun_timeout(const Experiment& experiment, const Recording& recording);
 
-// The verdict after a rerun: the check's, unless the work hung.
-Verdict judge_rerun(Rig& rig, const Ending& work, const DiskState& state);
+// The judgement after a rerun: the check's, unless the workload hung.
+Judgement judge_rerun(Rig& rig, const Ending& work, const DiskState& state);
 
 }  // namespace flashfuse::torture

@@ -1,4 +1,4 @@
-// `power-cut`: the work is not run again. Each trial is a state that its recording could have left.
+// `power-cut`: the workload is not run again. Each trial is a state that its recording could have left.
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
@@ -18,7 +18,8 @@ void warn_of_buffered_output(const LogReader& log, const Recording& recording) {
   if (std::ranges::count(work, EntryKind::flush, &LogEntry::kind) >= kMany && work.back().printed == 0 &&
       std::ranges::count(output, '\n') >= kMany) {
     spdlog::warn(
-        "all the work's output came after its last write, so no check can tell what was acknowledged; if it "
+        "all the workload's output came after its last write, so no check can tell what was acknowledged; if "
+        "it "
         "is "
         "buffered, flush each line (stdbuf -oL, python3 -u)");
   }
@@ -27,7 +28,7 @@ void warn_of_buffered_output(const LogReader& log, const Recording& recording) {
 class PowerCutPlan final : public Plan {
  public:
   PowerCutPlan(const Experiment& experiment, const Recording& recording)
-      : log_(experiment.work_log()),
+      : log_(experiment.workload_log()),
         ended_(recording.ended),
         states_(experiment.start_log(), log_, recording.began, CutRules::of(experiment.settings)),
         schedule_(schedule_cuts(states_, log_, {recording.began, recording.ended}, experiment.request.trials,
@@ -44,12 +45,12 @@ class PowerCutPlan final : public Plan {
     trial.state.printed = cut.printed;
     const bool after_work = cut.cut.at > ended_;
     trial.fault = fmt::format("a power cut in flush interval {} of {}{}", cut.interval + 1,
-                              schedule_.intervals, after_work ? ", after the work had ended" : "");
+                              schedule_.intervals, after_work ? ", after the workload had ended" : "");
     trial.details = {{"flush_interval", cut.interval + 1},
                      {"after_work", after_work},
                      {"dropped_pieces", trial.state.dropped.size()},
                      {"output_bytes", cut.printed}};
-    trial.verdict = rig.check(trial.state);
+    trial.judgement = rig.check(trial.state);
     return trial;
   }
 

@@ -1,4 +1,4 @@
-// `wear`: each trial runs the work on a real drive that is more worn than the last, and then disturbs the
+// `wear`: each trial runs the workload on a real drive that is more worn than the last, and then disturbs the
 // flash under the files more. The check gets what can still be read from that drive.
 #include <sys/wait.h>
 
@@ -82,7 +82,7 @@ class WearPlan final : public Plan {
     const std::filesystem::path output_log = rig.folder() / "worn-output";
     rig.disk().load({}, output_log);
     std::vector<FileOnDisk> files;
-    const Ending work = run_work_on(drive, rig, files);
+    const Ending work = run_workload_on(drive, rig, files);
     rig.disk().mark();
     in_child([&] {
       disturb_and_copy(drive, files, reads, folder);
@@ -92,25 +92,26 @@ class WearPlan final : public Plan {
                                std::filesystem::copy_options::overwrite_existing);
 
     const LogReader log(folder);
-    Trial trial{.fault = fmt::format("{} P/E cycles, and {} reads of each block under the files; the work {}",
-                                     cycles, format_count(reads), work.describe()),
-                .details = {{"wear", cycles},
-                            {"disturb_reads", reads},
-                            {"work_status", work.status ? Json(*work.status) : Json()}},
-                .state = state_at({}, log, log.entries().size())};
+    Trial trial{
+        .fault = fmt::format("{} P/E cycles, and {} reads of each block under the files; the workload {}",
+                             cycles, format_count(reads), work.describe()),
+        .details = {{"wear", cycles},
+                    {"disturb_reads", reads},
+                    {"work_status", work.status ? Json(*work.status) : Json()}},
+        .state = state_at({}, log, log.entries().size())};
     for (const LogEntry& entry : log.entries()) {
       if (entry.kind == EntryKind::lose) {
         trial.state.lost.push_back(entry.range);
       }
     }
     trial.state.lost = joined(trial.state.lost);
-    trial.verdict = judge_rerun(rig, work, trial.state);
+    trial.judgement = judge_rerun(rig, work, trial.state);
     return trial;
   }
 
  private:
-  Ending run_work_on(const std::filesystem::path& drive, const Rig& rig,
-                     std::vector<FileOnDisk>& files) const {
+  Ending run_workload_on(const std::filesystem::path& drive, const Rig& rig,
+                         std::vector<FileOnDisk>& files) const {
     const std::filesystem::path folder = rig.folder() / "worn-files";
     const MountedDrive place{drive, rig.folder() / "worn-mount"};
     const BackgroundMount mount({.mount = {.drive = drive,
@@ -118,7 +119,7 @@ class WearPlan final : public Plan {
                                            .timing = Timing::simulated,
                                            .file_system = folder},
                                  .file_system = experiment_.request.file_system});
-    Ending work = rig.run_work_in(folder, timeout_);
+    Ending work = rig.run_workload_in(folder, timeout_);
     try_tool({"sync", "--file-system", folder});
     files = files_in(place, folder, std::array{ByteRange{{}, experiment_.settings.size}});
     return work;

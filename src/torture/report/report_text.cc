@@ -8,7 +8,7 @@
 
 #include "base/text.h"
 #include "base/units.h"
-#include "torture/verdict.h"
+#include "torture/judgement.h"
 
 namespace flashfuse::torture {
 namespace {

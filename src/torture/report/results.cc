@@ -9,7 +9,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/error.h"
-#include "torture/verdict.h"
+#include "torture/judgement.h"
 
 namespace flashfuse::torture {
 namespace {

@@ -1,4 +1,4 @@
-#include "torture/disk/disk_image.h"
+#include "torture/disk/disk_view.h"
 
 #include <sys/mman.h>
 
@@ -23,7 +23,7 @@ bool switch_log(std::optional<LogReader>& log, const std::filesystem::path& fold
 
 }  // namespace
 
-void DiskImage::load(const DiskState& state) {
+void DiskView::load(const DiskState& state) {
   if (switch_log(start_, state.start)) {
     layers_[start_layer].clear();
     if (start_) {
@@ -49,8 +49,8 @@ void DiskImage::load(const DiskState& state) {
   }
 }
 
-void DiskImage::play(Layer layer, const LogReader& log, LogPosition from, LogPosition to,
-                     std::span<const Piece> dropped) {
+void DiskView::play(Layer layer, const LogReader& log, LogPosition from, LogPosition to,
+                    std::span<const Piece> dropped) {
   if (to > log.entries().size()) {
     throw Failure("the recording in {} is cut short", log.folder().string());
   }
@@ -69,7 +69,7 @@ void DiskImage::play(Layer layer, const LogReader& log, LogPosition from, LogPos
   }
 }
 
-void DiskImage::flip(std::uint64_t bit) {
+void DiskView::flip(std::uint64_t bit) {
   const ByteOffset offset{bit / 8};
   std::array<std::byte, 1> byte{};
   if (read(offset, byte)) {
@@ -80,13 +80,13 @@ void DiskImage::flip(std::uint64_t bit) {
   }
 }
 
-void DiskImage::apply(const LogEntry& entry, int data_file) {
+void DiskView::apply(const LogEntry& entry, int data_file) {
   if (entry.changes_disk()) {
     layers_[recent_layer].assign({entry.range, entry.kind, data_file, entry.data_at});
   }
 }
 
-std::vector<Extent> DiskImage::contents(ByteRange range) const {
+std::vector<Extent> DiskView::contents(ByteRange range) const {
   ExtentMap flat;
   for (const ExtentMap& layer : layers_) {
     for (const Extent& extent : layer.find(range)) {
@@ -98,7 +98,7 @@ std::vector<Extent> DiskImage::contents(ByteRange range) const {
   return extents;
 }
 
-bool DiskImage::read(ByteOffset offset, std::span<std::byte> data) const {
+bool DiskView::read(ByteOffset offset, std::span<std::byte> data) const {
   std::ranges::fill(data, std::byte{0});
   for (const Extent& extent : contents({offset, data.size()})) {
     if (extent.kind == EntryKind::lose) {

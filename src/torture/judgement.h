@@ -10,17 +10,17 @@
 
 namespace flashfuse::torture {
 
-enum class Outcome : std::uint8_t { sound, noticed, failed, unmountable };
+enum class Outcome : std::uint8_t { passed, noticed, failed, unmountable };
 inline constexpr std::array<std::string_view, 4> kOutcomeNames = {"sound", "noticed", "failed",
                                                                   "unmountable"};
 
-struct Verdict {
-  Outcome outcome = Outcome::sound;
+struct Judgement {
+  Outcome outcome = Outcome::passed;
   std::optional<int> status;  // of the check, if it ran to its end
   std::string symptom;        // such as "the check exited 1"
   std::string printed;
 
-  static Verdict of_check(const Ending& ending);
+  static Judgement of_check(const Ending& ending);
 
   bool needs_explaining() const { return outcome >= Outcome::failed; }
 

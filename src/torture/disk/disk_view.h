@@ -12,7 +12,7 @@
 
 namespace flashfuse::torture {
 
-class DiskImage {
+class DiskView {
  public:
   // The logs must be complete, and stay as they are.
   void load(const DiskState& state);

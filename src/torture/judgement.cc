@@ -1,4 +1,4 @@
-#include "torture/verdict.h"
+#include "torture/judgement.h"
 
 #include <algorithm>
 #include <cctype>
@@ -8,15 +8,15 @@
 
 namespace flashfuse::torture {
 
-Verdict Verdict::of_check(const Ending& ending) {
+Judgement Judgement::of_check(const Ending& ending) {
   constexpr int kNoticed = 10;
-  const Outcome outcome = ending.status == 0          ? Outcome::sound
+  const Outcome outcome = ending.status == 0          ? Outcome::passed
                           : ending.status == kNoticed ? Outcome::noticed
                                                       : Outcome::failed;
   return {outcome, ending.status, "the check " + ending.describe(), ending.printed};
 }
 
-std::string Verdict::signature() const {
+std::string Judgement::signature() const {
   const std::string line = last_line(printed);
   const auto is_in_word = [](unsigned char letter) { return std::isalnum(letter) != 0; };
   std::string shape = symptom + ": ";
