@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "base/byte_ranges.h"
+#include "torture/fsck.h"
+#include "torture/judge_cut.h"
 #include "torture/keep.h"
 #include "torture/likely_cause.h"
 #include "torture/plans/cuts.h"
@@ -76,21 +78,6 @@ class Explainer {
   }
 
  private:
-  // A file gets its blocks a flush or two after they are written, so look there too.
-  std::vector<DiskState> states_to_search() const {
-    constexpr int kFlushesAhead = 3;
-    const DiskState& state = trial_.state;
-    std::vector<DiskState> states{state_at(state.start, log_, state.end)};
-    LogPosition ahead = state.end;
-    for (int flushes = 0; ahead < log_.entries().size() && flushes < kFlushesAhead; ++ahead) {
-      flushes += log_.entries()[ahead].kind == EntryKind::flush ? 1 : 0;
-    }
-    if (ahead > state.end) {
-      states.push_back(state_at(state.start, log_, ahead));
-    }
-    return states;
-  }
-
   void add_places(Json& places, std::string_view harm, std::vector<ByteRange> ranges) {
     const auto add = [&](ByteRange range, const Json& file, const Json& file_offset) {
       places.push_back({{"harm", harm},
@@ -99,11 +86,11 @@ class Explainer {
                         {"disk_offset", raw(range.offset)},
                         {"length", range.length}});
     };
-    for (const DiskState& state : states_to_search()) {
-      for (const FileOnDisk& file : ranges.empty() ? std::vector<FileOnDisk>{}
-                                                   : rig_.files_in(state, ranges, UnwrittenSpace::include)) {
+    for (const DiskState& state : states_around(trial_.state)) {
+      for (const FileOnDisk& file : rig_.files_in(state, ranges, UnwrittenSpace::include)) {
         add(file.extent.on_disk, file.path.string(), raw(file.extent.in_file.offset));
-        ranges = without(ranges, rounded_out(file.extent.on_disk, kBlockBytes));
+        ranges = without(ranges,
+                         rounded_out(file.extent.on_disk, kFileBlockBytes));  // with its last block's slack
       }
     }
     for (const ByteRange& range : ranges) {
@@ -119,8 +106,6 @@ class Explainer {
     }
     return joined(rest);
   }
-
-  static constexpr std::uint64_t kBlockBytes = 4096;  // the rest of a file's last block is the file's too
 
   Rig& rig_;
   Trial& trial_;
@@ -143,20 +128,44 @@ Json explain(const Experiment& experiment, Rig& rig, Trial trial, const std::fil
     explainer.try_honest_drive();
   }
   const bool is_minimal = repeats && explainer.reduce_dropped();
+  const bool aims_at_files =
+      experiment.request.fault == Fault::lose || experiment.request.fault == Fault::corrupt;
+  const std::optional<std::string> damage =
+      trial.judgement.outcome == Outcome::unmountable ? std::optional<std::string>("it does not mount")
+      : aims_at_files                                 ? std::nullopt
+                                                      : file_system_damage(experiment, rig, trial.state);
+  Json example = unexplained(trial, number);
+  example.update({{"repeats", hangs ? Json() : Json(repeats)},
+                  {"dropped_pieces", dropped},
+                  {"is_minimal", is_minimal},
+                  {"drive_at_fault", is_cut && explainer.drive_broke_its_word()},
+                  {"file_system_damage", damage ? Json(*damage) : Json()},
+                  {"places", explainer.places()}});
+  example["cause"] = likely_cause(example, experiment.request);
+  try {
+    example.update(keep_state(experiment, trial.state, keep, number));
+  } catch (const std::runtime_error& error) {
+    example["not_kept"] = error.what();
+  }
+  return example;
+}
+
+Json unexplained(const Trial& trial, std::size_t number) {
   Json example = {
       {"trial", number},
       {"fault", trial.fault},
       {"details", trial.details},
       {"printed", trial.judgement.printed},
       {"last_output", last_line(LogReader(trial.state.log).output_before(trial.state.printed, 200))},
-      {"repeats", hangs ? Json() : Json(repeats)},
-      {"dropped_pieces", dropped},
+      {"dropped_pieces", trial.state.dropped.size()},
       {"pieces_that_matter", trial.state.dropped.size()},
-      {"is_minimal", is_minimal},
-      {"drive_at_fault", is_cut && explainer.drive_broke_its_word()},
-      {"places", explainer.places()}};
-  example["cause"] = likely_cause(example, experiment.request.fault);
-  example.update(keep_state(experiment, trial.state, keep, number));
+      {"is_minimal", false},
+      {"drive_at_fault", false},
+      {"places", Json::array()},
+      {"cause", ""}};
+  for (const char* unknown : {"repeats", "file_system_damage", "folder", "mount", "check", "unmount"}) {
+    example[unknown] = nullptr;
+  }
   return example;
 }
 

@@ -9,8 +9,12 @@
 
 namespace flashfuse::torture {
 
-// An entry for a failure's `example` in the report. The state is kept in a new folder inside `keep`.
+// An entry for a failure's `example` in the report. The state is kept in a new folder inside `keep`; if that
+// fails, `not_kept` says why.
 Json explain(const Experiment& experiment, Rig& rig, Trial trial, const std::filesystem::path& keep,
              std::size_t number);
+
+// The same entry with only what the trial itself shows, for when it cannot be looked into.
+Json unexplained(const Trial& trial, std::size_t number);
 
 }  // namespace flashfuse::torture

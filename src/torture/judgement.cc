@@ -16,6 +16,11 @@ Judgement Judgement::of_check(const Ending& ending) {
   return {outcome, ending.status, "the check " + ending.describe(), ending.printed};
 }
 
+Judgement Judgement::of_refusal(const Failure& refusal) {
+  return {Outcome::unmountable, std::nullopt, "the file system does not mount",
+          std::string(split(refusal.what(), '\n').front())};
+}
+
 std::string Judgement::signature() const {
   const std::string line = last_line(printed);
   const auto is_in_word = [](unsigned char letter) { return std::isalnum(letter) != 0; };

@@ -11,6 +11,7 @@
 namespace flashfuse::torture {
 
 enum class Outcome : std::uint8_t { passed, noticed, failed, unmountable };
+// As JSON has them. Text says "passed" for "sound".
 inline constexpr std::array<std::string_view, 4> kOutcomeNames = {"sound", "noticed", "failed",
                                                                   "unmountable"};
 
@@ -21,6 +22,7 @@ struct Judgement {
   std::string printed;
 
   static Judgement of_check(const Ending& ending);
+  static Judgement of_refusal(const Failure& refusal);  // to mount
 
   bool needs_explaining() const { return outcome >= Outcome::failed; }
 

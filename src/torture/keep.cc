@@ -33,12 +33,17 @@ Json keep_state(const Experiment& experiment, const DiskState& state, const std:
   const Request& request = experiment.request;
   const std::filesystem::path folder = new_folder(keep, trial);
   const auto inside = [&](std::string_view name) { return shell_word((folder / name).string()); };
-  store_state(state, folder / "drive", {.profile = experiment.profile()});
-  LogReader(state.log).copy_output(state.printed, folder / "output");
-  save_text(
-      folder / "check",
-      fmt::format("cd {0} || exit\nexport FLASHFUSE_DIR={0} FLASHFUSE_OUTPUT={1} FLASHFUSE_FAULT={2}\n{3}\n",
+  try {
+    store_state(state, folder / "drive", {.profile = experiment.profile()});
+    LogReader(state.log).copy_output(state.printed, folder / "output");
+    save_text(folder / "check",
+              fmt::format(
+                  "cd {0} || exit\nexport FLASHFUSE_DIR={0} FLASHFUSE_OUTPUT={1} FLASHFUSE_FAULT={2}\n{3}\n",
                   inside("files"), inside("output"), kFaultNames.at(raw(request.fault)), request.check));
+  } catch (const std::exception&) {
+    std::filesystem::remove_all(folder);  // a smaller state, or the report, may still fit
+    throw;
+  }
 
   std::string mount =
       fmt::format("{} mount {} {} --fs {}", own_program(), inside("drive"), inside("mount"), inside("files"));

@@ -9,9 +9,6 @@ namespace flashfuse::torture {
 namespace {
 
 std::string cause_of_cut(const Json& example) {
-  if (example.at("drive_at_fault") == true) {
-    return "The drive's fault: it lost data that it had flushed, as power_cut.mode lets it.";
-  }
   if (example.at("pieces_that_matter") == 0) {
     return "It fails even with every write that the drive had been sent. So an fsync is missing, an update "
            "is "
@@ -32,16 +29,28 @@ std::string cause_of_cut(const Json& example) {
 
 }  // namespace
 
-std::string likely_cause(const Json& example, Fault fault) {
+std::string likely_cause(const Json& example, const Request& request) {
   const Json& details = example.at("details");
+  if (example.at("drive_at_fault") == true && example.at("repeats") == true) {
+    return "The drive's fault: it lost data that it had flushed, as power_cut.mode lets it.";
+  }
+  if (const Json& damage = example.at("file_system_damage"); !damage.is_null()) {
+    return fmt::format("The file system itself is damaged ({}), which no application can prevent.",
+                       damage.get<std::string>());
+  }
   if (example.at("repeats").is_null()) {
     return "";
   }
   if (example.at("repeats") == false) {
     return "The same state did not fail in this way a second time, so the check does not agree with itself.";
   }
-  if (fault == Fault::power_cut) {
-    return cause_of_cut(example);
+  if (request.fault == Fault::power_cut) {
+    const std::string options = request.file_system.more_options();
+    const bool sends_no_flush =
+        options.find(",nobarrier") != std::string::npos || options.find(",barrier=0") != std::string::npos;
+    return sends_no_flush && example.at("pieces_that_matter") != 0
+               ? "The file system is mounted without barriers, so an fsync does not flush the drive."
+               : cause_of_cut(example);
   }
   if (details.contains("output_before_fault") &&
       details.at("output_before_fault") != example.at("last_output")) {

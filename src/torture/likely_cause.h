@@ -9,6 +9,6 @@
 namespace flashfuse::torture {
 
 // `example` is as explain() makes it. Empty when the fault and its place say all that is known.
-std::string likely_cause(const Json& example, Fault fault);
+std::string likely_cause(const Json& example, const Request& request);
 
 }  // namespace flashfuse::torture

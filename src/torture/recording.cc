@@ -4,6 +4,7 @@
 #include <sys/file.h>
 
 #include <fstream>
+#include <random>
 
 #include "assembly/drive_folder.h"
 #include "base/random.h"
@@ -11,7 +12,9 @@
 #include "policies/table.h"
 #include "store/clone.h"
 #include "torture/disk/copying.h"
+#include "torture/file_system_state.h"
 #include "torture/process/interruption.h"
+#include "torture/vacuous_run.h"
 
 namespace flashfuse::torture {
 namespace {
@@ -58,21 +61,50 @@ Recording record(const Experiment& experiment, Rig& rig, const std::filesystem::
   constexpr int kNotFound = 127;
   save_text(experiment.profile(), to_toml(experiment.settings));
   const std::string file_system = rig.set_up(log_of_starting_drive(experiment, scratch));
+  const DiskState at_start{.start = experiment.start_log()};
+  bool has_journal = true;
+  std::uint64_t tree_at_start = 0;
+  rig.look_at(at_start, [&](const std::filesystem::path& files) {
+    has_journal = keeps_journal(files);
+    tree_at_start = digest_of_tree(files);
+  });
+  if (experiment.request.fault == Fault::power_cut && !has_journal) {
+    refuse_without_journal(fmt::format(
+        "this {} has none (ext4 lacks one below a --size of 8M, or if its maker or a mount option says so)",
+        file_system));
+  }
   const auto start = Stopwatch::now();
-  const WorkloadRun run = rig.run_workload(experiment.workload_log(), std::nullopt);
+  const WorkloadRun run = rig.run_workload(experiment.workload_log(), experiment.request.workload_timeout);
   const Duration workload_time = Stopwatch::now() - start;
   if (run.ending.status != 0) {
     refuse_to_start("the workload must exit 0", "it " + run.ending.describe(), run.ending.printed,
                     run.ending.status == kNotFound);
   }
-  const LogReader log(experiment.workload_log());
-  const Judgement judgement =
-      rig.check(state_at(experiment.start_log(), log, log.entries().size()), experiment.check_log());
+  warn_of_buffered_output(experiment, rig, run);
+  require_use_of_drive(experiment, rig, run, tree_at_start);
+  const Judgement judgement = rig.check(experiment.final_state(), experiment.check_log());
   if (judgement.outcome != Outcome::passed) {
     refuse_to_start("the check must pass", judgement.symptom, judgement.printed,
                     judgement.status == kNotFound);
   }
-  return {id_of(experiment), file_system, run.began, run.ended, workload_time};
+  return {id_of(experiment),
+          file_system,
+          run.began,
+          run.ended,
+          workload_time,
+          has_journal,
+          fmt::format("{:08x}{:08x}", std::random_device{}(), std::random_device{}())};
+}
+
+// The last two fields are missing in recordings that older releases made.
+Recording read_summary(const std::filesystem::path& file) {
+  Recording made;
+  Duration::rep workload_time = 0;
+  std::ifstream(file) >> made.id >> made.file_system >> made.began >> made.ended >> workload_time >>
+      made.stamp >> made.has_journal;
+  made.workload_time = Duration(workload_time);
+  made.has_journal = made.has_journal && kernel_mounts_file_systems() && made.file_system != "ext2";
+  return made;
 }
 
 Descriptor lock_folder(const std::filesystem::path& folder) {
@@ -103,19 +135,16 @@ Settings settings_for(const Request& request, const std::filesystem::path& scrat
 Recording record_once(const Experiment& experiment, Rig& rig, const std::filesystem::path& scratch) {
   const Descriptor lock = lock_folder(experiment.recording);
   const std::filesystem::path summary = experiment.recording / "summary";
-  Recording made;
   if (!std::filesystem::exists(summary)) {
-    made = record(experiment, rig, scratch);
+    Recording made = record(experiment, rig, scratch);
     if (experiment.request.results) {
       ::syncfs(lock.number());  // other machines will read it, and the rig still has its last log open
     }
-    save_text(summary, fmt::format("{} {} {} {} {}\n", made.id, made.file_system, made.began, made.ended,
-                                   made.workload_time.count()));
+    save_text(summary, fmt::format("{} {} {} {} {} {} {:d}\n", made.id, made.file_system, made.began,
+                                   made.ended, made.workload_time.count(), made.stamp, made.has_journal));
     return made;
   }
-  Duration::rep workload_time = 0;
-  std::ifstream(summary) >> made.id >> made.file_system >> made.began >> made.ended >> workload_time;
-  made.workload_time = Duration(workload_time);
+  Recording made = read_summary(summary);
   if (made.id != id_of(experiment)) {
     throw InputError("{} is the recording of other commands or options; give --results a new folder",
                      experiment.recording.string());
@@ -123,6 +152,13 @@ Recording record_once(const Experiment& experiment, Rig& rig, const std::filesys
   spdlog::info("using the recording in {}; remove it if the application has changed",
                experiment.recording.string());
   return made;
+}
+
+std::optional<std::string> stamp_of_recording(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  return std::filesystem::exists(folder / "summary", ignored)
+             ? std::optional(read_summary(folder / "summary").stamp)
+             : std::nullopt;
 }
 
 void save_text(const std::filesystem::path& file, const std::string& text) {

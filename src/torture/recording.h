@@ -15,6 +15,8 @@ struct Recording {
   LogPosition began = 0;
   LogPosition ended = 0;
   Duration workload_time{};
+  bool has_journal = true;
+  std::string stamp;  // differs each time that a recording is made
 };
 
 // Those of a new drive, or of the starting drive, of which it leaves a clone in `scratch`.
@@ -23,6 +25,9 @@ Settings settings_for(const Request& request, const std::filesystem::path& scrat
 // Makes the recording in the experiment's folder, unless another shard has. Throws an InputError when a
 // command fails, or when the folder holds the recording of another request.
 Recording record_once(const Experiment& experiment, Rig& rig, const std::filesystem::path& scratch);
+
+// Of the recording in that folder; none if it has no recording.
+std::optional<std::string> stamp_of_recording(const std::filesystem::path& folder);
 
 // Whole or not at all.
 void save_text(const std::filesystem::path& file, const std::string& text);

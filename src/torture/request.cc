@@ -11,18 +11,24 @@
 
 namespace flashfuse::torture {
 
-bool has_journal(const FileSystemChoice& file_system) {
-  return kernel_mounts_file_systems() && file_system.type != "ext2";
+DiskState Experiment::final_state() const {
+  const LogReader log(workload_log());
+  return state_at(start_log(), log, log.entries().size());
+}
+
+void refuse_without_journal(std::string_view reason) {
+  throw InputError(
+      "power-cut needs a file system with a journal, or a cut would damage the file system and the "
+      "application would get the blame; {}. The other faults work here",
+      reason);
 }
 
 void require_possible(const Request& request) {
-  if (request.fault == Fault::power_cut && !has_journal(request.file_system)) {
-    throw InputError(
-        "power-cut needs a file system with a journal, or a cut would break that and the application would "
-        "get "
-        "the blame; {}. The other faults work here",
-        request.file_system.type == "ext2" ? "ext2 has none"
-                                           : "without root there is only fuse2fs, which keeps none");
+  if (request.fault == Fault::power_cut && !kernel_mounts_file_systems()) {
+    refuse_without_journal("without root there is only fuse2fs, which keeps none");
+  }
+  if (request.fault == Fault::power_cut && request.file_system.type == "ext2") {
+    refuse_without_journal("ext2 has none");
   }
   Mount::require_fuse({});
   require_file_system_tools(request.file_system);

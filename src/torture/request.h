@@ -10,6 +10,7 @@
 #include "mounting/file_system.h"
 #include "settings/drive_options.h"
 #include "sweep/shard.h"
+#include "torture/disk/disk_state.h"
 
 namespace flashfuse::torture {
 
@@ -25,7 +26,8 @@ struct Request {
   std::optional<std::string> setup;
   std::string workload;
   std::string check;
-  Duration timeout = std::chrono::minutes(1);
+  Duration timeout = std::chrono::minutes(1);  // of a check
+  std::optional<Duration> workload_timeout;    // of the setup too
 
   Fault fault = Fault::power_cut;
   std::optional<std::size_t> trials;
@@ -46,10 +48,12 @@ struct Experiment {
   std::filesystem::path workload_log() const { return recording / "work"; }  // the workload, with no fault
   std::filesystem::path check_log() const { return recording / "check"; }  // the check after that, reads too
   std::filesystem::path profile() const { return recording / "settings.toml"; }
+
+  DiskState final_state() const;  // of the run with no fault
 };
 
-// Only the kernel's file systems keep a journal. fuse2fs, which other users get, does not.
-bool has_journal(const FileSystemChoice& file_system);
+// Throws an InputError that says why power cuts need one. `reason` says why this file system has none.
+[[noreturn]] void refuse_without_journal(std::string_view reason);
 
 // Throws if this machine, this user or the file system rules the request out. Changes nothing.
 void require_possible(const Request& request);

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "mounting/file_system_types.h"
 #include "torture/disk/copying.h"
+#include "torture/file_system_state.h"
 #include "torture/process/interruption.h"
 
 namespace flashfuse::torture {
@@ -25,16 +26,28 @@ class Rig::Mounted {
   explicit Mounted(const Rig& rig, bool format = false) : rig_(rig) {
     throw_if_interrupted();
     std::filesystem::create_directory(rig.files_);
-    mount_file_system(
-        rig.disk_.place(),
-        {.folder = rig.files_, .choice = rig.experiment_.request.file_system, .format = format});
+    try {
+      mount_file_system(
+          rig.disk_.place(),
+          {.folder = rig.files_, .choice = rig.experiment_.request.file_system, .format = format});
+    } catch (const Failure& error) {
+      rig.disk_.mark();  // throws the true cause if TMPDIR is full
+      if (std::filesystem::exists(rig.experiment_.start_log()) &&
+          dynamic_cast<const InputError*>(&error) != nullptr) {
+        throw FileSystemRefused("{}", error.what());  // damage can make it look like something else
+      }
+      throw;
+    }
   }
   Mounted(const Mounted&) = delete;
   Mounted& operator=(const Mounted&) = delete;
 
   ~Mounted() {
     try {
-      force_off_file_system(rig_.disk_.place(), rig_.files_);
+      if (try_unmount(rig_.files_, WhenBusy::fail) &&
+          !force_off_file_system(rig_.disk_.place(), rig_.files_)) {
+        try_unmount(rig_.files_, WhenBusy::detach);  // its disk has gone
+      }
       // A mount namespace that was made meanwhile has a copy of the mount, and only this takes that away.
       ::rmdir(rig_.files_.c_str());
     } catch (const std::exception& error) {
@@ -68,7 +81,12 @@ std::string Rig::set_up(const std::filesystem::path& drive_log) {
   {
     const Mounted mounted(*this, drive_log.empty());
     if (request.setup) {
-      if (const Ending ending = run_shell(command(*request.setup, files_)); ending.status != 0) {
+      ShellCommand setup = command(*request.setup, files_);
+      setup.name = "the setup";
+      setup.timeout = request.workload_timeout;
+      const Ending ending = run_shell(setup);
+      disk_.mark();
+      if (ending.status != 0) {
         throw InputError("the setup {}:\n{}", ending.describe(), trim(ending.printed));
       }
     }
@@ -83,6 +101,7 @@ std::string Rig::set_up(const std::filesystem::path& drive_log) {
 
 Ending Rig::run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout) const {
   ShellCommand work = command(experiment_.request.workload, files);
+  work.name = "the workload";
   work.timeout = timeout;
   work.output = &disk_.output();
   Ending ending = run_shell(work);
@@ -104,7 +123,7 @@ WorkloadRun Rig::run_workload(const std::filesystem::path& log, std::optional<Du
     run.ended = disk_.mark();
     // Left alone, the kernel would commit its journal within seconds, and write the files' data out much
     // later. An unmount has the opposite order, which would hide every name that gets ahead of its data.
-    ::fsync(Descriptor(files_, O_RDONLY).number());
+    commit_journal(files_);
   }
   disk_.mark_when_closed();
   return run;
@@ -121,25 +140,33 @@ Judgement Rig::check(const DiskState& state, const std::optional<std::filesystem
     const Mounted mounted(*this);
     judgement = Judgement::of_check(run_shell(check));
   } catch (const FileSystemRefused& refusal) {
-    judgement = {Outcome::unmountable, std::nullopt, "the file system does not mount",
-                 std::string(split(refusal.what(), '\n').front())};
+    judgement = Judgement::of_refusal(refusal);
   }
   disk_.mark_when_closed();
   judgement.printed = without_folder(judgement.printed, files_);
   return judgement;
 }
 
-std::vector<FileOnDisk> Rig::files_in(const DiskState& state, std::span<const ByteRange> ranges,
-                                      UnwrittenSpace unwritten) {
-  disk_.load(state, scratch_log_);
-  std::vector<FileOnDisk> files;
+void Rig::look_at(const DiskState& state,
+                  const std::function<void(const std::filesystem::path& files)>& look) {
+  load(state);
   try {
     const Mounted mounted(*this);
-    files = flashfuse::files_in(disk_.place(), files_, ranges, unwritten);
+    look(files_);
   } catch (const FileSystemRefused& refusal) {
     spdlog::debug("{}", refusal.what());
   }
   disk_.mark_when_closed();
+}
+
+std::vector<FileOnDisk> Rig::files_in(const DiskState& state, std::span<const ByteRange> ranges,
+                                      UnwrittenSpace unwritten) {
+  std::vector<FileOnDisk> files;
+  if (!ranges.empty()) {
+    look_at(state, [&](const std::filesystem::path& folder) {
+      files = flashfuse::files_in(disk_.place(), folder, ranges, unwritten);
+    });
+  }
   return files;
 }
 

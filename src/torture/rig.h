@@ -3,6 +3,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -12,6 +13,8 @@
 #include "torture/request.h"
 
 namespace flashfuse::torture {
+
+inline constexpr std::uint64_t kFileBlockBytes = 4096;
 
 struct WorkloadRun {
   LogPosition began = 0;  // what comes before is the mount
@@ -40,6 +43,12 @@ class Rig {
 
   // With a `log`, the check's requests are kept there, reads included.
   Judgement check(const DiskState& state, const std::optional<std::filesystem::path>& log = {});
+
+  // Puts the disk in that state, without mounting it.
+  void load(const DiskState& state) { disk_.load(state, scratch_log_); }
+
+  // Calls `look` with the folder where the state is mounted, unless it does not mount.
+  void look_at(const DiskState& state, const std::function<void(const std::filesystem::path& files)>& look);
 
   // Nothing, if the state does not mount.
   std::vector<FileOnDisk> files_in(const DiskState& state, std::span<const ByteRange> ranges,

@@ -18,12 +18,12 @@ namespace {
 
 class Session {
  public:
-  explicit Session(const Request& request) {
+  Session(const Request& request, std::filesystem::path scratch) : scratch_(std::move(scratch)) {
     // The logs hold the drive's data, which is not for other users.
     std::filesystem::create_directory(logs_);
     std::filesystem::permissions(logs_, std::filesystem::perms::owner_all);
     experiment_ = {request, settings_for(request, logs_), request.results.value_or(logs_) / "recording"};
-    Rig rig(experiment_, scratch_.path() / "0");
+    Rig rig(experiment_, scratch_ / "0");
     recording_ = record_once(experiment_, rig, logs_);
     experiment_.request.file_system.type = recording_.file_system;
     require_possible(experiment_.request);  // a starting drive brings its own file system
@@ -34,6 +34,7 @@ class Session {
   Session& operator=(const Session&) = delete;
 
   ~Session() {
+    pool_.reset();
     std::error_code ignored;
     std::filesystem::remove_all(unreported_, ignored);
   }
@@ -45,21 +46,19 @@ class Session {
     for (std::size_t index = shard.number % shard.count; index < plan_->size(); index += shard.count) {
       tasks.push_back({{"number", index + 1}});
     }
-    WorkerPool pool(std::min(tasks.size(), jobs_for(request)),
-                    [&](std::size_t worker, const Channel& channel) { serve(worker, channel); });
-    ProgressBar bar("trials");
-    const Progress progress = bar.progress();
+    const std::size_t jobs = std::min(tasks.size(), jobs_for(request));
+    start_workers(jobs);
     const auto start = Stopwatch::now();
-    pool.run(tasks, [&](const Json& result) {
-      note(result.at("number").get<std::size_t>(), decode_trial(result.at("trial")));
-      if (progress) {
-        progress(trials_.size(), tasks.size());
-      }
-    });
+    const Json stopped = run_trials(tasks);
     const std::chrono::duration<double> seconds = Stopwatch::now() - start;
-    const Plan::Coverage coverage = plan_->coverage();
+    Plan::Coverage coverage = plan_->coverage();
+    if (!stopped.is_null()) {
+      coverage.covered = std::min<std::uint64_t>(coverage.covered, trials_.size());
+      start_workers(std::min(jobs, examples_.size()));
+    }
     return assemble_report(
         {{"id", recording_.id},
+         {"recording", recording_.stamp},
          {"fault", kFaultNames.at(raw(request.fault))},
          {"file_system", recording_.file_system},
          {"seed", experiment_.settings.seed},
@@ -68,17 +67,43 @@ class Session {
          {"check", request.check},
          {"shard", {{"number", shard.number % shard.count}, {"count", shard.count}}},
          {"coverage", {{"of", coverage.of}, {"total", coverage.total}, {"covered", coverage.covered}}},
+         {"stopped", stopped},
          {"trial_seconds", seconds.count()}},
-        trials_, explain_examples(pool));
+        trials_, explain_examples());
   }
 
  private:
   std::filesystem::path log_of(std::size_t number) const { return logs_ / fmt::format("trial-{}", number); }
 
+  void start_workers(std::size_t count) {
+    pool_.emplace(count, [&](std::size_t worker, const Channel& channel) { serve(rigs_ + worker, channel); });
+    rigs_ += count;
+  }
+
+  // An error ends the run, but does not discard the trials that had finished. Returns it, or else null.
+  Json run_trials(const std::vector<Json>& tasks) {
+    ProgressBar bar("trials");
+    const Progress progress = bar.progress();
+    try {
+      pool_->run(tasks, [&](const Json& result) {
+        note(result.at("number").get<std::size_t>(), decode_trial(result.at("trial")));
+        if (progress) {
+          progress(trials_.size(), tasks.size());
+        }
+      });
+    } catch (const Failure& error) {
+      if (trials_.empty()) {
+        throw;
+      }
+      return {{"error", error.what()}, {"planned_trials", tasks.size()}};
+    }
+    return nullptr;
+  }
+
   void serve(std::size_t worker, const Channel& channel) const {
     spdlog::set_level(
         std::max(spdlog::get_level(), spdlog::level::err));  // a warning would come in each trial
-    Rig rig(experiment_, scratch_.path() / std::to_string(worker + 1));
+    Rig rig(experiment_, scratch_ / std::to_string(worker + 1));
     while (true) {
       const Json task = channel.receive();
       const auto number = task.at("number").get<std::size_t>();
@@ -112,34 +137,47 @@ class Session {
     });
   }
 
-  std::vector<Json> explain_examples(WorkerPool& pool) {
-    if (examples_.empty()) {
-      return {};
-    }
-    const Request& request = experiment_.request;
-    if (!request.keep && !request.results) {
-      unreported_ = make_temporary_folder("flashfuse-failures");
-    }
-    const std::filesystem::path keep = request.keep.value_or(request.results.value_or(unreported_));
-    std::vector<Json> tasks;
-    tasks.reserve(examples_.size());
-    for (const auto& [number, trial] : examples_) {
-      tasks.push_back({{"number", number}, {"trial", encode(trial)}, {"keep", keep.string()}});
-    }
+  std::vector<Json> explain_examples() {
     std::vector<Json> explained;
-    pool.run(tasks, [&](Json example) { explained.push_back(std::move(example)); });
-    unreported_.clear();
+    try {
+      std::vector<Json> tasks;
+      tasks.reserve(examples_.size());
+      for (const auto& [number, trial] : examples_) {
+        tasks.push_back({{"number", number}, {"trial", encode(trial)}, {"keep", keep_folder().string()}});
+      }
+      pool_->run(tasks, [&](Json example) {
+        examples_.erase(example.at("trial").get<std::size_t>());
+        explained.push_back(std::move(example));
+      });
+    } catch (const Failure& error) {
+      for (const auto& [number, trial] : examples_) {
+        explained.emplace_back(unexplained(trial, number))["not_kept"] = error.what();
+      }
+    }
+    if (std::ranges::any_of(explained, [](const Json& example) { return !example.contains("not_kept"); })) {
+      unreported_.clear();
+    }
     return explained;
   }
 
-  ScratchFolder scratch_;
-  std::filesystem::path logs_ = scratch_.path() / "logs";
+  std::filesystem::path keep_folder() {
+    const Request& request = experiment_.request;
+    if (!request.keep && !request.results && unreported_.empty()) {
+      unreported_ = make_temporary_folder("flashfuse-failures");
+    }
+    return request.keep.value_or(request.results.value_or(unreported_));
+  }
+
+  std::filesystem::path scratch_;
+  std::filesystem::path logs_ = scratch_ / "logs";
   std::filesystem::path unreported_;  // a temporary folder of failures that no report names yet
   Experiment experiment_;
   Recording recording_;
   std::unique_ptr<Plan> plan_;
   std::vector<Json> trials_;
   std::map<std::size_t, Trial> examples_;
+  std::optional<WorkerPool> pool_;
+  std::size_t rigs_ = 0;  // that workers have had; a killed one leaves its folder unusable
 };
 
 }  // namespace
@@ -147,8 +185,7 @@ class Session {
 Json run_session(const Request& request) {
   require_possible(request);
   defer_signals();
-  // In a child, which is told if this process is killed, and can still clear up.
-  return in_child([&] { return Session(request).run(); });
+  return run_guarded([&](const std::filesystem::path& scratch) { return Session(request, scratch).run(); });
 }
 
 }  // namespace flashfuse::torture

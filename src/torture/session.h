@@ -6,7 +6,7 @@
 
 namespace flashfuse::torture {
 
-// Returns the report; docs/torture-reports.md has its keys. The process must have no other thread. Throws
+// Returns the report; docs/torture.md has its keys. The process must have no other thread. Throws
 // Interrupted on a signal. Whatever happens, even SIGKILL, no mount, process or temporary file stays.
 Json run_session(const Request& request);
 

@@ -21,7 +21,7 @@ class TortureScenario(MountScenario):
     def torture(self, *words, work=SAVE_THREE, check=ALL_SAVED, status=0, **variables):
         """Returns the process's result."""
         size = [] if "--size" in words or "--drive" in words else ["--size", "32M"]
-        result = flashfuse("torture", *size, "--work", work, "--check", check, *words, status=status,
+        result = flashfuse("torture", *size, "--workload", work, "--check", check, *words, status=status,
                            env={**self.environment, **variables}, cwd=self.scratch)
         self.assert_nothing_left()
         return result

@@ -76,6 +76,21 @@ class PowerCuts(TortureScenario):
     def test_buffered_output_gets_a_warning(self):
         work = "{ for n in 1 2 3 4 5; do echo > $n; sync $n; echo $n; done; } | tac"
         self.assertIn("buffered", self.torture("--trials", 1, work=work, check="true").stderr)
+        prompt = "for n in 1 2 3 4 5; do echo > $n; sync $n; done; for n in 1 2 3 4 5; do echo >> $n; echo $n; done"
+        self.assertNotIn("buffered", self.torture("--trials", 1, work=prompt, check="true").stderr)
+
+    def test_torn_metadata_does_not_fail_a_correct_application(self):
+        self.require_programs("mkfs.btrfs")
+        report = self.report("--fs-type", "btrfs", "--size", "256M", "--set", "power_cut.mode=torn-pages", "--trials", 40)
+        self.assertIn("the file system does not mount", [trial["details"].get("torn_metadata") for trial in report["trials"]])
+
+    def test_damage_to_the_file_system_is_not_blamed_on_the_application(self):
+        """Behind the file system's back, the workload wipes a folder's block, and puts it back."""
+        work = ('disk=../mount/disk; dd="dd bs=4k count=1 conv=notrunc,fsync"; block=$(/sbin/debugfs -R "bmap d 0" $disk); '
+                "$dd if=$disk skip=$block of=saved; $dd if=/dev/zero of=$disk seek=$block; $dd if=saved of=$disk seek=$block")
+        failure, = self.report("--setup", "mkdir d; echo > d/f", "--trials", 20, work=work, check="cat d/f", status=3)["failures"]
+        self.assertIn("e2fsck", failure["example"]["file_system_damage"])
+        self.assertIn("The file system itself is damaged", failure["example"]["cause"])
 
     def test_the_readme_finds_what_it_shows(self):
         self.require_programs("sqlite3")

@@ -1,5 +1,6 @@
 """`torture` leaves nothing behind, refuses bad input, shares its trials out, and reports them safely."""
 
+import contextlib
 import json
 import os
 import signal
@@ -8,7 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from support.browser import chromium
-from support.scenario import PROGRAM, flashfuse, main, wait_until
+from support.scenario import PROGRAM, flashfuse, main, run, wait_until
 from support.torturing import TortureScenario
 
 ONE_FILE = "seq 3000 > f"
@@ -17,6 +18,29 @@ DAMAGED = "! seq 3000 | cmp -s - f"
 
 def is_running(pid_file):
     return Path("/proc", pid_file.read_text().strip()).exists()
+
+
+def parent_of(pid):
+    return int(Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[1])
+
+
+def children_of(pid):
+    children = set()
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if parent_of(process.name) == pid:
+                children.add(int(process.name))
+    return children
+
+
+def loop_devices_under(folder):
+    """Each with the number of its attachment, since another test may take the same device next."""
+    found = set()
+    for device in Path("/sys/block").glob("loop*"):
+        with contextlib.suppress(OSError):
+            if (device / "loop/backing_file").read_text().startswith(str(folder)):
+                found.add((device.name, (device / "diskseq").read_text()))
+    return found
 
 
 class Leaks(TortureScenario):
@@ -49,6 +73,42 @@ class Leaks(TortureScenario):
                 self.assert_nothing_left()
                 self.assertFalse(is_running(self.pid_file))
 
+    def test_nothing_stays_whichever_process_is_killed(self):
+        """From the hung check up, they are its shell's keeper, the worker, the session and the guard."""
+        for victim in ("keeper", "worker", "session", "guard", "disk server"):
+            with self.subTest(victim):
+                self.pid_file.unlink(missing_ok=True)
+                hang = f"echo $PPID > {self.pid_file}; sleep {2 if victim == 'disk server' else 600}"
+                process = self.start(PROGRAM, "torture", "--size", "32M", "--fault", "corrupt", "--trials", 2, "--jobs", 1,
+                                     "--workload", ONE_FILE, "--check", f"if {DAMAGED}; then {hang}; fi", env=self.environment)
+                wait_until(lambda: self.pid_file.exists() and self.pid_file.read_text(), "the check hangs")
+                pids = {"keeper": int(self.pid_file.read_text())}
+                for child, parent in (("keeper", "worker"), ("worker", "session"), ("session", "guard")):
+                    pids[parent] = parent_of(pids[child])
+                pids["disk server"], = children_of(pids["worker"]) - {pids["keeper"]}
+                sleeper = children_of(pids["keeper"]).pop()
+                loops = loop_devices_under(self.temporary)
+                os.kill(pids[victim], signal.SIGKILL)
+                self.assertEqual(process.wait(60), 1)
+                self.assert_nothing_left()
+                self.assertFalse(Path("/proc", str(sleeper)).exists())
+                wait_until(lambda: loops.isdisjoint(loop_devices_under("/")), "the loop device has gone")
+
+    def test_a_file_system_at_an_offset_is_unmounted(self):
+        self.require_loop_devices()
+        image = self.scratch / "image"
+        run("mkfs.ext4", "-q", "-b", 4096, "-E", "offset=1048576", image, "16M")
+        self.drive.create("--from", image)
+        report = self.report("--drive", self.drive.folder, "--fs-type", "ext4", "--fs-options", "offset=1048576", "--trials", 4)
+        self.assertEqual(report["outcomes"]["sound"], 4)
+
+    def test_a_workload_that_hangs_says_so_and_times_out(self):
+        errors = self.torture("--fault", "lose", "--workload-timeout", "5500ms", work="sleep 600", status=2).stderr
+        self.assertIn("the workload is still running after 5 s", errors)
+        self.assertIn("but it timed out", errors)
+        self.assertIn("the setup timed out",
+                      self.torture("--fault", "lose", "--work-timeout", "100ms", "--setup", "sleep 600", status=2).stderr)
+
 
 class Refusals(TortureScenario):
     def test_bad_input_is_named(self):
@@ -58,7 +118,7 @@ class Refusals(TortureScenario):
                 ([], {"work": "./missing"}, "whole paths"),
                 ([], {"check": "echo odd; exit 10"}, "the check must pass with no fault, but the check exited 10:\nodd"),
                 ([], {"work": "true"}, "nothing to lose"),
-                ([], {"work": ""}, "--work and --check are required"),
+                ([], {"work": ""}, "--workload and --check are required"),
                 (["--trials", "0"], {}, "--trials"),
                 (["stray"], {}, "put each command in quotes"),
                 (["--drive", "nowhere"], {}, "nowhere"),
@@ -71,6 +131,14 @@ class Refusals(TortureScenario):
     def test_power_cuts_need_a_journal(self):
         words = ["--fs-type", "ext2"] if os.geteuid() == 0 else []
         self.assertIn("needs a file system with a journal", self.torture(*words, status=2).stderr)
+
+    def test_a_workload_that_only_reads_the_drive_is_refused(self):
+        for fault in ("fail-write", "fail-flush"):
+            self.assertIn("changed no file on the drive", self.torture("--fault", fault, "--setup", ONE_FILE, status=2,
+                                                                       work="cat f > /dev/null; sync f .", check="true").stderr)
+
+    def test_a_check_that_reads_no_file_gets_a_warning(self):
+        self.assertIn("reads no file", self.torture("--fault", "lose", "--trials", 1, work=ONE_FILE, check="ls").stderr)
 
 
 class Shards(TortureScenario):
@@ -96,6 +164,16 @@ class Reports(TortureScenario):
         report = self.report("--fault", "corrupt", "--trials", 13, work=ONE_FILE, check=check, status=3)
         self.assertEqual([len(failure["trials"]) for failure in report["failures"]], [1] * 9 + [4])
         self.assertTrue(report["failures"][-1]["is_mixed"])
+
+    def test_an_error_keeps_the_trials_that_had_finished(self):
+        seen = self.scratch / "seen"
+        check = f"{DAMAGED} || exit 0; [ $(echo >> {seen}; wc -l < {seen}) = 2 ] && kill -9 $PPID; exit 1"
+        report = self.report("--fault", "corrupt", "--trials", 3, "--jobs", 1, "--junit", "j.xml", "--results", "out",
+                             work=ONE_FILE, check=check, status=1)
+        self.assertEqual((len(report["trials"]), report["stopped"]["planned_trials"]), (1, 3))
+        self.assertTrue(Path(report["failures"][0]["example"]["folder"]).exists())
+        self.assertEqual(len(ElementTree.parse(self.scratch / "j.xml").findall("testsuite/testcase/error")), 1)
+        self.assertIn("run that shard again", flashfuse("torture", "--merge", self.scratch / "out", status=2).stderr)
 
     def test_hostile_text_stays_text(self):
         keep = self.scratch / "it's $(here)"

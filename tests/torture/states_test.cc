@@ -125,6 +125,15 @@ TEST_F(Recorded, EveryIntervalIsCoveredFirstAndNoStateComesTwice) {
   EXPECT_EQ(seen.size(), 300U);
 }
 
+TEST_F(Recorded, EnoughTrialsReachEveryPrefixOnADriveThatKeepsAll) {
+  const CutStates states({}, *log_, 0, {.piece_bytes = kPage});
+  std::set<Bytes> reached;
+  for (const ScheduledCut& cut : schedule(states, 1000).cuts) {
+    reached.insert(contents(states.state_after(cut.cut)));
+  }
+  EXPECT_TRUE(reached == std::set<Bytes>(after_.begin(), after_.end()));
+}
+
 TEST_F(Recorded, AFewTrialsStillIncludeTheEndOfTheWork) {
   const CutStates states({}, *log_, 0, kHonest);
   for (std::uint64_t seed = 0; seed < 10; ++seed) {

@@ -89,7 +89,7 @@ Json run_trials(TortureCommand& command) {
     throw InputError("'{}' belongs to no option; put each command in quotes", command.parts.front());
   }
   if (trim(request.workload).empty() || trim(request.check).empty()) {
-    throw InputError("--work and --check are required; see 'flashfuse torture --help'");
+    throw InputError("--workload and --check are required; see 'flashfuse torture --help'");
   }
   request.shard = command.shard_is_stated ? request.shard : slurm_shard();
   if (!command.shard_is_stated && request.shard) {
@@ -97,11 +97,35 @@ Json run_trials(TortureCommand& command) {
   }
   require_writable_folder(request.keep, request);
   require_writable_folder(request.results, request);
-  Json report = torture::run_session(request);
-  if (request.results) {
-    torture::save_text(torture::shard_file(*request.results, report), json_text(report));
-  }
-  return report;
+  return torture::run_session(request);
+}
+
+// A form that cannot be written must not cost the others. False if any could not.
+bool write_report(TortureCommand& command, const Json& report) {
+  bool all_written = true;
+  const auto attempt = [&](bool is_wanted, const std::function<void()>& write) {
+    try {
+      if (is_wanted) {
+        write();
+      }
+    } catch (const std::runtime_error& error) {
+      spdlog::error("{}", error.what());
+      all_written = false;
+    }
+  };
+  const torture::Request& request = command.request;
+  attempt(request.results.has_value(),
+          [&] { torture::save_text(torture::shard_file(*request.results, report), json_text(report)); });
+  attempt(command.junit.has_value(), [&] {
+    if (!(std::ofstream(*command.junit) << torture::junit_text(report) << std::flush)) {
+      throw system_failure("cannot write {}", command.junit->string());
+    }
+  });
+  attempt(command.html.has_value(),
+          [&] { command.html->write_torture(report, torture::report_text(report)); });
+  const bool is_for_merging = request.shard && !request.results;
+  fmt::print("{}", command.json || is_for_merging ? json_text(report) : torture::report_text(report));
+  return all_written;
 }
 
 int run_torture(TortureCommand& command) {
@@ -111,15 +135,11 @@ int run_torture(TortureCommand& command) {
   } catch (const torture::Interrupted& interruption) {
     return 128 + interruption.signal();
   }
-  const bool is_for_merging = command.request.shard && !command.request.results;
-  fmt::print("{}", command.json || is_for_merging ? json_text(report) : torture::report_text(report));
-  if (command.junit && !(std::ofstream(*command.junit) << torture::junit_text(report) << std::flush)) {
-    throw system_failure("cannot write {}", command.junit->string());
+  const bool is_written = write_report(command, report);
+  if (const Json stopped = report.value("stopped", Json()); !stopped.is_null()) {
+    throw Failure("{}", stopped.at("error").get<std::string>());
   }
-  if (command.html) {
-    command.html->write_torture(report, torture::report_text(report));
-  }
-  return report.at("failures").empty() ? kExitDone : kExitTrialFailed;
+  return !is_written ? kExitFailed : report.at("failures").empty() ? kExitDone : kExitTrialFailed;
 }
 
 Options trial_arguments(TortureCommand& command) {
@@ -130,15 +150,21 @@ Options trial_arguments(TortureCommand& command) {
   };
   return Options{
              option("--setup", "CMD", "Runs once, and is made durable before the workload", request.setup),
-             option("--work", "CMD", "The application; it prints what it has acknowledged (required)",
+             option("--workload", "CMD", "The application; it prints what it has acknowledged (required)",
                     request.workload),
+             option("--work", "CMD", "The same as --workload", request.workload),
              option("--check", "CMD", "Judges what a fault has left (required)", request.check),
              option("--fault", "power-cut|lose|corrupt|fail-write|fail-flush|wear",
                     "What goes wrong (default: power-cut)", request.fault, parse_torture_fault),
              option("--trials", "N",
                     "At most so many (default: 100; more for a long workload's cuts; 12 for wear)",
                     request.trials, parse_how_many),
-             option("--timeout", "TIME", "After which a check has failed (default: 1min)", request.timeout,
+             option("--timeout", "TIME", "A check that takes longer fails (default: 1min)", request.timeout,
+                    parse_timeout),
+             option("--workload-timeout", "TIME",
+                    "The limit for the setup and the workload (default: none on the first run)",
+                    request.workload_timeout, parse_timeout),
+             option("--work-timeout", "TIME", "The same as --workload-timeout", request.workload_timeout,
                     parse_timeout),
              option("--drive", "DRIVE", "Start from this drive's data and settings; it is never changed",
                     request.starting_drive, resolve_path),
@@ -159,7 +185,8 @@ Options trial_arguments(TortureCommand& command) {
 Command torture_command() {
   auto command = std::make_shared<TortureCommand>();
   const Options of_trials = trial_arguments(*command);
-  std::vector<std::vector<std::string>> exclusive;
+  std::vector<std::vector<std::string>> exclusive = {{"--workload", "--work"},
+                                                     {"--workload-timeout", "--work-timeout"}};
   for (const Option& option : of_trials) {
     exclusive.push_back({"--merge", option.name});
   }
@@ -169,17 +196,13 @@ Command torture_command() {
       .name = "torture",
       .summary = "Find out whether an application survives power cuts and failing flash",
       .details =
-          "The commands are run by the shell, in a file system on the drive. Each trial brings about one "
-          "fault,\n"
-          "mounts the file system again, and runs the check. FLASHFUSE_OUTPUT then names a file with what "
-          "the workload\n"
-          "had printed by the time of that state.\n"
+          "The shell runs each command in a file system on the drive. A trial causes one fault, mounts\n"
+          "the file system again, and runs the check. FLASHFUSE_OUTPUT then names a file with what the\n"
+          "workload had printed by the time of that state.\n"
           "\n"
-          "The check exits 0 if all is sound, and 10 if the application noticed the damage and said so. "
-          "Anything\n"
-          "else is a failure, and makes the exit status 3. Each kind of failure comes with a command that "
-          "mounts\n"
-          "its state.",
+          "The check exits 0 to pass, and 10 if the application noticed the damage and reported it.\n"
+          "Anything else is a failure, and makes the exit status 3. Each kind of failure comes with a\n"
+          "command that mounts its state.",
       .options =
           of_trials +
           Options{flag("--json", "Print JSON, with every trial", command->json),
@@ -188,12 +211,13 @@ Command torture_command() {
                   flag("--merge", "Join the shards' reports, or name those that are missing", command->merge),
                   parts},
       .exclusive = exclusive,
-      .examples = {{"flashfuse torture --work 'echo 1 > f; sync f; echo saved' \\\n"
-                    "    --check '! grep -q saved \"$FLASHFUSE_OUTPUT\" || grep -q 1 f'",
-                    "Is what was acknowledged still there after a power cut?"},
-                   {"flashfuse torture --fault corrupt --work 'seq 99999 | gzip > f' --check 'gzip -t < f || "
-                    "exit 10'",
-                    "Are flipped bits noticed?"}},
+      .examples =
+          {{"flashfuse torture --workload 'echo 1 > f; sync f; echo saved' \\\n"
+            "    --check '! grep -q saved \"$FLASHFUSE_OUTPUT\" || grep -q 1 f'",
+            "Is what was acknowledged still there after a power cut?"},
+           {"flashfuse torture --fault corrupt --workload 'seq 99999 | gzip > f' --check 'gzip -t < f || "
+            "exit 10'",
+            "Are flipped bits noticed?"}},
       .run = [command] { return run_torture(*command); }};
 }
 

@@ -6,12 +6,13 @@
 #include "drive/null_store.h"
 #include "fuse/mount.h"
 #include "torture/process/interruption.h"
+#include "torture/scratch_folder.h"
 
 namespace flashfuse::torture {
 namespace {
 
 // fuse2fs writes its last blocks after the unmount has returned, and a loop device detaches when it likes.
-bool wait_until_closed(const Mount& mount, std::chrono::seconds patience) {
+bool wait_until_closed(const Mount& mount, std::chrono::milliseconds patience) {
   const auto deadline = Stopwatch::now() + patience;
   while (mount.open_disks() > 0 && Stopwatch::now() < deadline) {
     std::this_thread::sleep_for(std::chrono::microseconds(250));
@@ -25,6 +26,8 @@ Json answer_order(const Json& order, RecordingDisk& disk, const Mount& mount) {
               order.at("logs_reads").get<bool>());
   } else if (order.contains("after")) {
     disk.arm({order.at("kind").get<EntryKind>(), order.at("after").get<std::uint64_t>()});
+  } else if (order.contains("most_lines")) {
+    return disk.most_lines_at_once();
   } else if (order.at("when_closed").get<bool>() && !wait_until_closed(mount, std::chrono::minutes(1))) {
     throw Failure("a process outside the commands keeps a trial's file system in use");
   }
@@ -45,8 +48,13 @@ void serve_disk(const MountedDrive& place, RecordingDisk& disk, int output, cons
         disk.take_output();
       }
     }
-  } catch (const Interrupted&) {
-    wait_until_closed(mount, std::chrono::seconds(5));
+  } catch (const std::exception&) {
+    // Once the disk is unmounted, nothing shows which loop device was on it. A tool that a killed parent had
+    // started may still be attaching one.
+    for (int tries = 0; tries < 50 && !wait_until_closed(mount, std::chrono::milliseconds(100)); ++tries) {
+      detach_from(place);
+    }
+    throw;
   }
 }
 
@@ -58,6 +66,8 @@ DiskServer::DiskServer(MountedDrive place, std::uint64_t capacity, std::uint32_t
         serve_disk(place_, disk, output_.reading.number(), parent);
       }) {
   output_.reading = {};  // so that, should the server die, a command that prints does not wait for ever
+  // In packet mode each read is one of the workload's writes, which shows whether it buffers its output.
+  ::fcntl(output_.writing.number(), F_SETFL, O_DIRECT);
   mark();
 }
 
@@ -67,6 +77,10 @@ void DiskServer::load(const DiskState& state, const std::filesystem::path& log, 
 
 void DiskServer::arm(FailingRequest failing) const {
   process_.channel().ask({{"kind", failing.kind}, {"after", failing.after}});
+}
+
+std::size_t DiskServer::most_lines_at_once() const {
+  return process_.channel().ask({{"most_lines", true}}).get<std::size_t>();
 }
 
 LogPosition DiskServer::mark() const {

@@ -21,6 +21,7 @@ class DiskServer {
   // As RecordingDisk's.
   void load(const DiskState& state, const std::filesystem::path& log, bool logs_reads = false) const;
   void arm(FailingRequest failing) const;
+  std::size_t most_lines_at_once() const;
   LogPosition mark() const;
 
   // The same, once the file system has let go of the disk.

@@ -1,5 +1,8 @@
 #include "torture/disk/recording_disk.h"
 
+#include <sys/ioctl.h>
+
+#include <algorithm>
 #include <array>
 
 namespace flashfuse::torture {
@@ -9,6 +12,7 @@ void RecordingDisk::load(const DiskState& state, const std::filesystem::path& lo
   view_.load(state);
   log_.emplace(log);
   logs_reads_ = logs_reads;
+  most_lines_ = 0;
   failing_.reset();
 }
 
@@ -22,13 +26,22 @@ void RecordingDisk::take_output() {
   drain_output();
 }
 
-// One read takes all that the pipe held when it began, and a command that prints without end cannot keep us
-// here.
+// Only what the pipe holds now, so that a command that prints without end cannot keep us here.
 void RecordingDisk::drain_output() {
-  std::array<std::byte, 1 << 16> text;
-  if (const ssize_t got = ::read(output_, text.data(), text.size()); got > 0) {
-    log_->add_output(std::span(text).first(got));
+  int waiting = 0;
+  ::ioctl(output_, FIONREAD, &waiting);
+  std::array<std::byte, 1 << 16> buffer;
+  for (ssize_t got = 0; waiting > 0 && (got = ::read(output_, buffer.data(), buffer.size())) > 0;
+       waiting -= static_cast<int>(got)) {
+    const std::span<const std::byte> text = std::span(buffer).first(got);
+    log_->add_output(text);
+    most_lines_ = std::max<std::size_t>(most_lines_, std::ranges::count(text, std::byte{'\n'}));
   }
+}
+
+std::size_t RecordingDisk::most_lines_at_once() {
+  const std::lock_guard lock(mutex_);
+  return most_lines_;
 }
 
 LogPosition RecordingDisk::mark() {
@@ -55,12 +68,13 @@ Completion RecordingDisk::serve(Instant now, const Request& request) {
 // False if this is the request that fails.
 bool RecordingDisk::record(EntryKind kind, ByteRange range, std::span<const std::byte> data) {
   drain_output();
-  if (failing_ && failing_->kind == kind && failing_->after-- == 0) {
+  if (failing_ && failing_->kind == kind && can_fail(range) && failing_->after-- == 0) {
     failing_.reset();
     log_->add(kind == EntryKind::write ? EntryKind::failed_write : EntryKind::failed_flush, range);
     return false;
   }
   view_.apply(log_->add(kind, range, data), log_->data_file());
+  log_->publish();  // so that another process can tell how far the log has got
   return true;
 }
 

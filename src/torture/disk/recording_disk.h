@@ -8,6 +8,7 @@
 #include <mutex>
 #include <optional>
 
+#include "base/byte_ranges.h"
 #include "drive/device.h"
 #include "torture/disk/disk_view.h"
 
@@ -19,6 +20,9 @@ struct FailingRequest {
   std::uint64_t after = 0;
 };
 
+// A drive fails whole sectors. fuse2fs updates its superblock a few bytes at a time, and those do not count.
+inline bool can_fail(ByteRange request) { return rounded_out(request).length == request.length; }
+
 class RecordingDisk final : public Device {
  public:
   // `output` is the reading end of the pipe; it must not block.
@@ -29,6 +33,7 @@ class RecordingDisk final : public Device {
   void load(const DiskState& state, const std::filesystem::path& log, bool logs_reads);
   void arm(FailingRequest failing);
   void take_output();
+  std::size_t most_lines_at_once();  // in one read of the pipe, since the last `load`
 
   // Publishes the log so far and returns its end. Throws if the host's disk has refused any of it.
   LogPosition mark();
@@ -76,6 +81,7 @@ class RecordingDisk final : public Device {
   DiskView view_;
   std::optional<LogWriter> log_;
   bool logs_reads_ = false;
+  std::size_t most_lines_ = 0;
   std::optional<FailingRequest> failing_;
   std::string host_error_;
 };

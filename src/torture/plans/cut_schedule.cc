@@ -10,8 +10,11 @@ namespace flashfuse::torture {
 namespace {
 
 struct Interval {
+  // Its flushes that follow a write, where the most is at risk.
+  std::vector<LogPosition> closings;
   LogPosition first = 0;
-  LogPosition closed_at = 0;  // its flush, or the end of the log
+  LogPosition last = 0;
+  LogPosition next_prefix = 0;
 };
 
 class Scheduler {
@@ -45,7 +48,7 @@ class Scheduler {
     return seen_.insert(states_.fingerprint(state)).second;
   }
 
-  // An interval that starts as the last one did, with no more output, counts as part of that one.
+  // A stretch between flushes whose plain cut leaves nothing new is a part of the last interval.
   std::vector<ScheduledCut> find_intervals(LogPosition began) {
     const std::span<const LogEntry> entries = log_.entries();
     std::vector<ScheduledCut> plain;
@@ -56,9 +59,12 @@ class Scheduler {
       const ScheduledCut cut{{at, CutShape::drop_all, random_.next()}, log_.printed_by(at), plain.size()};
       if (is_new(cut)) {
         plain.push_back(cut);
-        intervals_.emplace_back();
+        intervals_.push_back({.first = first, .next_prefix = first});
       }
-      intervals_.back() = {first, at};
+      if (at > first) {
+        intervals_.back().closings.push_back(at);
+      }
+      intervals_.back().last = at;
       first = at + 1;
     }
     return plain;
@@ -77,21 +83,34 @@ class Scheduler {
             return false;
           }
         }
-        return true;
+        return cuts.size() == wanted || !add_next_prefix(interval, cuts);
       });
     }
+  }
+
+  // Chance can miss a state, so an interval is exhausted only when a cut has fallen before each request.
+  bool add_next_prefix(std::size_t number, std::vector<ScheduledCut>& cuts) {
+    for (Interval& interval = intervals_[number]; interval.next_prefix <= interval.last;) {
+      const LogPosition at = interval.next_prefix++;
+      if (const ScheduledCut cut{{at, CutShape::keep_all}, log_.printed_by(at), number}; is_new(cut)) {
+        cuts.push_back(cut);
+        return true;
+      }
+    }
+    return false;
   }
 
   ScheduledCut draw_inside(std::size_t number) {
     constexpr std::array kShapes = {CutShape::drop_some, CutShape::drop_some, CutShape::drop_one_request,
                                     CutShape::keep_one_request};
     constexpr double kShareEarly = 0.25;
-    const Interval interval = intervals_[number];
-    Cut cut{interval.closed_at, kShapes.at(random_.below(kShapes.size())), random_.next()};
-    if (!random_.chance(kShareEarly)) {
+    const Interval& interval = intervals_[number];
+    Cut cut{0, kShapes.at(random_.below(kShapes.size())), random_.next()};
+    if (!interval.closings.empty() && !random_.chance(kShareEarly)) {
+      cut.at = interval.closings[random_.below(interval.closings.size())];
       return {cut, log_.printed_by(cut.at), number};
     }
-    cut.at = interval.first + random_.below(interval.closed_at - interval.first + 1);
+    cut.at = interval.first + random_.below(interval.last - interval.first + 1);
     return {cut, some_output_before(cut.at), number};
   }
 

@@ -100,6 +100,8 @@ DiskState CutStates::state_after(const Cut& cut) const {
         return piece.entry != chosen;
       case CutShape::keep_one_request:
         return piece.entry == chosen;
+      case CutShape::keep_all:
+        return true;
       case CutShape::drop_all:
         break;
     }

@@ -24,6 +24,7 @@ struct CutRules {
 
 enum class CutShape : std::uint8_t {
   drop_all,
+  keep_all,
   drop_some,         // each piece with the drive's chance
   drop_one_request,  // the smallest reordering
   keep_one_request,  // the largest

@@ -2,11 +2,12 @@
 //
 // The files take turns, so a small one is not swamped by a large one. Blocks that the check read come first,
 // since harm to the others is likely to go unseen.
+#include <spdlog/spdlog.h>
+
 #include <algorithm>
 #include <map>
 
 #include "base/byte_ranges.h"
-#include "base/units.h"
 #include "torture/disk/extent_map.h"
 #include "torture/plans/plan.h"
 #include "torture/plans/sampling.h"
@@ -14,7 +15,6 @@
 namespace flashfuse::torture {
 namespace {
 
-constexpr std::uint64_t kFileBlockBytes = 4 * kKiB;
 constexpr std::size_t kFlippedBits = 8;
 
 struct FileBlock {
@@ -43,9 +43,8 @@ void deal_in_turns(const BlocksByFile& by_file, Random& random, std::vector<File
 
 class DamagedBlockPlan final : public Plan {
  public:
-  DamagedBlockPlan(const Experiment& experiment, Rig& rig) : experiment_(experiment) {
-    const LogReader work(experiment.workload_log());
-    final_state_ = state_at(experiment.start_log(), work, work.entries().size());
+  DamagedBlockPlan(const Experiment& experiment, Rig& rig)
+      : experiment_(experiment), final_state_(experiment.final_state()) {
     files_ =
         rig.files_in(final_state_, std::array{ByteRange{{}, experiment.settings.size}}, UnwrittenSpace::skip);
     order_blocks();
@@ -106,6 +105,9 @@ class DamagedBlockPlan final : public Plan {
         const FileBlock block{&file, offset};
         (read_by_check.find(block.range()).empty() ? unread : read)[file.path].push_back(block);
       }
+    }
+    if (read.empty() && !unread.empty()) {
+      spdlog::warn("the check reads no file on the drive, so it cannot notice any damage");
     }
     Random random(experiment_.settings.seed);
     deal_in_turns(read, random, blocks_);

@@ -14,9 +14,12 @@ class FailedRequestPlan final : public Plan {
   FailedRequestPlan(const Experiment& experiment, const Recording& recording)
       : experiment_(experiment),
         timeout_(rerun_timeout(experiment, recording)),
+        has_journal_(recording.has_journal),
         kind_(experiment.request.fault == Fault::fail_write ? EntryKind::write : EntryKind::flush) {
     const LogReader log(experiment.workload_log());
-    requests_ = std::ranges::count(log.entries().subspan(recording.began), kind_, &LogEntry::kind);
+    requests_ = std::ranges::count_if(log.entries().subspan(recording.began), [&](const LogEntry& entry) {
+      return entry.kind == kind_ && can_fail(entry.range);
+    });
     if (requests_ == 0) {
       throw InputError("the workload sends the drive no {}, so none can fail", noun());
     }
@@ -50,8 +53,7 @@ class FailedRequestPlan final : public Plan {
       trial.failed = {failed->range};
     }
     trial.judgement = judge_rerun(rig, work.ending, trial.state);
-    if (struck && kind_ == EntryKind::flush && !trial.judgement.needs_explaining() &&
-        has_journal(experiment_.request.file_system)) {
+    if (struck && kind_ == EntryKind::flush && !trial.judgement.needs_explaining() && has_journal_) {
       cut_before_next_flush(trial, rig, log, work.began, failed - log.entries().begin());
     }
     return trial;
@@ -79,6 +81,7 @@ class FailedRequestPlan final : public Plan {
 
   const Experiment& experiment_;
   Duration timeout_;
+  bool has_journal_;
   EntryKind kind_;
   std::uint64_t requests_ = 0;
   std::vector<std::uint64_t> chosen_;

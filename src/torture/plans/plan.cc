@@ -19,7 +19,8 @@ std::unique_ptr<Plan> make_plan(const Experiment& experiment, const Recording& r
 }
 
 Duration rerun_timeout(const Experiment& experiment, const Recording& recording) {
-  return experiment.request.timeout + 10 * recording.workload_time;
+  return experiment.request.workload_timeout.value_or(experiment.request.timeout +
+                                                      10 * recording.workload_time);
 }
 
 Judgement judge_rerun(Rig& rig, const Ending& work, const DiskState& state) {

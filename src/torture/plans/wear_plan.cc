@@ -82,7 +82,8 @@ class WearPlan final : public Plan {
     const std::filesystem::path output_log = rig.folder() / "worn-output";
     rig.disk().load({}, output_log);
     std::vector<FileOnDisk> files;
-    const Ending work = run_workload_on(drive, rig, files);
+    Ending work;
+    const std::optional<Judgement> refusal = run_workload_on(drive, rig, work, files);
     rig.disk().mark();
     in_child([&] {
       disturb_and_copy(drive, files, reads, folder);
@@ -94,7 +95,7 @@ class WearPlan final : public Plan {
     const LogReader log(folder);
     Trial trial{
         .fault = fmt::format("{} P/E cycles, and {} reads of each block under the files; the workload {}",
-                             cycles, format_count(reads), work.describe()),
+                             cycles, format_count(reads), refusal ? "could not start" : work.describe()),
         .details = {{"wear", cycles},
                     {"disturb_reads", reads},
                     {"work_status", work.status ? Json(*work.status) : Json()}},
@@ -105,24 +106,33 @@ class WearPlan final : public Plan {
       }
     }
     trial.state.lost = joined(trial.state.lost);
-    trial.judgement = judge_rerun(rig, work, trial.state);
+    trial.judgement = refusal ? *refusal : judge_rerun(rig, work, trial.state);
     return trial;
   }
 
  private:
-  Ending run_workload_on(const std::filesystem::path& drive, const Rig& rig,
-                         std::vector<FileOnDisk>& files) const {
+  // Returns a judgement only if the file system does not mount.
+  std::optional<Judgement> run_workload_on(const std::filesystem::path& drive, const Rig& rig, Ending& work,
+                                           std::vector<FileOnDisk>& files) const {
     const std::filesystem::path folder = rig.folder() / "worn-files";
     const MountedDrive place{drive, rig.folder() / "worn-mount"};
-    const BackgroundMount mount({.mount = {.drive = drive,
-                                           .mount_point = place.mount_point,
-                                           .timing = Timing::simulated,
-                                           .file_system = folder},
-                                 .file_system = experiment_.request.file_system});
-    Ending work = rig.run_workload_in(folder, timeout_);
+    MountRequest request{.mount = {.drive = drive,
+                                   .mount_point = place.mount_point,
+                                   .timing = Timing::simulated,
+                                   .file_system = folder},
+                         .file_system = experiment_.request.file_system};
+    std::optional<BackgroundMount> mount;
+    try {
+      mount.emplace(request);
+    } catch (const Failure& refusal) {
+      request.mount.file_system.reset();
+      mount.emplace(request);  // throws if the trouble is not the file system's
+      return Judgement::of_refusal(refusal);
+    }
+    work = rig.run_workload_in(folder, timeout_);
     try_tool({"sync", "--file-system", folder});
     files = files_in(place, folder, std::array{ByteRange{{}, experiment_.settings.size}});
-    return work;
+    return std::nullopt;
   }
 
   static void disturb_and_copy(const std::filesystem::path& folder, const std::vector<FileOnDisk>& files,

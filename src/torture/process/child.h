@@ -45,6 +45,7 @@ class Child {
   ~Child();
 
   const Channel& channel() const { return channel_; }
+  pid_t process() const { return process_; }
 
  private:
   pid_t process_ = 0;

@@ -1,58 +1,27 @@
 // The shell runs under a keeper process, which the kernel makes the parent of all its orphans.
 #include "torture/process/shell.h"
 
-#include <sys/prctl.h>
+#include <spdlog/spdlog.h>
 #include <sys/syscall.h>
-#include <sys/wait.h>
 
 #include <array>
 #include <csignal>
-#include <fstream>
-#include <sstream>
 
 #include "mounting/process.h"
 #include "torture/process/child.h"
 #include "torture/process/interruption.h"
+#include "torture/process/orphans.h"
 
 namespace flashfuse::torture {
 namespace {
 
 constexpr std::size_t kPrintedKept = 2048;
 
-void kill_children() {
-  std::error_code ignored;
-  for (const auto& entry : std::filesystem::directory_iterator("/proc", ignored)) {
-    std::string status;  // PID (NAME) STATE PARENT ...
-    std::ifstream file(entry.path() / "stat");
-    pid_t process = 0;
-    pid_t parent = 0;
-    char state = 0;
-    if (std::getline(file >> process, status, '\0') &&
-        std::istringstream(status.substr(status.rfind(')') + 1)) >> state >> parent && parent == ::getpid()) {
-      ::kill(process, SIGKILL);
-    }
-  }
-}
-
-class Keeper {
- public:
-  Keeper() { ::prctl(PR_SET_CHILD_SUBREAPER, 1); }
-  Keeper(const Keeper&) = delete;
-  Keeper& operator=(const Keeper&) = delete;
-
-  // Each death hands us the next generation.
-  ~Keeper() {
-    for (pid_t reaped = 0; (reaped = ::waitpid(-1, nullptr, WNOHANG)) >= 0;) {
-      if (reaped == 0) {
-        kill_children();
-        ::usleep(1000);
-      }
-    }
-  }
-};
-
 [[noreturn]] void become_shell(const ShellCommand& command, const Descriptor& printed) {
   constexpr int kCannotRun = 126;
+  if (command.first) {
+    command.first();
+  }
   ::setsid();  // so that `kill 0` spares the keeper
   const Descriptor nothing("/dev/null", O_RDONLY);
   ::dup2(nothing.number(), STDIN_FILENO);
@@ -79,7 +48,7 @@ void take_printed(const Descriptor& pipe, std::string& printed) {
 }
 
 Json keep_shell(const ShellCommand& command) {
-  const Keeper keeper;
+  const OrphanKeeper keeper;
   const Pipe pipe;
   const pid_t shell = ::fork();
   if (shell == 0) {
@@ -89,14 +58,16 @@ Json keep_shell(const ShellCommand& command) {
   if (!ended.is_open()) {
     throw system_failure("cannot start a shell");
   }
-  const auto deadline = command.timeout ? Stopwatch::now() + *command.timeout : Stopwatch::time_point::max();
+  const auto start = Stopwatch::now();
+  const auto deadline = command.timeout ? start + *command.timeout : Stopwatch::time_point::max();
+  std::chrono::seconds next_notice(5);
   std::string printed;
   while (true) {
-    // An orphan that has ended must vanish: `pg_ctl stop` and its like wait for that.
-    for (siginfo_t orphan{}; ::waitid(P_ALL, 0, &orphan, WEXITED | WNOHANG | WNOWAIT) == 0 &&
-                             orphan.si_pid != 0 && orphan.si_pid != shell;
-         orphan = {}) {
-      wait_for_child(orphan.si_pid);
+    OrphanKeeper::reap_all_but(shell);
+    if (!command.name.empty() && Stopwatch::now() - start >= next_notice) {
+      spdlog::info("{} is still running after {} s{}", command.name, next_notice.count(),
+                   command.timeout ? "" : "; --workload-timeout sets a limit");
+      next_notice += std::min<std::chrono::seconds>(next_notice, std::chrono::minutes(5));
     }
     const auto next_look = std::min(deadline, Stopwatch::now() + std::chrono::milliseconds(20));
     const std::optional<std::size_t> ready =

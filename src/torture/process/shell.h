@@ -3,6 +3,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -17,7 +18,9 @@ struct ShellCommand {
   std::filesystem::path folder;
   std::map<std::string, std::string> environment;  // beside ours
   std::optional<Duration> timeout;
+  std::string name;                    // if it has one, a long run is logged now and then
   const Descriptor* output = nullptr;  // for standard output, in place of Ending::printed
+  std::function<void()> first;         // runs in the process that then becomes the shell
 };
 
 struct Ending {

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/text.h"
 #include "torture/report/report_text.h"
 
 namespace flashfuse::torture {
@@ -9,17 +10,14 @@ namespace {
 
 std::string xml_text(const Json& text) {
   std::string escaped;
-  for (const char letter : printable(text)) {
-    const bool is_markup = std::string_view("<>&\"").find(letter) != std::string_view::npos;
-    escaped += is_markup ? fmt::format("&#{};", int{letter}) : std::string(1, letter);
-  }
-  // The two characters that are valid UTF-8 and not valid XML.
-  for (const std::string_view banned : {"\xef\xbf\xbe", "\xef\xbf\xbf"}) {
-    for (std::size_t at = 0; (at = escaped.find(banned, at)) != std::string::npos;) {
-      escaped.replace(at, banned.size(), "?");
+  for (const std::string_view line : split(text.get_ref<const std::string&>(), '\n')) {
+    for (const char letter : printable(line)) {
+      const bool is_markup = std::string_view("<>&\"").find(letter) != std::string_view::npos;
+      escaped += is_markup ? fmt::format("&#{};", int{letter}) : std::string(1, letter);
     }
+    escaped += '\n';
   }
-  return escaped;
+  return escaped.substr(0, escaped.size() - 1);
 }
 
 // A file system that does not mount is an error, since the application was not tested.
@@ -38,11 +36,19 @@ std::string case_body(const Json& report, const Json& trial) {
 std::string junit_text(const Json& report) {
   const std::string suite =
       fmt::format("torture.{}.{}", xml_text(report.at("fault")), xml_text(report.at("file_system")));
+  const Json stopped = report.value("stopped", Json());
+  const std::size_t stops = stopped.is_null() ? 0 : 1;
   std::string text = fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
       "<testsuite name=\"{}\" tests=\"{}\" failures=\"{}\" errors=\"{}\" time=\"{:.3f}\">\n",
-      suite, report.at("trials").size(), report.at("outcomes").at("failed").dump(),
-      report.at("outcomes").at("unmountable").dump(), report.at("trial_seconds").get<double>());
+      suite, report.at("trials").size() + stops, report.at("outcomes").at("failed").dump(),
+      report.at("outcomes").at("unmountable").get<std::size_t>() + stops,
+      report.at("trial_seconds").get<double>());
+  if (stops > 0) {
+    text += fmt::format(
+        "<testcase classname=\"{}\" name=\"the remaining trials\"><error message=\"{}\"/></testcase>\n",
+        suite, xml_text(stopped.at("error")));
+  }
   for (const Json& trial : report.at("trials")) {
     text += fmt::format("<testcase classname=\"{}\" name=\"trial {}: {}\">{}</testcase>\n", suite,
                         trial.at("trial").dump(), xml_text(trial.at("fault")), case_body(report, trial));

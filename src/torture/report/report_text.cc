@@ -40,11 +40,14 @@ Lines shortened(Lines lines, std::size_t most) {
 
 Lines last_lines(const Json& text) {
   constexpr std::size_t kMost = 6;
-  const std::string safe = printable(text);
-  const std::vector<std::string_view> all = split(trim(safe), '\n');
-  return trim(safe).empty()
-             ? Lines{}
-             : Lines(all.end() - static_cast<std::ptrdiff_t>(std::min(all.size(), kMost)), all.end());
+  Lines lines;
+  if (const std::string_view all = trim(text.get_ref<const std::string&>()); !all.empty()) {
+    for (const std::string_view line : split(all, '\n')) {
+      lines.push_back(printable(line));
+    }
+  }
+  lines.erase(lines.begin(), lines.end() - static_cast<std::ptrdiff_t>(std::min(lines.size(), kMost)));
+  return lines;
 }
 
 Lines place_lines(const Json& places) {
@@ -74,7 +77,22 @@ Lines wrapped(const std::string& text) {
   return lines;
 }
 
+std::string torn_metadata_text(const Json& trials) {
+  const auto torn = std::count_if(trials.begin(), trials.end(), [](const Json& trial) {
+    return trial.at("details").contains("torn_metadata");
+  });
+  return torn == 0 ? ""
+                   : fmt::format(
+                         "  The file system did not survive a torn block of its own metadata in {}.\n"
+                         "  The application was judged there with only its files' blocks torn.\n",
+                         counted(torn, "trial"));
+}
+
 std::string coverage_text(const Json& report) {
+  if (const Json stopped = report.value("stopped", Json()); !stopped.is_null()) {
+    return fmt::format("  Incomplete: {} were planned, and an error stopped the run: {}.\n",
+                       counted(count_at(stopped, "planned_trials"), "trial"), printable(stopped.at("error")));
+  }
   const Json& coverage = report.at("coverage");
   const std::uint64_t total = count_at(coverage, "total");
   const std::uint64_t covered = count_at(coverage, "covered");
@@ -112,7 +130,21 @@ std::string printable(const Json& text) {
       Json::parse(text.dump(-1, ' ', false, Json::error_handler_t::replace)).get<std::string>();
   std::ranges::replace(safe, '\t', ' ');
   std::ranges::replace_if(
-      safe, [](unsigned char letter) { return (letter < ' ' && letter != '\n') || letter == 0x7f; }, '?');
+      safe, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, '?');
+  // The C1 controls; the line separators and bidirectional controls; and what XML forbids.
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kUnsafe = {
+      {{"\xc2\x80", "\xc2\x9f"},
+       {"\xe2\x80\xa8", "\xe2\x80\xae"},  // NOLINT(misc-misleading-bidirectional)
+       {"\xe2\x81\xa6", "\xe2\x81\xa9"},
+       {"\xef\xbf\xbe", "\xef\xbf\xbf"}}};
+  for (std::size_t at = 0; at < safe.size(); ++at) {
+    for (const auto& [first, last] : kUnsafe) {
+      if (const std::string_view letter = std::string_view(safe).substr(at, first.size());
+          letter >= first && letter <= last) {
+        safe.replace(at, letter.size(), "?");
+      }
+    }
+  }
   return safe;
 }
 
@@ -137,8 +169,9 @@ std::string failure_text(const Json& failure) {
          labelled("Message", last_lines(example.at("printed"))) +
          labelled("Cause", wrapped(printable(example.at("cause")))) +
          labelled("Where", place_lines(example.at("places"))) +
-         labelled("Mount it", {printable(example.at("mount"))}) +
-         labelled("Check it", {printable(example.at("check"))});
+         (example.contains("not_kept") ? labelled("Not kept", {printable(example.at("not_kept"))})
+                                       : labelled("Mount it", {printable(example.at("mount"))}) +
+                                             labelled("Check it", {printable(example.at("check"))}));
 }
 
 std::string report_text(const Json& report) {
@@ -147,9 +180,10 @@ std::string report_text(const Json& report) {
       counted(report.at("trials").size(), "trial"), report.at("trial_seconds").get<double>());
   Lines outcomes;
   for (const auto& [name, count] : report.at("outcomes").items()) {
-    outcomes.push_back(fmt::format("{} {}", count.dump(), name));
+    outcomes.push_back(fmt::format("{} {}", count.dump(), name == "sound" ? "passed" : name));
   }
-  text += fmt::format("  {}\n", fmt::join(outcomes, ", ")) + coverage_text(report);
+  text += fmt::format("  {}\n", fmt::join(outcomes, ", ")) + coverage_text(report) +
+          torn_metadata_text(report.at("trials"));
   if (report.at("fault") == "wear") {
     text += wear_text(report.at("trials"));
   }

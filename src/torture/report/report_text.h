@@ -15,8 +15,8 @@ std::string failure_text(const Json& failure);
 // JUnit XML, with a test case for each trial.
 std::string junit_text(const Json& report);
 
-// Text from a command or a file's name, made safe for a terminal or for XML: valid UTF-8 with no control
-// character but the line feed.
+// Text from a command or a file's name, made safe for a terminal or for XML: one line of valid UTF-8 with no
+// control character.
 std::string printable(const Json& text);
 
 }  // namespace flashfuse::torture

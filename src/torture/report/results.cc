@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <fstream>
@@ -10,6 +11,7 @@
 
 #include "base/error.h"
 #include "torture/judgement.h"
+#include "torture/recording.h"
 
 namespace flashfuse::torture {
 namespace {
@@ -106,6 +108,14 @@ Json merge_shards(const std::vector<std::string>& parts) {
         throw InputError("{} is from another run: its commands, options or number of shards differ",
                          file.string());
       }
+      if (const auto stamp = stamp_of_recording(file.parent_path() / "recording");
+          stamp && *stamp != report.value("recording", "")) {
+        throw InputError("{} is from an earlier recording than the one beside it; run that shard again",
+                         file.string());
+      }
+      if (!report.value("stopped", Json()).is_null()) {
+        throw InputError("{} is from a shard that an error stopped; run that shard again", file.string());
+      }
       count = its_count;
       join_reports({{0, report}});  // so that damage is found while its file is known
       const auto number = report.at("shard").at("number").get<std::size_t>();
@@ -125,6 +135,12 @@ Json merge_shards(const std::vector<std::string>& parts) {
   }
   if (!missing.empty()) {
     throw Failure("of {} shards, these are missing: {}", count, fmt::join(missing, ", "));
+  }
+  const auto stamp = [](const auto& shard) { return shard.second.value("recording", ""); };
+  if (std::ranges::count(shards, stamp(*shards.begin()), stamp) != std::ssize(shards)) {
+    spdlog::warn(
+        "the shards ran on different recordings, so together they may miss some states; to share one, give "
+        "them the same --results");
   }
   return join_reports(shards);
 }
