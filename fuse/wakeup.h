@@ -11,7 +11,7 @@ class Wakeup {
  public:
   Wakeup() : event_(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
     if (!event_.is_open()) {
-      throw system_failure("cannot make an event descriptor");
+      throw system_failure("cannot create an event descriptor");
     }
   }
 

@@ -84,7 +84,7 @@ StoreFolder::StoreFolder(const fs::path& path, StoreAccess access) : path_(fs::a
     std::error_code error;
     made_directory_ = fs::create_directories(path_, error);
     if (error) {
-      throw InputError("cannot make the drive folder '{}': {}", path_.string(), error.message());
+      throw InputError("cannot create the drive directory '{}': {}", path_.string(), error.message());
     }
   }
   lock(access);

@@ -22,7 +22,7 @@ void CreationGuard::make_folder(const std::filesystem::path& folder) {
   std::error_code error;
   std::filesystem::create_directory(folder, error);
   if (error) {
-    throw Failure("cannot make the folder {}: {}", folder.string(), error.message());
+    throw Failure("cannot create the directory {}: {}", folder.string(), error.message());
   }
   folders_.push_back(folder);
 }

@@ -61,7 +61,7 @@ DiskImage::DiskImage(const std::filesystem::path& path) : path_(path), file_(pat
     throw InputError("{}", system_failure("cannot open {}", path.string()).what());
   }
   if (std::filesystem::is_directory(path)) {
-    throw InputError("{} is a folder, not a disk image", path.string());
+    throw InputError("{} is a directory, not a disk image", path.string());
   }
   if (std::filesystem::is_regular_file(path) || std::filesystem::is_block_file(path)) {
     size_ = ::lseek(file_.number(), 0, SEEK_END);

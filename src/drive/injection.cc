@@ -24,7 +24,7 @@ void check_injection(const Injection& injection) {
     throw InputError("{} C is outside {} to {}", heat->celsius, kColdest, kHottest);
   }
   if (std::holds_alternative<ExactFault>(injection)) {
-    throw InputError("exact faults need a FaultyDevice");
+    throw InputError("injected faults need a FaultyDevice");
   }
 }
 

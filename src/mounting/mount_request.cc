@@ -22,7 +22,7 @@ void require_apart(const std::vector<NamedFolder>& folders) {
   for (const NamedFolder& inner : folders) {
     for (const NamedFolder& outer : folders) {
       if (&inner != &outer && is_within(inner.path, outer.path)) {
-        throw InputError("the {} {} is inside the {} {}; choose separate folders", inner.role,
+        throw InputError("the {} {} is inside the {} {}; choose separate directories", inner.role,
                          inner.path.string(), outer.role, outer.path.string());
       }
     }
@@ -32,7 +32,7 @@ void require_apart(const std::vector<NamedFolder>& folders) {
 // With DRIVE and MOUNTPOINT swapped, a new drive would be mounted over the real one.
 void require_no_drive(const NamedFolder& folder) {
   if (RocksStore::is_drive(folder.path)) {
-    throw InputError("the {} {} is a drive folder; the order is 'flashfuse mount DRIVE MOUNTPOINT'",
+    throw InputError("the {} {} is a drive directory; the order is 'flashfuse mount DRIVE MOUNTPOINT'",
                      folder.role, folder.path.string());
   }
 }
@@ -44,11 +44,11 @@ void require_free(const NamedFolder& folder) {
                   other->drive.string());
   }
   if (other) {
-    spdlog::warn("clearing what a killed mount left at {}", other->mount_point.string());
+    spdlog::warn("cleaning up after a killed mount at {}", other->mount_point.string());
     unmount_drive(*other);
   }
   if (std::filesystem::exists(folder.path) && !std::filesystem::is_directory(folder.path)) {
-    throw InputError("the {} {} is not a folder", folder.role, folder.path.string());
+    throw InputError("the {} {} is not a directory", folder.role, folder.path.string());
   }
 }
 
@@ -58,10 +58,10 @@ void prepare(MountRequest& request) {
   MountOptions& mount = request.mount;
   mount.drive = resolve_path(mount.drive);
   mount.mount_point = resolve_path(mount.mount_point);
-  std::vector<NamedFolder> folders{{"drive folder", mount.drive}, {"mount point", mount.mount_point}};
+  std::vector<NamedFolder> folders{{"drive directory", mount.drive}, {"mount point", mount.mount_point}};
   if (mount.file_system) {
     mount.file_system = resolve_path(*mount.file_system);
-    folders.push_back({"--fs folder", *mount.file_system});
+    folders.push_back({"--fs directory", *mount.file_system});
   } else if (request.drop_cache) {
     throw InputError("--drop-cache needs --fs; the disk itself is never cached");
   } else if (request.file_system.type || request.file_system.options) {

@@ -75,7 +75,7 @@ Descriptor memory_file(std::string_view content) {
   Descriptor file(::memfd_create("flashfuse", MFD_CLOEXEC));
   if (!file.is_open() ||
       (!content.empty() && ::write(file.number(), content.data(), content.size()) != std::ssize(content))) {
-    throw system_failure("cannot make a file in memory");
+    throw system_failure("cannot create a file in memory");
   }
   return file;
 }

@@ -50,7 +50,7 @@ RunFolder::RunFolder(bool shared) : parent_(resolve_path(std::filesystem::temp_d
   remove_abandoned();
   std::string name = parent_ / fmt::format("{}XXXXXX", kRunFolderPrefix);
   if (::mkdtemp(name.data()) == nullptr) {
-    throw system_failure("cannot make a temporary folder like {}", name);
+    throw system_failure("cannot create a temporary directory like {}", name);
   }
   root_ = name;
   // The lock gets its name only once it is held, so that a new folder never looks abandoned.
@@ -60,7 +60,7 @@ RunFolder::RunFolder(bool shared) : parent_(resolve_path(std::filesystem::temp_d
       ::mkdir(drive().c_str(), 0700) != 0 || (shared && ::chmod(root_.c_str(), 0755) != 0)) {
     const std::string cause = std::generic_category().message(errno);
     std::filesystem::remove_all(root_);
-    throw Failure("cannot prepare the temporary folder {}: {}", name, cause);
+    throw Failure("cannot prepare the temporary directory {}: {}", name, cause);
   }
 }
 

@@ -78,7 +78,7 @@ void resume_from(const std::string& folder, SweepResults& results) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   if (error || ::access(folder.c_str(), W_OK) != 0) {
-    throw InputError("--results: {} is not a folder that can be written", folder);
+    throw InputError("--results: {} is not a directory that can be written", folder);
   }
   results.load(folder);
 }

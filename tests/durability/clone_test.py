@@ -90,7 +90,7 @@ class Clone(MountScenario):
         for where, new, cause in ((self.scratch / "missing", self.scratch / "new", "not a drive"),
                                   (self.drive.folder, other.folder, "already a drive"),
                                   (self.drive.folder, other.folder.parent, "not empty"),
-                                  (self.drive.folder, self.drive.folder / "new", "inside the drive folder")):
+                                  (self.drive.folder, self.drive.folder / "new", "inside the drive directory")):
             self.assertIn(cause, flashfuse("clone", where, new, status=2).stderr)
         self.assertEqual(sorted(os.listdir(self.scratch)), ["drive", "other"])
         self.assertEqual(other.status()["user_capacity"]["bytes"], 16 * MIB)

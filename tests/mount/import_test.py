@@ -48,7 +48,7 @@ class Import(MountScenario):
         self.assertIn("does not fit in 16 MiB", self.refusal("--from", self.image, "--size", "16M"))
         self.assertIn("does not fit", self.refusal("--from", "/dev/stdin", "--size", "4M", input="x" * (4 * MIB + 1)))
         self.assertIn("No such file", self.refusal("--from", self.scratch / "missing"))
-        self.assertIn("is a folder", self.refusal("--from", self.scratch))
+        self.assertIn("is a directory", self.refusal("--from", self.scratch))
         run("gzip", "-1", self.image)
         self.assertIn("is a gzip file", self.refusal("--from", f"{self.image}.gz"))
 

@@ -89,7 +89,7 @@ class Record(MountScenario):
 
     def test_a_bad_place_is_refused_and_nothing_is_left(self):
         for file, status, cause in ((self.drive.mount_point / "x", 2, "inside the mount point"),
-                                    (self.drive.folder / "x", 2, "inside the drive folder"),
+                                    (self.drive.folder / "x", 2, "inside the drive directory"),
                                     (self.scratch / "missing/x", 1, "No such file")):
             result = flashfuse("mount", self.drive.folder, self.drive.mount_point, "--record", file, status=status)
             self.assertIn(cause, result.stderr)

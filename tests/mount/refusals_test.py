@@ -52,8 +52,8 @@ class Refusals(MountScenario):
 
     def test_swapped_arguments(self):
         self.drive.mount("--size", "16M").unmount()
-        self.assert_changes_nothing("is a drive folder", "mount", self.drive.mount_point, self.drive.folder)
-        self.assert_changes_nothing("is a drive folder", "mount", self.scratch / "a", self.scratch / "b", "--fs", self.drive.folder)
+        self.assert_changes_nothing("is a drive directory", "mount", self.drive.mount_point, self.drive.folder)
+        self.assert_changes_nothing("is a drive directory", "mount", self.scratch / "a", self.scratch / "b", "--fs", self.drive.folder)
 
     def test_a_mount_says_when_it_makes_the_drive(self):
         for expected in (f"created {self.drive.folder}: 16 MiB", "^$"):
@@ -70,7 +70,7 @@ class Refusals(MountScenario):
         self.drive.mount_point.mkdir()
         for drive in (self.drive.mount_point / "drive", self.scratch / "link/drive", self.drive.mount_point):
             self.assert_changes_nothing("is inside the mount point", "mount", drive, self.drive.mount_point)
-        self.assert_no_mount("is inside the --fs folder", "--fs", self.scratch)
+        self.assert_no_mount("is inside the --fs directory", "--fs", self.scratch)
 
     def test_no_fuse_device(self):
         self.require(os.geteuid() == 0, "hiding /dev/fuse needs root")

@@ -46,8 +46,8 @@ Command check_command() {
       .details =
           "Reads the whole drive, changes nothing, and prints each problem. The exit status is 1 if there\n"
           "are any. Bit errors and lost pages belong to the model, and are not problems: see `status`.",
-      .options = {argument("DRIVE", "The drive's folder", *folder)},
-      .examples = {{"flashfuse check my-drive", "Make sure of a drive after a crash, or after copying it"}},
+      .options = {argument("DRIVE", "The drive's directory", *folder)},
+      .examples = {{"flashfuse check my-drive", "Verify a drive after a crash, or after copying it"}},
       .run = [folder] { return run_check(*folder); }};
 }
 

@@ -29,8 +29,8 @@ void save_before_clone(const MountedDrive& mount) {
 int clone_drive(const CloneArguments& arguments) {
   const FoundDrive source = find_drive(arguments.where);
   if (is_within(resolve_path(arguments.clone), resolve_path(source.folder))) {
-    throw InputError("the clone {} is inside the drive folder {}; choose a separate folder", arguments.clone,
-                     source.folder.string());
+    throw InputError("the clone {} is inside the drive directory {}; choose a separate directory",
+                     arguments.clone, source.folder.string());
   }
   if (source.mount) {
     save_before_clone(*source.mount);
@@ -49,9 +49,10 @@ Command clone_command() {
       .details =
           "The copy is of one moment, even while the drive is busy. On one file system the two share their\n"
           "data files, so a clone is quick and takes little room. Each then changes on its own.",
-      .options = {argument("WHERE", "A drive folder, a mount point or an --fs folder", arguments->where),
-                  argument("NEW", "The clone's folder: new or empty", arguments->clone)},
-      .examples = {{"flashfuse clone aged trial-1", "Try something without spoiling an aged drive"},
+      .options = {argument("WHERE", "A drive directory, a mount point or an --fs directory",
+                           arguments->where),
+                  argument("NEW", "The clone's directory: new or empty", arguments->clone)},
+      .examples = {{"flashfuse clone aged trial-1", "Experiment on a copy of an aged drive"},
                    {"flashfuse clone mnt evidence", "Keep the state of a mounted drive"}},
       .run = [arguments] { return clone_drive(*arguments); }};
 }

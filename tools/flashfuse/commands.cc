@@ -6,8 +6,8 @@ Command flashfuse_command() {
   return {
       .name = "flashfuse",
       .summary = "A flash drive emulator with real bit errors that you can mount",
-      .examples = {{"flashfuse mount my-drive mnt --fs files", "Make a drive, with ext4 on it at files/"},
-                   {"flashfuse status mnt", "See how it is doing"},
+      .examples = {{"flashfuse mount my-drive mnt --fs files", "Create a drive, with ext4 on it at files/"},
+                   {"flashfuse status mnt", "Show its health"},
                    {"flashfuse mount --help", "Read about one command"}},
       .subcommands =
           {

@@ -65,11 +65,11 @@ Command create_command() {
   auto arguments = std::make_shared<CreateArguments>();
   return {
       .name = "create",
-      .summary = "Make a new drive",
+      .summary = "Create a new drive",
       .details =
           "The drive keeps every option given here. Its geometry, seed and starting wear can never change;\n"
           "other settings can be overridden for one mount.",
-      .options = Options{argument("DRIVE", "A new or empty folder for the drive", arguments->folder),
+      .options = Options{argument("DRIVE", "A new or empty directory for the drive", arguments->folder),
                          option("--from", "IMAGE",
                                 "Start with the contents of this raw disk image, and by default its size",
                                 arguments->image)} +

@@ -18,7 +18,7 @@ Options drive_arguments(DriveOptions& target) {
                              kDefaultProfile),
                  target.profile),
           option("--set", "KEY=VALUE", "Change one setting, such as policy.gc=fifo", target.assignments),
-          option("--seed", "N", "Decides which bits flip, and all else that is random", target.seed),
+          option("--seed", "N", "Seed for bit errors and all other random choices", target.seed),
           option("--wear", "CYCLES[..CYCLES]", "Start blocks at this erase count, or spread over this range",
                  target.wear),
           option("--fill", "PERCENT", "Start the drive this full", target.fill),

@@ -36,23 +36,24 @@ Command disturb_injection(const SharedInjectArguments& it) {
                   required(option("--reads", "N", "How many reads, such as 20M", it->reads, parse_count))},
       .exclusive = {{"--offset", "--file"}},
       .examples = {{"flashfuse inject mnt disturb --offset 0 --reads 20M",
-                    "Ruin the first page's neighbours"},
-                   {"flashfuse inject mnt disturb --file files/app.db --reads 20M", "Ruin a file"}},
+                    "Make the first page's neighbours unreadable"},
+                   {"flashfuse inject mnt disturb --file files/app.db --reads 20M",
+                    "Make a file unreadable"}},
       .run = [it] { return inject_disturb(*it); }};
 }
 
 Command age_injection(const SharedInjectArguments& it) {
-  return {.name = "age",
-          .summary = "Let days pass, at the present temperature",
-          .options = {required(option("--days", "N", "How many", it->days, parse_number)),
-                      flag("--powered",
-                           "The firmware scans and refreshes meanwhile; otherwise the drive lies on a shelf",
-                           it->powered)},
-          .examples = {{"flashfuse inject my-drive age --days 365", "A year in a drawer"},
-                       {"flashfuse inject mnt age --days 365 --powered", "A year switched on and idle"}},
-          .run = [it] {
-            return it->inject(InjectAge{Days{it->days}, it->powered});
-          }};
+  return {
+      .name = "age",
+      .summary = "Age the drive, at its current temperature",
+      .options = {required(option("--days", "N", "How many", it->days, parse_number)),
+                  flag("--powered", "The firmware scans and refreshes meanwhile; otherwise the power is off",
+                       it->powered)},
+      .examples = {{"flashfuse inject my-drive age --days 365", "A year in a drawer"},
+                   {"flashfuse inject mnt age --days 365 --powered", "A year switched on and idle"}},
+      .run = [it] {
+        return it->inject(InjectAge{Days{it->days}, it->powered});
+      }};
 }
 
 Command temperature_injection(const SharedInjectArguments& it) {
@@ -74,7 +75,7 @@ Command member_injection(const SharedInjectArguments& it, const std::string& nam
 
 Command reset_injection(const SharedInjectArguments& it) {
   return {.name = "reset-stats",
-          .summary = "Start the latency statistics afresh",
+          .summary = "Reset the latency statistics",
           .details = "No counter changes, so SMART still covers the drive's whole life.",
           .examples = {{"flashfuse inject mnt reset-stats", "After preconditioning, before the measurement"}},
           .run = [it] {
@@ -99,13 +100,14 @@ Command inject_command() {
   auto arguments = std::make_shared<InjectArguments>();
   return {
       .name = "inject",
-      .summary = "Make something happen to a drive, mounted or not",
+      .summary = "Age or damage a drive, mounted or not",
       .details = "The command returns when the change has taken effect and is saved.",
-      .options = {argument("WHERE", "A drive folder, a mount point or an --fs folder", arguments->where)},
+      .options = {argument("WHERE", "A drive directory, a mount point or an --fs directory",
+                           arguments->where)},
       .examples = {{"flashfuse inject mnt disturb --offset 0 --reads 20M",
                     "Twenty million reads of the first page"},
                    {"flashfuse inject my-drive age --days 365", "A year in a drawer"},
-                   {"flashfuse inject mnt lose --file files/app.db", "Exactly that file gives EIO"},
+                   {"flashfuse inject mnt lose --file files/app.db", "Make only that file unreadable"},
                    {"flashfuse inject mnt power-cut", "Pull the plug"}},
       .subcommands = all_injections(arguments),
   };

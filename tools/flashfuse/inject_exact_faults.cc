@@ -61,7 +61,7 @@ Options target_options(InjectArguments& it) {
 
 Command lose_injection(const SharedInjectArguments& it) {
   return {.name = "lose",
-          .summary = "Make sectors give EIO until they are rewritten",
+          .summary = "Make sectors unreadable until they are rewritten",
           .details = "Every 512-byte sector that the range touches is lost, and no other.",
           .options = target_options(*it),
           .examples = {{"flashfuse inject mnt lose --offset 1MiB --length 4KiB", "Eight bad sectors"},
@@ -72,7 +72,7 @@ Command lose_injection(const SharedInjectArguments& it) {
 
 Command corrupt_injection(const SharedInjectArguments& it) {
   return {.name = "corrupt",
-          .summary = "Flip bits, which reads deliver with no error until they are rewritten",
+          .summary = "Flip bits silently, until they are rewritten",
           .details = "Only bytes inside the range change, and every read sees the same flips.",
           .options = target_options(*it) +
                      Options{option("--bits", "N", "How many to flip in each sector (default: 1)",
@@ -93,7 +93,7 @@ Command failure_injection(const SharedInjectArguments& it, RequestKind kind, std
   const std::string name = fmt::format("fail-{}", kRequestKindNames[raw(kind)]);
   return {
       .name = name,
-      .summary = fmt::format("Make some of the coming {} give EIO", plural),
+      .summary = fmt::format("Fail some of the next {} with EIO", plural),
       .details = details,
       .options = {option("--after", "N", "How many succeed first (default: 0)", it->failure.after,
                          parse_count),
@@ -132,10 +132,10 @@ Command power_cut_injection(const SharedInjectArguments& it) {
           .options = {option("--after-writes", "N", "Not now, but as soon as N more writes have succeeded",
                              it->after_writes, parse_count),
                       option("--after-flushes", "N", "The same for flushes", it->after_flushes, parse_count),
-                      flag("--json", "Say in JSON what the cut did", it->json)},
+                      flag("--json", "Print the cut's effects as JSON", it->json)},
           .exclusive = {{"--after-writes", "--after-flushes", "--json"}},
           .examples = {{"flashfuse inject mnt power-cut", "Pull the plug"},
-                       {"flashfuse inject mnt power-cut --after-flushes 3", "In the middle of the work"}},
+                       {"flashfuse inject mnt power-cut --after-flushes 3", "In the middle of a workload"}},
           .run = [it] { return inject_power_cut(*it); }};
 }
 

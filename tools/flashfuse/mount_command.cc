@@ -31,22 +31,22 @@ Command mount_command() {
   auto arguments = std::make_shared<MountArguments>();
   return {
       .name = "mount",
-      .summary = "Mount a drive, making it first if it is missing",
+      .summary = "Mount a drive, creating it if it is missing",
       .details =
           "MOUNTPOINT then holds disk (the virtual disk), status.json and control. The command returns once\n"
           "the disk is usable, and the log goes to DRIVE/mount.log. Settings other than the geometry, seed "
           "and\n"
           "starting wear apply to this mount only.",
-      .options = Options{argument("DRIVE", "The drive's folder", arguments->drive),
-                         argument("MOUNTPOINT", "Where the disk appears; made if it is missing",
+      .options = Options{argument("DRIVE", "The drive's directory", arguments->drive),
+                         argument("MOUNTPOINT", "Where the disk appears; created if it is missing",
                                   arguments->mount_point),
-                         flag("--foreground", "Stay until unmounted or interrupted, and log here",
+                         flag("--foreground", "Run until unmounted or interrupted, and log to standard error",
                               arguments->foreground)} +
                  mount_arguments(arguments->request),
       .examples = {{"flashfuse mount my-drive mnt", "A raw disk at mnt/disk"},
                    {"flashfuse mount my-drive mnt --fs files", "With ext4 on it at files/"},
                    {"flashfuse mount my-drive mnt --unprotected --accelerate 1000",
-                    "Meet read-disturb errors soon"}},
+                    "Get read-disturb errors quickly"}},
       .run = [arguments] { return mount_drive(*arguments); },
   };
 }

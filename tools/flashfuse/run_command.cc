@@ -130,20 +130,20 @@ Command run_command() {
   words.ends_options = true;
   return {
       .name = "run",
-      .summary = "Run a command on a temporary drive, and say what the drive went through",
+      .summary = "Run a command on a temporary drive, and report the drive's health",
       .details =
-          "The command starts in a file system on the drive. That folder is also in FLASHFUSE_DIR, and "
+          "The command starts in a file system on the drive. That directory is also in FLASHFUSE_DIR, and "
           "the\n"
           "mount point is in FLASHFUSE_MOUNT. The report goes to standard error, and the exit status is the\n"
           "command's.",
       .options =
-          Options{words, option("--drive", "DRIVE", "Use this drive and keep it; made if it is missing",
+          Options{words, option("--drive", "DRIVE", "Use this drive and keep it; created if it is missing",
                                 arguments->drive)} +
           mount_arguments(arguments->request),
       .examples = {{"flashfuse run --wear 2500 --accelerate 1000 -- ./my-tests",
                     "Your tests on a worn drive"},
                    {"flashfuse run --unprotected --accelerate 10k --drop-cache 10ms -- ./my-tests",
-                    "Make their re-reads do harm"}},
+                    "Let repeated reads disturb the flash"}},
       .run = [arguments] { return run_on_drive(*arguments); },
   };
 }

@@ -107,7 +107,7 @@ Command settings_command() {
   return {.name = "settings",
           .summary = "List the settings, with their defaults and limits",
           .details = "These are the keys of --set, of --vary and of a profile's file.",
-          .options = {option("WORD", "", "List only the keys that hold this", arguments->word),
+          .options = {option("WORD", "", "List only the keys that contain this", arguments->word),
                       option("--profile", "NAME|FILE", "Show this profile's values", arguments->profile),
                       flag("--markdown", "Print the reference page", arguments->markdown)},
           .examples = {{"flashfuse settings policy", "The policies to choose from"},

@@ -110,10 +110,10 @@ Options uber_options(UberRequest& request) {
       required(option("--policy", "NAME",
                       "off, after-read, after-error, after-persistent, after-threshold, or all to rank them",
                       request.policy, parse_write_back)),
-      required(
-          option("--disturb", "P", "Chance that a read flips a cell for good", code.disturb, parse_number)),
-      required(option("--false-read", "P", "Chance that a cell is misread, this once", code.false_read,
+      required(option("--disturb", "P", "Chance that a read flips a cell until it is rewritten", code.disturb,
                       parse_number)),
+      required(option("--false-read", "P", "Chance that a cell is misread without being changed",
+                      code.false_read, parse_number)),
       required(option("--write-fault", "P", "Chance that a write leaves a cell wrong", code.write_fault,
                       parse_number)),
       option("--read-share", "A", "Share of the host's operations that are reads, 0 to 1 (default 1)",

@@ -20,12 +20,12 @@ Command unmount_command() {
   auto where = std::make_shared<std::string>();
   return {
       .name = "unmount",
-      .summary = "Unmount a drive, or clear what a killed mount left behind",
+      .summary = "Unmount a drive, or clean up after a killed mount",
       .details =
-          "The file system of --fs goes too. The command returns once the store is closed. A mount that is "
-          "in\n"
+          "The --fs file system is also unmounted. The command returns once the store is closed. "
+          "A mount that is in\n"
           "use is left as it is, and its user is named.",
-      .options = {argument("MOUNTPOINT", "The mount point; the drive's folder or the --fs folder will do",
+      .options = {argument("MOUNTPOINT", "The mount point, the drive's directory or the --fs directory",
                            *where)},
       .examples = {{"flashfuse unmount mnt", "Unmount the drive at mnt"}},
       .run = [where] { return unmount_at(*where); },

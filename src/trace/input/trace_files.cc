@@ -101,7 +101,7 @@ class FileList {
     const std::map<std::string, Capture> captures = captures_in(folder);
     if (captures.empty()) {
       throw InputError(
-          "{} is a folder with no blktrace capture (NAME.blktrace.CPU) in it; name the trace's files",
+          "{} is a directory with no blktrace capture (NAME.blktrace.CPU) in it; name the trace's files",
           folder.string());
     }
     for (const auto& [base, capture] : captures) {
