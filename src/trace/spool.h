@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "base/descriptor.h"
+#include "trace/input/temporary_file.h"
 #include "trace/request.h"
 
 namespace flashfuse::trace {
@@ -22,10 +22,8 @@ class Spool {
   std::span<Request> read(std::uint64_t first, std::span<Request> batch) const;
 
  private:
-  void write_to_file(std::span<const Request> requests);
-
   std::vector<Request> first_;
-  Descriptor rest_;
+  TemporaryFile rest_{fmt::format("the parsed trace ({} bytes a request)", sizeof(Request))};
   std::uint64_t size_ = 0;
 };
 

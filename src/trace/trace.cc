@@ -4,9 +4,11 @@
 #include <utility>
 
 #include "base/text.h"
-#include "trace/collector.h"
+#include "trace/action_choice.h"
 #include "trace/formats/blkparse.h"
 #include "trace/formats/detect.h"
+#include "trace/input/decompress.h"
+#include "trace/input/tar.h"
 #include "trace/input/trace_files.h"
 #include "trace/merge.h"
 #include "trace/timeline.h"
@@ -25,8 +27,32 @@ class Loader {
   std::vector<std::string>& warnings() { return context_.warnings; }
 
   void add_file(InputBuffer input) {
-    files_.push_back(input.name());
+    InputBuffer plain = decompressed(std::move(input));
+    if (!is_tar(plain)) {
+      add_trace_file(std::move(plain));
+      return;
+    }
+    const std::string name = plain.name();
+    const std::size_t files_before = files_.size();
+    std::string reason = "it has no file but notes";
+    for (InputBuffer& member : tar_members(std::move(plain), warnings())) {
+      const std::string member_name = member.name();
+      try {
+        add_trace_file(std::move(member));
+      } catch (const UnknownFormat& error) {
+        warnings().push_back(fmt::format("left out {}, which is not in a known trace format", member_name));
+        reason = error.what();
+      }
+    }
+    if (files_.size() == files_before) {
+      throw InputError("{} holds no trace: {}", name, reason);
+    }
+  }
+
+  void add_trace_file(InputBuffer input) {
+    std::string name = input.name();
     std::unique_ptr<Reader> reader = open_reader(std::move(input), context_);
+    files_.push_back(std::move(name));
     if (!reader) {
       return;
     }
@@ -53,24 +79,18 @@ class Loader {
 
   Trace load(const std::function<void()>& after_batch) {
     MergedEntries merged(std::move(readers_));
-    const ReadOptions& options = context_.options;
-    Collector collector(options.action.value_or(Action::inserted), options.max_gap);
+    ActionChoice choice(context_.options);
     for (std::span<const Entry> batch = merged.next(); !batch.empty(); batch = merged.next()) {
       choose_among_new_devices();
       for (const Entry& entry : batch) {
-        if (!is_chosen_[raw(entry.request.device)]) {
-          continue;
+        if (is_chosen_[raw(entry.request.device)]) {
+          choice.add(entry);
+          has_entries_ = true;
         }
-        // Which action to use is known only at the end, so start again whenever a better one turns up.
-        if (entry.action < collector.action() && !options.action) {
-          collector = Collector(entry.action, options.max_gap);
-        }
-        collector.add(entry);
-        has_entries_ = true;
       }
       after_batch();
     }
-    Trace trace = collector.finish();
+    Trace trace = choice.finish(context_.ignored, warnings());
     describe(trace.facts);
     return trace;
   }

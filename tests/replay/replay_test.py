@@ -5,6 +5,7 @@ import json
 import os
 import pty
 import subprocess
+import tarfile
 import time
 from pathlib import Path
 
@@ -59,6 +60,7 @@ class Reading(Scenario):
                     self.assertEqual(trace[key], int(row[key]))
                 self.assertAlmostEqual(trace["seconds"], float(row["seconds"]), delta=0.005)
                 self.assertEqual(result.stderr, "")
+        self.assertEqual(replayed(folder / "android-insert-complete.txt")["host"]["flushes"], 3 + 1)  # one is FUA
 
     def test_blkparse_in_other_layouts(self):
         self.require_programs("blkparse")
@@ -97,6 +99,32 @@ class Reading(Scenario):
                 self.assertIn(json.loads(result.stdout)["flashfuse"]["replay"]["requests"], range(1, 60_000))
                 path.write_bytes(whole[:-3000] + bytes([whole[-3000] ^ 1]) + whole[-2999:])
                 self.assertIn("damaged", flashfuse("replay", path, "--skip-bad", status=2).stderr)
+
+    def test_a_tar_archive_is_read_like_its_files(self):
+        folder = self.scratch / "capture"
+        folder.mkdir()
+        for file in SAMPLE.parent.glob("sqlite.blktrace.*"):
+            (folder / f"{file.name}.gz").write_bytes(compressed("gzip", file.read_bytes()))
+        (folder / "README.txt").write_text("1 2 3 4 5\n")
+        (folder / "about").write_text("Recorded on a small board\n")
+        for mode in ("w", "w:gz", "w:xz"):
+            with self.subTest(mode):
+                with tarfile.open(self.scratch / "packed", mode) as archive:
+                    archive.add(folder, "capture")
+                with open(self.scratch / "packed", "rb") as packed:
+                    result = flashfuse("replay", "-", "--json", stdin=packed)
+                self.assertEqual(strict_json(result.stdout)["flashfuse"]["latency_us"], replayed(SAMPLE)["latency_us"])
+                self.assertRegex(result.stderr, r"^.*left out .*capture/about.*\n$")
+
+    def test_a_tar_archive_that_is_cut_off_or_holds_no_trace(self):
+        packed = self.scratch / "packed.tar"
+        with tarfile.open(packed, "w") as archive:
+            archive.add(generated(self.scratch, "uniform", "--requests", "9k"), "trace")
+        packed.write_bytes(packed.read_bytes()[:100_000])
+        self.assertIn("cut off", flashfuse("replay", packed).stderr)
+        with tarfile.open(packed, "w") as archive:
+            archive.add(__file__, "README")
+        self.assertIn("holds no trace", flashfuse("replay", packed, status=2).stderr)
 
     def test_standard_input_loops_like_a_file(self):
         trace = generated(self.scratch, "zipf", "--requests", "40k", "--span", "32M")
@@ -211,6 +239,10 @@ class Results(Scenario):
         self.assertEqual(worn["bytes_written"], life["host"]["bytes_written"])
         self.assertAlmostEqual(worn["seconds"], worn["bytes_written"] / 4096 / 100, delta=0.5)
         self.assertAlmostEqual(worn["drive_writes_per_day"], 100 * 4096 * 86_400 / (16 * MIB), delta=5)
+        warmed = replayed(trace, *drive, "--until-worn", "--warmup", 3000)
+        self.assertEqual(warmed["replay"]["worn_out"], worn)
+        self.assertEqual(warmed["host"]["writes"], life["host"]["writes"] - 3000)
+        self.assertIn("warm-up", flashfuse("replay", trace, *drive, "--until-worn", "--warmup", "10M", status=2).stderr)
         too_long = *drive, "--loops", loops + 2
         self.assertEqual(replayed(trace, *too_long)["replay"]["worn_out"], worn)
         self.assertRegex(flashfuse("replay", trace, *too_long).stdout, r"(?s)accepted of .*20 s a loop.*read-only after")

@@ -121,6 +121,31 @@ TEST(Redispatch, HoldsOverALongTrace) {
   EXPECT_EQ(trace.facts.redispatched, 10'000);
 }
 
+std::string ftrace_events(std::initializer_list<std::string_view> events) {
+  std::string text;
+  for (const std::string_view event : events) {
+    text += fmt::format("a-1 [000] 5.{:04}: block_rq_{} [a]\n", text.size(), event);
+  }
+  return text;
+}
+
+TEST(Actions, ThoseThatShowFlushesAreChosenAndALossIsNamed) {
+  const std::string android = ftrace_events({"insert: 8,0 WS 0 () 8 + 8", "complete: 8,0 WS () 8 + 8",
+                                             "insert: 8,0 FWS 0 () 0 + 0", "complete: 8,0 WS () 0 + 0"});
+  EXPECT_EQ(loaded(android).facts.action, Action::inserted);
+  EXPECT_THAT(loaded(android).facts.warnings, testing::IsEmpty());
+  EXPECT_EQ(loaded(android + ftrace_events({"issue: 8,0 WS 0 () 8 + 8"})).facts.action, Action::inserted);
+  EXPECT_THAT(loaded(android, {.action = Action::completed}).facts.warnings,
+              ElementsAre(HasSubstr("no flushes, but the I events have 1")));
+
+  const Trace few_inserts = loaded(android + ftrace_events({"complete: 8,0 WS () 64 + 800"}));
+  EXPECT_EQ(few_inserts.facts.action, Action::completed);
+  EXPECT_THAT(few_inserts.facts.warnings, ElementsAre(HasSubstr("no flushes")));
+  EXPECT_THAT(
+      loaded(ftrace_events({"complete: 8,0 WS () 8 + 8", "complete: 8,0 WS () 0 + 0"})).facts.warnings,
+      ElementsAre(HasSubstr("may be flushes")));
+}
+
 TEST(Actions, OneCanBeChosen) {
   const std::string text = events("Q8 I16 D24 C32");
   EXPECT_THAT(requests_of(loaded(text, {.action = parse_action("d")})),

@@ -15,6 +15,7 @@
 #include "trace/formats/table_detect.h"
 #include "trace/formats/table_reader.h"
 #include "trace/input/decompress.h"
+#include "trace/input/tar.h"
 
 namespace flashfuse::trace {
 namespace {
@@ -34,11 +35,12 @@ constexpr auto kLineFormats =
                                {kIosnoopFormat, looks_like_iosnoop, open_iosnoop}});
 
 void refuse_containers(InputBuffer& input) {
-  constexpr std::size_t kTarMagicAt = 257;
-  const std::string_view start = input.peek(2 * kTarMagicAt);
-  if (start.starts_with("PK\x03\x04") ||
-      start.substr(std::min(kTarMagicAt, start.size())).starts_with("ustar")) {
-    throw InputError("{} is a zip or tar archive, or a workbook; unpack it, or save it as CSV", input.name());
+  if (is_tar(input)) {
+    throw InputError("{} is a tar archive inside another; unpack the outer one", input.name());
+  }
+  const std::string_view start = input.peek(16);
+  if (start.starts_with("PK\x03\x04")) {
+    throw InputError("{} is a zip archive or a workbook; unpack it, or save it as CSV", input.name());
   }
   if (start.starts_with("PERFILE2") || start.starts_with("\x17\x08\x44tracing")) {
     throw InputError("{} is a binary recording; replay the text that `{}` prints from it", input.name(),
@@ -53,7 +55,7 @@ void refuse_content(LineReader& lines, ReadContext& context) {
   for (std::string_view line; lines.next(line);) {
     splitter.split(line, row);
     if (row.has_content()) {
-      throw InputError(
+      throw UnknownFormat(
           "{}: line {}: {} is not in a known trace format ({}); --format says what to expect, and --columns "
           "describes any other table, as in --columns time:us,op,offset:sectors,size:bytes",
           lines.name(), lines.number(), excerpt(trim(line)), join(format_names(), ", "));

@@ -52,7 +52,7 @@ bool ReadContext::complete_event(Entry& entry, std::uint64_t offset, std::uint64
   if (entry.action > Action::completed) {
     other_events += std::exchange(ignored, ignored_before) - ignored_before;
   } else {
-    has_better_than_inserts = has_better_than_inserts || asks;
+    has_queued = has_queued || (asks && entry.action == Action::queued);
   }
   if (asks && entry.request.operation == Operation::write && length > kMaxTransferBytes &&
       !std::exchange(has_huge_write, true)) {

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/error.h"
 #include "trace/formats/address_units.h"
 #include "trace/formats/devices.h"
 #include "trace/formats/table_layouts.h"
@@ -19,8 +20,7 @@
 
 namespace flashfuse::trace {
 
-// The kernel logs one request at each of these stages. A replay uses the first of them that the capture has,
-// but never `requeued`.
+// The kernel logs one request at each of these stages. A replay uses one of them; see action_choice.h.
 enum class Action : std::uint8_t { none, queued, dispatched, completed, inserted, requeued };
 
 std::string_view letter_of(Action action);     // as blkparse prints it
@@ -43,6 +43,12 @@ struct ReadOptions {
   std::optional<std::string> device;  // the only one to keep
   bool skip_bad = false;
   Duration max_gap = std::chrono::hours(24);  // a longer silence is taken for a jump of the clock
+};
+
+// The content is in no format that is known.
+class UnknownFormat : public InputError {
+ public:
+  using InputError::InputError;
 };
 
 struct ReadContext {
@@ -72,11 +78,10 @@ struct ReadContext {
   // Whether an event is worth reading. Counts those that never are.
   bool wants(Action action) {
     other_events += action == Action::none ? 1 : 0;
-    return action == Action::inserted ? options.action == action || !has_better_than_inserts
-                                      : action != Action::none;
+    return action == Action::inserted ? options.action == action || !has_queued : action != Action::none;
   }
 
-  bool has_better_than_inserts = false;
+  bool has_queued = false;
   bool has_huge_write = false;
 
  private:

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "base/error.h"
+
 namespace flashfuse::trace {
 namespace {
 
@@ -110,13 +112,18 @@ Outcome replay(const Playback& playback, Device& device, const HostOptions& opti
   device.power_on(Instant{}, options.acceleration);
   playback.for_each_read_first([&](ByteRange range) { device.prefill(range); });
   VirtualHost host(playback, device, options.queue_depth);
+  bool is_measuring = false;
   const auto start_measuring = [&] {
+    is_measuring = true;
     host.start_measuring();
     measure();
   };
   playback.run([&](auto batch) { host.issue(batch); }, start_measuring,
                progress && playback.runs_until_worn() ? wear_progress(device, progress) : progress,
                [&] { return host.has_stopped(); });
+  if (!is_measuring) {
+    throw InputError("the drive wore out during the warm-up, so nothing was measured; shorten --warmup");
+  }
   return host.finish();
 }
 
