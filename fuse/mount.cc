@@ -98,6 +98,12 @@ Mount::~Mount() {
 
 int Mount::open_disks() const { return parts_->disk.open_count(); }
 
+void Mount::set_recording_paused(bool paused) {
+  if (parts_->recorder) {
+    parts_->recorder->set_paused(paused);
+  }
+}
+
 void Mount::finish() {
   if (!parts_->serving.valid()) {
     return;

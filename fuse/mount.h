@@ -27,6 +27,8 @@ class Mount {
   // How many times `disk` is open.
   int open_disks() const;
 
+  void set_recording_paused(bool paused);
+
   // Answers what is in flight, unmounts even if busy, and powers the device off. Throws if that cannot be
   // saved, if serving ended in a fault, or if the recording is incomplete.
   void finish();

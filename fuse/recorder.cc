@@ -53,6 +53,9 @@ void Recorder::finish() {
 }
 
 Completion Recorder::record(Instant now, ByteRange range, std::uint32_t categories, Completion completion) {
+  if (paused_) {
+    return completion;
+  }
   complete_until(now);
   const int error = completion.status == IoStatus::ok          ? 0
                     : completion.status == IoStatus::read_only ? EROFS

@@ -2,6 +2,7 @@
 // Each request is queued (Q) and dispatched (D) when it arrives, and completed (C) when the model answers.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
@@ -29,6 +30,9 @@ class Recorder final : public BlockDevice {
   Completion trim(Instant now, ByteRange range) override;
   Completion flush(Instant now) override;
 
+  // Requests are left out while it is paused. Any thread may call this.
+  void set_paused(bool paused) { paused_ = paused; }
+
   // Throws a Failure if the file is incomplete.
   void finish();
 
@@ -49,6 +53,7 @@ class Recorder final : public BlockDevice {
   BlockDevice& device_;
   BackgroundWriter file_;
   std::string events_;  // not yet given to the file
+  std::atomic<bool> paused_ = false;
   std::uint32_t sequence_ = 0;
   std::priority_queue<Request, std::vector<Request>, std::greater<>> in_flight_;
 };

@@ -77,7 +77,10 @@ void serve(const MountRequest& request, const std::function<void()>& on_ready) {
   Mount mount(drive.device(), overlay, drive.store(), options, [] { ::kill(::getpid(), SIGTERM); });
   std::optional<MountedFileSystem> file_system;
   if (options.file_system) {
+    // A replay that looped the capture would format the drive again each time.
+    mount.set_recording_paused(plan.format);
     file_system.emplace(mount, place, plan);
+    mount.set_recording_paused(false);
   }
   if (creations.made_a_drive() && !request.is_temporary) {
     spdlog::info("created {}: {}, profile {}", options.drive.string(), format_size(drive.settings().size),

@@ -7,6 +7,7 @@ import re
 
 from support.fio import fio
 from support.scenario import MIB, PAGE, MountScenario, flashfuse, main, run
+from support.traces import replayed
 
 SIZE = 16 * MIB
 
@@ -86,6 +87,13 @@ class Record(MountScenario):
         self.assertGreater(trace["flushes"], 0)
         self.assertGreaterEqual(trace["bytes_trimmed"], 5 << 30)
         self.assertEqual(trace["skipped"], 0)
+
+    def test_formatting_is_left_out(self):
+        flashfuse("run", "--size", "256M", "--timing", "off", "--drive", self.drive.folder, "--record", self.capture,
+                  "--", "dd", "if=/dev/zero", "of=log", "bs=4k", "count=1", "conv=fsync")
+        recorded = replayed(self.capture)["trace"]["bytes_written"]
+        self.assertGreaterEqual(recorded, PAGE)
+        self.assertLess(recorded, self.drive.status()["flashfuse"]["host"]["bytes_written"] / 2)
 
     def test_a_bad_place_is_refused_and_nothing_is_left(self):
         for file, status, cause in ((self.drive.mount_point / "x", 2, "inside the mount point"),
