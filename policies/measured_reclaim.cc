@@ -5,6 +5,15 @@
 #include <limits>
 
 namespace flashfuse {
+namespace {
+
+// Age and the firmware's own checks harm such data evenly. Keeping it near the limit would take ever more
+// checks and save few writes, so it is refreshed whole.
+bool is_old_and_unread(const ReadStats& stats) {
+  return stats.age >= std::chrono::weeks{1} && stats.superblock.reads < 2 * stats.superblock.firmware_reads;
+}
+
+}  // namespace
 
 MeasuredReclaim::MeasuredReclaim(const FirmwareContext& context, RefreshUnit unit)
     : unit_(unit),
@@ -78,13 +87,16 @@ Action MeasuredReclaim::on_errors(const ReadStats& stats, std::uint32_t wordline
   return Action::check_now;
 }
 
-// A sample moves nothing, and only dates the next full check. The block's worst codeword is worse than its.
+// A sample mostly just dates the next full check. The block's worst codeword is worse than the sample's.
 std::optional<Verdict> MeasuredReclaim::on_sampled(const ReadStats& stats, const CheckResult& result) {
   const double deviation = std::sqrt(result.error_bits);
-  return Verdict{.due = stats.counter.due,
-                 .recheck_in = result.error_bits + 2 * deviation >= level_
-                                   ? CalendarSpan{}
-                                   : recheck_in(stats, result.error_bits + 4 * deviation)};
+  const bool near_level = result.error_bits + 2 * deviation >= level_;
+  if (near_level && is_old_and_unread(stats)) {
+    return Verdict{.action = Action::refresh, .due = stats.counter.due};
+  }
+  return Verdict{
+      .due = stats.counter.due,
+      .recheck_in = near_level ? CalendarSpan{} : recheck_in(stats, result.error_bits + 4 * deviation)};
 }
 
 std::optional<Verdict> MeasuredReclaim::on_measured(const ReadStats& stats,
@@ -113,7 +125,8 @@ std::optional<Verdict> MeasuredReclaim::on_measured(const ReadStats& stats,
     }
     const bool cannot_wait = !empty && watched && well_read && room < 2 * pace.batch;
     // Age harms all wordlines alike, and only an erase helps one that is still erased.
-    const bool alone = unit_ == RefreshUnit::wordline && well_read && reading.holds == WordlineHolds::data;
+    const bool alone = unit_ == RefreshUnit::wordline && well_read && reading.holds == WordlineHolds::data &&
+                       !is_old_and_unread(stats);
     if (!cannot_wait && reading.error_bits < level_) {
       worst_left = std::max(worst_left, now.bits);
     } else if (alone) {

@@ -54,6 +54,16 @@ std::uint64_t DamageSurvey::least_reads_left(const Superblock& superblock) const
   return damage.error_rate > safe_rate_ ? 0 : damage.reads_left.value_or(0);
 }
 
+std::uint64_t DamageSurvey::reads_when_new(const Superblock& superblock) const {
+  const ErrorRates& rates = flash_.blocks().summary(superblock.id).highest;
+  const double factor =
+      geometry_.slc_mode(superblock.id) ? 1 : std::ranges::max(flash_.config().errors.page_types);
+  SuperblockDamage damage;
+  include({.disturb_coefficient = factor * rates.per_read, .pattern = {.rate = factor * rates.fresh}},
+          damage);
+  return damage.reads_left.value_or(0);
+}
+
 // A later page is younger, so it can be the worst only if it has taken more disturb than every earlier one of
 // its type.
 void DamageSurvey::look_at_worst_page(const Superblock& superblock, std::uint32_t block,

@@ -32,6 +32,9 @@ class DamageSurvey {
   // page.
   std::uint64_t least_reads_left(const Superblock& superblock) const;
 
+  // The `reads_left` of data that had just been written to a superblock in use.
+  std::uint64_t reads_when_new(const Superblock& superblock) const;
+
   // Error bits in the page's worst codeword, and whether they are too many.
   std::uint32_t error_bits(const PageTruth& truth) const;
   bool is_uncorrectable(const PageTruth& truth) const;

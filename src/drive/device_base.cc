@@ -7,13 +7,15 @@ namespace flashfuse {
 
 void DeviceLog::save_statistics(Records& records, RecordKey first) const {
   statistics.save(records, first);
-  records.put({first.kind, first.index + raw(StatisticsRecord::busy_time)},
-              RecordWriter().put(counters.busy_time).bytes());
+  RecordWriter out;
+  statistics.save_acceleration(out.put(counters.busy_time));
+  records.put({first.kind, first.index + raw(StatisticsRecord::busy_time)}, out.bytes());
 }
 
 void DeviceLog::load_statistics(StatisticsRecord record, RecordReader& in) {
   if (record == StatisticsRecord::busy_time) {
     in.take_into(counters.busy_time);
+    statistics.load_acceleration(in);
   } else {
     statistics.load(record, in);
   }
@@ -79,6 +81,7 @@ bool DeviceBase::count_start() {
 void DeviceBase::power_on(Instant now, std::uint32_t acceleration) {
   powered_ = true;
   busy_until_ = now;
+  log_.statistics.set_acceleration(acceleration);
   start(now, acceleration, count_start());
   checkpoint(Durability::durable);
 }
@@ -116,7 +119,9 @@ void DeviceBase::add_own_health(Health& health) const {
   health.profile = settings_.profile;
   health.seed = settings_.seed;
   health.capacity = capacity();
+  health.has_ecc = settings_.flash.ecc.enabled;
   health.counters = counters();
+  health.acceleration = log_.statistics.acceleration();
   health.read_latency = log_.statistics.read_latency();
   health.write_latency = log_.statistics.write_latency();
   health.history = log_.statistics.history(lifetime_counters());

@@ -81,8 +81,10 @@ SuperblockReport DriveReport::report_of(const Superblock& superblock, std::vecto
           .erase_count = superblock.erase_count,
           .valid_pages = superblock.valid,
           .reads = superblock.reads,
+          .firmware_reads = superblock.firmware_reads,
           .error_rate = damage.error_rate,
-          .reads_left = damage.reads_left};
+          .reads_left = damage.reads_left,
+          .reads_when_new = damage.reads_left ? survey_.reads_when_new(superblock) : 0};
 }
 
 // A mount's requests wait for this, so it looks closely only at the superblocks that could be among the

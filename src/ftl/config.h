@@ -49,6 +49,8 @@ struct ScanConfig {
   bool after_power_loss = false;
   Duration interval{};
   Duration hot_interval{};
+  Duration shortest_pass{};
+  Duration longest_pass{};
   double warm_celsius = 0;
   double hot_celsius = 0;
 };

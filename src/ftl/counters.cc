@@ -25,13 +25,15 @@ void FlashCounters::load(RecordReader& in) {
 }
 
 void FlashCounters::save_additions(RecordWriter& out) const {
-  out.put(programmed_for(Cause::padding), buffer_hits, programmed_for(Cause::promotion));
+  out.put(programmed_for(Cause::padding), buffer_hits, programmed_for(Cause::promotion), firmware_reads);
 }
 
 void FlashCounters::load_additions(RecordReader& in) {
   if (!in.done()) {
     in.take_into(programmed[raw(Cause::padding)], buffer_hits, programmed[raw(Cause::promotion)]);
   }
+  // Older drives counted only the reads of checks apart.
+  firmware_reads = in.done() ? check_reads : in.take<std::uint64_t>();
 }
 
 }  // namespace flashfuse

@@ -33,6 +33,7 @@ struct FlashCounters {
   std::array<std::uint64_t, 3> reads_by_cost{};   // host pages: first ECC level, second, higher
   std::array<std::uint64_t, 3> writes_by_step{};  // host pages: fine, medium, coarse
   std::uint64_t buffer_hits = 0;                  // pages read from the write buffer
+  std::uint64_t firmware_reads = 0;               // the part of `pages_read` that checks and moves made
 
   std::uint64_t programmed_for(Cause cause) const { return programmed[raw(cause)]; }
   std::uint64_t total_programmed() const {

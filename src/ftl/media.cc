@@ -27,9 +27,11 @@ void Media::disturb(PhysicalPage page, std::uint64_t reads) {
     return false;
   }
   state_.counters.pages_read += offsets.size();
+  state_.counters.firmware_reads += offsets.size();
   Superblock& source = state_.allocator.edit(id);
-  if (const std::uint64_t senses = flash_.cells(id).reads() - reads_before;
-      state_.monitor.counts_alike(source, senses)) {
+  const std::uint64_t senses = flash_.cells(id).reads() - reads_before;
+  source.firmware_reads += senses;
+  if (state_.monitor.counts_alike(source, senses)) {
     state_.monitor.count(source, {}, senses);
   } else {
     for (const PageSense& sense : senses_) {

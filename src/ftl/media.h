@@ -31,7 +31,7 @@ class Media {
   // May queue a check or a refresh of the superblock.
   PageRead read(PhysicalPage page, const ReadCommand& command) {
     PageRead result = flash_.read(page, command);
-    Superblock& superblock = count_read(page, result, command.weight);
+    Superblock& superblock = count_read(page, result, command);
     state_.monitor.on_read(superblock, {result.block, result.wordline}, result.report);
     return result;
   }
@@ -39,7 +39,7 @@ class Media {
   // For checks and moves, which act on the result themselves.
   PageRead read_unmonitored(PhysicalPage page, Instant start) {
     PageRead result = flash_.read(page, {start});
-    count_read(page, result, 1);
+    count_read(page, result, {start});
     return result;
   }
 
@@ -89,9 +89,15 @@ class Media {
   Instant erase(SuperblockId id, Instant start);
 
  private:
-  Superblock& count_read(PhysicalPage page, const PageRead& result, std::uint32_t weight) {
+  Superblock& count_read(PhysicalPage page, const PageRead& result, const ReadCommand& command) {
+    const std::uint64_t senses = std::uint64_t{command.weight} * result.senses;
+    Superblock& read_from = add_reads(page, {result.block, result.wordline}, senses);
     state_.counters.pages_read += 1 + result.report.retries;
-    return add_reads(page, {result.block, result.wordline}, std::uint64_t{weight} * result.senses);
+    if (command.priority != Priority::host) {
+      state_.counters.firmware_reads += 1 + result.report.retries;
+      read_from.firmware_reads += senses;
+    }
+    return read_from;
   }
 
   Superblock& add_reads(PhysicalPage page, Wordline wordline, std::uint64_t reads) {

@@ -1,8 +1,18 @@
 #include "ftl/scan.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace flashfuse {
+namespace {
+
+// Younger data has neither faded nor been scanned enough for the length of a pass to matter.
+constexpr CalendarSpan kOldData = std::chrono::weeks{1};
+
+// At the usual activation energy, data fades twice as fast for each of these.
+constexpr double kDoublingCelsius = 5;
+
+}  // namespace
 
 Duration scan_interval(const ScanConfig& config, double celsius) {
   const double heat =
@@ -21,9 +31,44 @@ void Scan::queue_next() {
   }
   if (next != nullptr) {
     position_ = next->use_number;
-    state_.monitor.checks().add(next->id, {.parts = kEveryPart});
+  }
+  set_pace();
+  if (next != nullptr && !can_skip(*next)) {
+    visits_[next->id] = {next->use_number, last_on_, next->reads, next->firmware_reads};
+    state_.monitor.checks().add(next->id, {.parts = kEveryPart, .unpaced = hurried_});
     ++state_.counters.scans;
   }
+}
+
+// Data that the host has read more than the firmware has is never skipped: the scan may be its only
+// protection.
+bool Scan::can_skip(const Superblock& superblock) const {
+  const CalendarTime today = state_.calendar.today();
+  const auto found = visits_.find(superblock.id);
+  if (today - superblock.opened_on < kOldData || found == visits_.end() ||
+      found->second.use_number != superblock.use_number) {
+    return false;
+  }
+  const Visit& last = found->second;
+  const double ageing = std::exp2(std::max(celsius_ - config_.warm_celsius, 0.0) / kDoublingCelsius);
+  return (today - last.on) * ageing < to_calendar(config_.shortest_pass) &&
+         superblock.reads - last.reads <= 2 * (superblock.firmware_reads - last.firmware_reads);
+}
+
+void Scan::set_temperature(double celsius) {
+  celsius_ = celsius;
+  set_pace();
+}
+
+void Scan::set_pace() {
+  std::int64_t in_use = 0;
+  for (const Pool& pool : state_.allocator.pools()) {
+    in_use += std::ssize(pool.in_order_of_use());
+  }
+  const CalendarSpan usual = to_calendar(scan_interval(config_, celsius_));
+  const CalendarSpan needed = to_calendar(config_.longest_pass) / std::max<std::int64_t>(in_use, 1);
+  hurried_ = needed < usual && last_on_.time_since_epoch() >= kOldData;
+  interval_ = hurried_ ? std::max(needed, CalendarSpan{1}) : usual;
 }
 
 const Superblock* Scan::next_in_pass() const {

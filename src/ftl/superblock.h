@@ -33,6 +33,7 @@ struct Superblock {
   std::uint64_t reads = 0;
   std::vector<ReadCounter> counters;
 
+  std::uint64_t firmware_reads = 0;  // the part of `reads` that checks and moves made
   SuperblockId id{};
   DataKind kind{};
   SuperblockState state = SuperblockState::free;

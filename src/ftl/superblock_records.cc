@@ -6,6 +6,10 @@
 namespace flashfuse {
 namespace {
 
+// Flags of a state record.
+constexpr std::uint8_t kFromRefresh = 1;
+constexpr std::uint8_t kHasFirmwareReads = 2;
+
 // When another policy divides the superblock differently, each new part takes the reads of every old part
 // that it overlaps: too many is safe, too few is not.
 void share_reads(const std::vector<std::uint64_t>& stored, std::vector<ReadCounter>& counters) {
@@ -22,9 +26,11 @@ void share_reads(const std::vector<std::uint64_t>& stored, std::vector<ReadCount
 
 void save_state(Records& records, const Superblock& superblock) {
   RecordWriter out;
-  out.put(superblock.state, static_cast<std::uint8_t>(superblock.from_refresh), superblock.slot,
-          superblock.erase_count, superblock.use_number, superblock.opened_on.time_since_epoch().count(),
-          superblock.reads);
+  const auto flags =
+      static_cast<std::uint8_t>((superblock.from_refresh ? kFromRefresh : 0) | kHasFirmwareReads);
+  out.put(superblock.state, flags, superblock.slot, superblock.erase_count, superblock.use_number,
+          superblock.opened_on.time_since_epoch().count(), superblock.reads);
+  out.put_varint(superblock.firmware_reads);
   for (const ReadCounter& counter : superblock.counters) {
     out.put_varint(counter.reads);
   }
@@ -42,10 +48,12 @@ void save_valid_pages(Records& records, const Superblock& superblock) {
 void load_state(std::string_view bytes, const Pool& pool, Superblock& superblock) {
   RecordReader in(bytes);
   in.take_into(superblock.state);
-  superblock.from_refresh = in.take<std::uint8_t>() != 0;
+  const auto flags = in.take<std::uint8_t>();
+  superblock.from_refresh = (flags & kFromRefresh) != 0;
   in.take_into(superblock.slot, superblock.erase_count, superblock.use_number);
   superblock.opened_on = CalendarTime{CalendarSpan{in.take<CalendarSpan::rep>()}};
   in.take_into(superblock.reads);
+  superblock.firmware_reads = (flags & kHasFirmwareReads) != 0 ? in.take_varint() : 0;
   if (superblock.state > SuperblockState::collecting || superblock.slot >= pool.slots()) {
     throw StoreError("the store is damaged: superblock {} has an unknown state", raw(superblock.id));
   }

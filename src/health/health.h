@@ -72,10 +72,12 @@ struct SuperblockReport {
   std::uint32_t erase_count = 0;
   std::uint32_t valid_pages = 0;
   std::uint64_t reads = 0;
-  double error_rate = 0;  // of its worst valid page
+  std::uint64_t firmware_reads = 0;  // of those
+  double error_rate = 0;             // of its worst valid page
   // Reads of its worst block until data is expected to be lost, if nothing moves it. None when it holds no
   // data.
   std::optional<std::uint64_t> reads_left;
+  std::uint64_t reads_when_new = 0;  // the same, for data that has just been written there
 };
 
 struct Location {
@@ -174,9 +176,11 @@ struct Health {
   std::uint32_t available_spare_threshold = 0;
   WearReport wear;
   BadBlockReport bad_blocks;
+  bool has_ecc = true;
   std::uint64_t mapped_pages = 0;
-  std::uint64_t lost_pages = 0;  // that cannot be read whole, whether or not anyone has tried
-  CalendarSpan age{};            // powered or not
+  std::uint64_t lost_pages = 0;    // that cannot be read whole, whether or not anyone has tried
+  CalendarSpan age{};              // powered or not
+  std::uint32_t acceleration = 1;  // the highest factor that the latencies were gathered under
 
   DriveCounters counters;
   LatencyHistogram read_latency;

@@ -81,6 +81,8 @@ Json flash_json(const Health& health) {
   programmed["total"] = flash.total_programmed();
   return {{"pages_programmed", programmed},
           {"pages_read", flash.pages_read},
+          {"pages_read_by",
+           {{"host", flash.pages_read - flash.firmware_reads}, {"firmware", flash.firmware_reads}}},
           {"erases", flash.erases},
           {"mapped_pages", health.mapped_pages},
           {"reads_by_cost", named<3>({"low", "medium", "high"}, flash.reads_by_cost)},
@@ -97,7 +99,8 @@ Json errors_json(const Health& health) {
           {"uncorrectable_reads", errors.uncorrectable_reads},
           {"lost_pages", health.lost_pages},
           {"pages_lost_in_moves", health.counters.flash.pages_lost},
-          {"store_errors", health.counters.store_errors}};
+          {"store_errors", health.counters.store_errors},
+          {"ecc_enabled", health.has_ecc}};
 }
 
 Json queue_json(const QueueReport& queue) { return {{"queued", queue.queued}, {"flagged", queue.flagged}}; }
@@ -231,6 +234,7 @@ Json own_json(const Health& health) {
                 {{"read", distribution_json(health.read_latency)},
                  {"write", distribution_json(health.write_latency)}}},
                {"history", history_json(health.history)}};
+  put_acceleration(json, health.acceleration);
   if (health.mount) {
     json["host_disk"] = host_disk_json(health.mount->host_disk);
   }
@@ -241,6 +245,14 @@ Json own_json(const Health& health) {
 }
 
 }  // namespace
+
+// Checks and refreshes fall due that many times as often, but each takes its usual time.
+void put_acceleration(Json& own, std::uint32_t factor) {
+  const Json& maintenance = own.at("maintenance");
+  const bool distorted = factor > 1 && (maintenance.at("checks") != 0 || maintenance.at("refreshes") != 0);
+  own["accelerate"] = factor;
+  own["latency_distorted"] = distorted;
+}
 
 Json to_json(const Health& health) {
   return {{"json_format_version", Json::array({1, 0})},
@@ -273,6 +285,7 @@ Json to_json(const Location& location) {
                  {"block_reads", page->block_reads},
                  {"disturb_reads", page->disturb_reads},
                  {"age_days", page->age.count()},
+                 {"age_days_at_30c", page->age.count()},
                  {"program_step", page->program_step},
                  {"error_rate", page->error_rate},
                  {"error_bits", page->error_bits},
@@ -292,8 +305,10 @@ Json to_json(std::span<const SuperblockReport> superblocks) {
                     {"erase_count", report.erase_count},
                     {"valid_pages", report.valid_pages},
                     {"reads", report.reads},
+                    {"firmware_reads", report.firmware_reads},
                     {"error_rate", report.error_rate},
-                    {"reads_left", or_null(report.reads_left)}});
+                    {"reads_left", or_null(report.reads_left)},
+                    {"reads_when_new", report.reads_left ? Json(report.reads_when_new) : Json()}});
   }
   return list;
 }

@@ -17,4 +17,8 @@ Json to_json(const PowerCutSummary& cut);
 Json to_json(const Location& location);
 Json to_json(std::span<const SuperblockReport> superblocks);
 
+// Sets `accelerate` and `latency_distorted` in a status's `flashfuse` object, by the maintenance that it
+// counts.
+void put_acceleration(Json& own, std::uint32_t factor);
+
 }  // namespace flashfuse

@@ -1,6 +1,13 @@
 #include "health/statistics.h"
 
+#include <algorithm>
+
 namespace flashfuse {
+
+void Statistics::set_acceleration(std::uint32_t factor) {
+  acceleration_ = factor;
+  measured_.acceleration = std::max(measured_.acceleration, factor);
+}
 
 void Statistics::add_point(const DriveCounters& lifetime) {
   measured_.history.add(since_start(lifetime));
@@ -11,14 +18,16 @@ void Statistics::add_point(const DriveCounters& lifetime) {
 
 void Statistics::restart(const DriveCounters& lifetime) {
   earlier_ = whole_life();
-  measured_ = {};
+  measured_ = {.acceleration = acceleration_};
   start_ = lifetime;
 }
 
 void Statistics::forget_latencies() {
   measured_.reads = measured_.writes = {};
+  measured_.acceleration = acceleration_;
   if (earlier_) {
     earlier_->reads = earlier_->writes = {};
+    earlier_->acceleration = acceleration_;
   }
 }
 
@@ -52,6 +61,14 @@ void Statistics::save(Records& records, RecordKey first) const {
   save_part(StatisticsRecord::read_latency, life.reads);
   save_part(StatisticsRecord::write_latency, life.writes);
   save_part(StatisticsRecord::history, life.history);
+}
+
+void Statistics::save_acceleration(RecordWriter& out) const {
+  out.put(std::max(measured_.acceleration, earlier_ ? earlier_->acceleration : 1));
+}
+
+void Statistics::load_acceleration(RecordReader& in) {
+  measured_.acceleration = in.done() ? 1 : in.take<std::uint32_t>();
 }
 
 void Statistics::load(StatisticsRecord record, RecordReader& in) {

@@ -18,6 +18,10 @@ class Statistics {
   void add_read(Duration latency) { measured_.reads.add(latency); }
   void add_write(Duration latency) { measured_.writes.add(latency); }
 
+  // The device's factor from now on. `acceleration` is the highest that the reported latencies were taken at.
+  void set_acceleration(std::uint32_t factor);
+  std::uint32_t acceleration() const { return measured_.acceleration; }
+
   bool wants_point(CalendarSpan on_time) const {
     return measured_.history.wants_point(on_time - start_.power.on_time);
   }
@@ -37,12 +41,15 @@ class Statistics {
   // Each record has `first`'s index plus its number.
   void save(Records& records, RecordKey first) const;
   void load(StatisticsRecord record, RecordReader& in);
+  void save_acceleration(RecordWriter& out) const;
+  void load_acceleration(RecordReader& in);
 
  private:
   struct Period {
     LatencyHistogram reads;
     LatencyHistogram writes;
     History history;
+    std::uint32_t acceleration = 1;
   };
 
   DriveCounters since_start(DriveCounters lifetime) const { return lifetime -= start_; }
@@ -51,6 +58,7 @@ class Statistics {
   Period measured_;
   std::optional<Period> earlier_;  // before the last restart; its history goes on
   DriveCounters start_;
+  std::uint32_t acceleration_ = 1;
 };
 
 }  // namespace flashfuse

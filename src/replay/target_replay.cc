@@ -5,6 +5,7 @@
 
 #include "mounting/drive_access.h"
 #include "replay/replay_json.h"
+#include "report/verdict.h"
 
 namespace flashfuse {
 namespace {
@@ -77,6 +78,7 @@ Json ReplayTarget::replay(const trace::Trace& trace, const ReplayRequest& reques
   Json result = status();
   if (mount_) {
     keep_counts_since(result, before);
+    put_acceleration(result["flashfuse"], result["flashfuse"].value("accelerate", 1U));
   }
   if (mount_ && request.lists_superblocks) {
     result["superblocks"] = Json::parse(ask_mount(*mount_, AskBlocks{}));
@@ -86,6 +88,7 @@ Json ReplayTarget::replay(const trace::Trace& trace, const ReplayRequest& reques
   put_trace(result, trace.facts, outcome.totals, map, request);
   result["flashfuse"]["replay"].update({{"seconds", std::chrono::duration<double>(outcome.elapsed).count()},
                                         {"target", disk_outcome_json(outcome, speed)}});
+  put_verdict(result);
   return result;
 }
 

@@ -8,6 +8,7 @@
 #include "drive/null_store.h"
 #include "policies/table.h"
 #include "replay/replay_json.h"
+#include "report/verdict.h"
 #include "settings/profile.h"
 
 namespace flashfuse {
@@ -75,6 +76,7 @@ Json outcome_json(Device& device, const trace::Outcome& outcome, const trace::Tr
        {"read_bytes_per_second", rate(outcome.totals.bytes(trace::Operation::read))},
        {"write_bytes_per_second", rate(outcome.bytes_accepted)},
        {"accelerate", request.host.acceleration},
+       {"calendar_seconds", seconds * request.host.acceleration},
        {"queue_depth", request.host.queue_depth},
        {"held_back", outcome.waits.requests},
        {"wait_us",
@@ -86,11 +88,13 @@ Json outcome_json(Device& device, const trace::Outcome& outcome, const trace::Tr
        {"worn_out", outcome.wear_out ? wear_out_json(*outcome.wear_out, device.capacity()) : Json()}});
   if (request.playback.until_worn) {
     result["flashfuse"]["replay"]["loops"] =
-        (outcome.totals.requests() + trace.facts.requests - 1) / trace.facts.requests;
+        (request.playback.warmup + outcome.totals.requests() + trace.facts.requests - 1) /
+        trace.facts.requests;
   }
   if (request.lists_superblocks) {
     result["superblocks"] = to_json(device.superblocks());
   }
+  put_verdict(result);
   return result;
 }
 
@@ -143,6 +147,8 @@ Json replay_on_stored_drive(const trace::Trace& trace, const ReplayRequest& requ
       playback, device, request.host, [&] { before = to_json(device.health()); }, progress);
   Json result = outcome_json(device, outcome, trace, map, request);
   keep_counts_since(result, before);
+  put_acceleration(result["flashfuse"], request.host.acceleration);
+  put_verdict(result);
   device.power_off(outcome.end);
   return result;
 }

@@ -6,6 +6,7 @@
 
 #include "base/descriptor.h"
 #include "base/text.h"
+#include "report/acceleration_text.h"
 #include "report/verdict.h"
 
 namespace flashfuse {
@@ -50,14 +51,9 @@ Json as_columns(const Json& rows) {
   return columns;
 }
 
-// Null for a replay on a disk that is no flashfuse drive.
-Json verdict_json(const Json& status) {
-  if (!status.contains("smart_status")) {
-    return nullptr;
-  }
-  constexpr std::array<std::string_view, 3> kLevels = {"good", "caution", "bad"};
-  const HealthVerdict verdict = verdict_of(status);
-  return {{"level", kLevels[raw(verdict.level)]}, {"headline", verdict.headline}, {"reason", verdict.reason}};
+Json acceleration_json(const Json& status) {
+  const Json& own = status.at("flashfuse");
+  return {{"text", acceleration_text(own)}, {"distortion", distortion_text(own)}};
 }
 
 }  // namespace
@@ -77,6 +73,7 @@ void HtmlPage::write_drive(const std::string& title, const Json& status, const J
   write({{"title", title},
          {"summary", summary},
          {"verdict", verdict_json(status)},
+         {"acceleration", acceleration_json(status)},
          {"status", status},
          {"superblocks", as_columns(superblocks)}});
 }
@@ -84,7 +81,7 @@ void HtmlPage::write_drive(const std::string& title, const Json& status, const J
 void HtmlPage::write_comparison(const Json& comparison, const std::string& summary) const {
   Json runs = comparison.at("runs");
   for (Json& run : runs) {
-    run["verdict"] = verdict_json(run.at("result"));
+    run["acceleration"] = acceleration_json(run.at("result"));
   }
   write({{"title", runs.at(0).at("result").at("flashfuse").at("trace").at("files").at(0)},
          {"summary", summary},

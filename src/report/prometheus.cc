@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
+#include "report/verdict.h"
 
 namespace flashfuse {
 namespace {
@@ -21,7 +22,10 @@ struct Metric {
 };
 
 constexpr auto kMetrics = std::to_array<Metric>({
-    {"smart_passed", "passed", "1 unless the drive is failing"},
+    {"smart_passed", "passed", "SMART's result, which stays 1 after data loss; see verdict_level"},
+    {"verdict_level", "verdict_level", "The status's verdict: 0 healthy, 1 caution, 2 failing or data lost"},
+    {"acceleration_factor", "accelerate", "The highest --accelerate that these figures include"},
+    {"latency_distorted", "latency_distorted", "1 if acceleration has inflated the latencies"},
     {"read_only", "read_only", "1 once the drive refuses writes"},
     {"capacity_bytes", "capacity", "Size of the disk"},
     {"temperature_celsius", "smart.temperature", "Temperature of the flash"},
@@ -43,6 +47,7 @@ constexpr auto kMetrics = std::to_array<Metric>({
     {"host_pages_written_total", "flash.writes_by_cost.{step}", "Host pages written, by program step"},
     {"pages_programmed_total", "flash.pages_programmed.{cause}", "Flash pages programmed, by cause"},
     {"pages_read_total", "flash.pages_read", "Flash pages read for any reason, retries included"},
+    {"pages_read_by_total", "flash.pages_read_by.{reader}", "The same, for the host and for the firmware"},
     {"erases_total", "flash.erases", "Blocks erased"},
     {"mapped_pages", "flash.mapped_pages", "Pages that hold the host's data"},
     {"write_amplification_ratio", "write_amplification", "Data programmed over data that the host wrote"},
@@ -52,7 +57,7 @@ constexpr auto kMetrics = std::to_array<Metric>({
     {"raw_bit_errors_total", "errors.raw_bit_errors", "Flipped bits in that data, before correction"},
     {"read_retries_total", "errors.retries", "Retries of host reads"},
     {"uncorrectable_reads_total", "errors.uncorrectable_reads", "Host reads that ECC could not correct"},
-    {"lost_pages", "errors.lost_pages", "Pages found uncorrectable in a move, and not rewritten since"},
+    {"lost_pages", "errors.lost_pages", "Pages that cannot be read whole"},
     {"store_errors_total", "errors.store_errors", "Faults of the disk that holds the drive's folder"},
     {"injected_lost_bytes", "injected.lost_bytes", "Sectors that an injected fault has made unreadable"},
     {"injected_corrupt_bytes", "injected.corrupt_bytes", "Ranges in which an injected fault flips bits"},
@@ -155,6 +160,7 @@ std::string prometheus_text(const Json& status, const std::string& drive) {
   Json figures = status.at("flashfuse");
   figures["smart"] = status.at("nvme_smart_health_information_log");
   figures["passed"] = status.at("smart_status").at("passed");
+  figures["verdict_level"] = raw(verdict_of(status).level);
   figures["capacity"] = status.at("user_capacity").at("bytes");
 
   const std::string drive_label = label_text("drive", drive);

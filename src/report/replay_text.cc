@@ -4,9 +4,12 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/text.h"
 #include "base/units.h"
+#include "report/acceleration_text.h"
 #include "report/array_text.h"
 #include "report/geometry_text.h"
+#include "report/verdict.h"
 
 namespace flashfuse {
 namespace {
@@ -145,7 +148,9 @@ std::string target_lines(const Json& replay) {
                               if_any(target.at("failed_writes"), "write", "failed")));
 }
 
-std::string latency_lines(const Json& latencies) {
+std::string latency_lines(const Json& own) {
+  const Json& latencies = own.at("latency_us");
+  const std::string distortion = distortion_text(own);
   constexpr std::string_view kRow = "{:<11}{:>10}{:>10}{:>10}{:>10}{:>10}\n";
   std::string text = fmt::format(kRow, "Latency", "mean", "p50", "p99", "p99.9", "max");
   for (const char* const kind : {"read", "write"}) {
@@ -153,7 +158,7 @@ std::string latency_lines(const Json& latencies) {
     text += fmt::format(kRow, fmt::format("  {}", kind), figure("mean"), figure("p50"), figure("p99"),
                         figure("p999"), figure("max"));
   }
-  return text;
+  return text + (distortion.empty() ? "" : labelled("  Caution", distortion));
 }
 
 std::string drive_lines(const Json& result) {
@@ -168,16 +173,22 @@ std::string drive_lines(const Json& result) {
   };
   const auto number = [](const Json& count) { return count.get<std::uint64_t>(); };
   const std::string short_blocks = short_blocks_text(own);
-  return labelled("Drive", fmt::format("{}, {}{}", own.at("profile").get<std::string>(),
-                                       result.at("smart_status").at("passed") == true ? "healthy" : "FAILING",
-                                       if_any(own.at("replay").value("refused", 0), "request",
-                                              "refused as read-only"))) +
+  const HealthVerdict verdict = verdict_of(result);
+  const Json& readers = own.at("flash").at("pages_read_by");
+  return labelled(
+             "Drive",
+             fmt::format("{}, {}{}", own.at("profile").get<std::string>(),
+                         lower_case(verdict.headline) +
+                             (verdict.level == HealthVerdict::Level::good ? "" : ": " + verdict.reason),
+                         if_any(own.at("replay").value("refused", 0), "request", "refused as read-only"))) +
          (short_blocks.empty() ? "" : labelled("Blocks", short_blocks)) +
          labelled("Errors", fmt::format("raw bit error rate {}, {} retried, {} uncorrectable, {} lost",
                                         figure(errors.at("raw_bit_error_rate")),
                                         counted(errors.at("retries"), "page read"),
                                         counted(errors.at("uncorrectable_reads"), "read"),
                                         counted(errors.at("lost_pages"), "page"))) +
+         labelled("Reads", fmt::format("pages: {} for the host, {} for the firmware's checks and moves",
+                                       number(readers.at("host")), number(readers.at("firmware")))) +
          labelled(
              "Writes",
              fmt::format(
@@ -201,6 +212,11 @@ std::string microseconds_text(const Json& figure) {
                           : format_duration(std::chrono::round<Duration>(Microseconds(figure.get<double>())));
 }
 
+std::string calendar_text(double seconds) {
+  constexpr double kDay = 86'400;
+  return seconds < 2 * kDay ? microseconds_text(seconds * 1e6) : fmt::format("{:.0f} d", seconds / kDay);
+}
+
 std::string trace_text(const Json& result) {
   const Json& trace = result.at("flashfuse").at("trace");
   const Json& replay = result.at("flashfuse").at("replay");
@@ -211,12 +227,14 @@ std::string trace_text(const Json& result) {
 std::string replay_text(const Json& result) {
   const Json& own = result.at("flashfuse");
   const Json& replay = own.at("replay");
+  const std::string acceleration = acceleration_text(own);
   return trace_text(result) +
+         (acceleration.empty() ? "" : labelled("Speed-up", "accelerated " + acceleration)) +
          (replay.contains("target")
               ? target_lines(replay)
               : labelled("Queue", queue_text(replay)) + rate_line(replay) + wear_out_line(replay)) +
-         "\n" + latency_lines(own.at("latency_us")) +
-         (own.contains("flash") ? "\n" + drive_lines(result) : "") + array_text(own, kSummaryLabelWidth);
+         "\n" + latency_lines(own) + (own.contains("flash") ? "\n" + drive_lines(result) : "") +
+         array_text(own, kSummaryLabelWidth);
 }
 
 }  // namespace flashfuse

@@ -18,4 +18,7 @@ std::string replay_text(const Json& result);
 // "45 us" for a figure in microseconds, or "-" for null.
 std::string microseconds_text(const Json& figure);
 
+// A span of seconds that may be years long.
+std::string calendar_text(double seconds);
+
 }  // namespace flashfuse

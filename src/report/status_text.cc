@@ -2,7 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/text.h"
 #include "base/units.h"
+#include "report/acceleration_text.h"
 #include "report/array_text.h"
 #include "report/geometry_text.h"
 #include "report/injected_text.h"
@@ -47,6 +49,12 @@ std::string flash_line(const Json& own) {
                          : fmt::format(", write amplification {:.2f}", amplification.get<double>()));
 }
 
+std::string flash_reads_line(const Json& pages) {
+  return pages.is_null() ? ""
+                         : fmt::format("{} pages for the host, {} for the firmware's checks and moves",
+                                       count_at(pages, "host"), count_at(pages, "firmware"));
+}
+
 std::string errors_line(const Json& errors) {
   return fmt::format("{} raw bit errors, {} retries, {} uncorrectable reads, {} pages lost",
                      count_at(errors, "raw_bit_errors"), count_at(errors, "retries"),
@@ -69,11 +77,12 @@ std::string queue_line(const Json& queue) {
   return fmt::format("{} queued{} and {} flagged", queued.size(), next, count_at(queue, "flagged"));
 }
 
-std::string latency_line(const Json& latency) {
+std::string latency_line(const Json& latency, bool distorted) {
   return latency.at("mean").is_null()
              ? "none yet"
-             : fmt::format("mean {}, p99 {}, max {}", microseconds_text(latency.at("mean")),
-                           microseconds_text(latency.at("p99")), microseconds_text(latency.at("max")));
+             : fmt::format("mean {}, p99 {}, max {}{}", microseconds_text(latency.at("mean")),
+                           microseconds_text(latency.at("p99")), microseconds_text(latency.at("max")),
+                           distorted ? " (distorted)" : "");
 }
 
 std::string cost_line(const Json& pages_by_cost, std::string_view measure) {
@@ -86,29 +95,31 @@ std::string cost_line(const Json& pages_by_cost, std::string_view measure) {
 
 std::string risk_line(const Json& superblock) {
   const std::string kind = superblock.at("kind");
-  return fmt::format("{}{}: {} reads left, after {} reads and {} erases; error rate {:.1e}",
-                     superblock_name(superblock), kind == "host" ? "" : " (" + kind + ")",
-                     count_at(superblock, "reads_left"), count_at(superblock, "reads"),
-                     superblock.at("erase_count").dump(), superblock.at("error_rate").get<double>());
+  const auto by_firmware = superblock.value("firmware_reads", std::uint64_t{0});
+  return fmt::format(
+      "{}{}: {} reads left, after {} host reads, {} firmware reads and {} erases; error rate {:.1e}",
+      superblock_name(superblock), kind == "host" ? "" : " (" + kind + ")",
+      count_at(superblock, "reads_left"),
+      format_count(superblock.at("reads").get<std::uint64_t>() - by_firmware), format_count(by_firmware),
+      superblock.at("erase_count").dump(), superblock.at("error_rate").get<double>());
 }
 
 std::string event_line(const Json& event, double age_seconds) {
-  constexpr double kDay = 86'400;
   const double seconds = std::max(0.0, age_seconds - event.at("age_seconds").get<double>());
-  return fmt::format(
-      "{} ago: {}",
-      seconds < 2 * kDay ? microseconds_text(seconds * 1e6) : fmt::format("{:.0f} d", seconds / kDay),
-      event.at("text").get<std::string>());
+  return fmt::format("{} ago: {}", calendar_text(seconds), event.at("text").get<std::string>());
 }
 
 std::string status_row(std::string_view label, const std::string& line) {
   return fmt::format("{:<{}}{}\n", label, kStatusLabelWidth, line);
 }
 
-std::string risk_rows(const Json& at_risk) {
-  constexpr std::size_t kShown = 3;
+std::string optional_row(std::string_view label, const std::string& line) {
+  return line.empty() ? "" : status_row(label, line);
+}
+
+std::string risk_rows(const Json& at_risk, std::size_t shown) {
   std::string text;
-  for (std::size_t i = 0; i < std::min(at_risk.size(), kShown); ++i) {
+  for (std::size_t i = 0; i < std::min(at_risk.size(), shown); ++i) {
     text += status_row(i == 0 ? "Most at risk" : "", risk_line(at_risk[i]));
   }
   return text;
@@ -159,32 +170,50 @@ std::string status_text(const Json& status, const std::string& rates) {
   const Json& maintenance = own.at("maintenance");
   const Json& latency = own.at("latency_us");
   const Json& flash = own.at("flash");
-  const std::string short_blocks = short_blocks_text(own);
+  const bool distorted = !distortion_text(own).empty();
   const HealthVerdict verdict = verdict_of(status);
-  return fmt::format("{}: {}.\n\n", verdict.headline, verdict.reason) + risk_rows(own.at("at_risk")) +
-         (rates.empty() ? "" : status_row("Each second", rates)) +
+  return fmt::format("{}: {}.\n\n", verdict.headline, verdict.reason) +
+         risk_rows(own.at("at_risk"), rates.empty() ? 3 : 1) + optional_row("Each second", rates) +
          status_row("Drive",
                     fmt::format("{} {}; {}", format_size(status.at("user_capacity").at("bytes")),
                                 own.at("profile").get<std::string>(), policy_line(own.at("policy")))) +
-         (short_blocks.empty() ? "" : status_row("Blocks", short_blocks)) +
+         optional_row("Blocks", short_blocks_text(own)) +
+         optional_row("Accelerated", acceleration_text(own)) + optional_row("", distortion_text(own)) +
          status_row("Health", health_line(status)) + status_row("Host", host_line(own.at("host"))) +
-         status_row("Flash", flash_line(own)) + status_row("Errors", errors_line(own.at("errors"))) +
-         injected_rows(own) + status_row("Maintenance", maintenance_line(maintenance)) +
+         status_row("Flash", flash_line(own)) +
+         optional_row("Flash reads", flash_reads_line(flash.value("pages_read_by", Json()))) +
+         status_row("Errors", errors_line(own.at("errors"))) + injected_rows(own) +
+         status_row("Maintenance", maintenance_line(maintenance)) +
          status_row("Queues",
                     fmt::format("to check, {}; to refresh, {}", queue_line(maintenance.at("check_queue")),
                                 queue_line(maintenance.at("refresh_queue")))) +
-         status_row("Reads",
-                    latency_line(latency.at("read")) + cost_line(flash.at("reads_by_cost"), "cost")) +
-         status_row("Writes",
-                    latency_line(latency.at("write")) + cost_line(flash.at("writes_by_cost"), "step")) +
+         status_row("Reads", latency_line(latency.at("read"), distorted) +
+                                 cost_line(flash.at("reads_by_cost"), "cost")) +
+         status_row("Writes", latency_line(latency.at("write"), distorted) +
+                                  cost_line(flash.at("writes_by_cost"), "step")) +
          host_disk_row(own) + array_text(own, kStatusLabelWidth) + event_rows(own);
 }
 
+std::string wrapped_status(std::string_view text, std::size_t columns) {
+  const std::size_t indent = columns > 2 * kStatusLabelWidth ? kStatusLabelWidth : 0;
+  std::string wrapped;
+  for (std::string_view line : split(text.substr(0, text.rfind('\n')), '\n')) {
+    for (std::size_t room = columns; line.size() > room; room = columns - indent) {
+      const std::size_t blank = line.rfind(' ', room);
+      const bool at_blank = blank != std::string_view::npos && blank > room / 2;
+      wrapped += fmt::format("{}\n{:{}}", line.substr(0, at_blank ? blank : room), "", indent);
+      line.remove_prefix(at_blank ? blank + 1 : room);
+    }
+    wrapped += fmt::format("{}\n", line);
+  }
+  return wrapped;
+}
+
 std::string superblocks_text(const Json& superblocks) {
-  constexpr std::string_view kRow = "{}{:>10}  {:<6}  {:<10}  {:>6}  {:>11}  {:>6}  {:>10}  {:>10}\n";
+  constexpr std::string_view kRow = "{}{:>10}  {:<6}  {:<10}  {:>6}  {:>11}  {:>6}  {:>10}  {:>10}  {:>14}\n";
   const bool is_array = !superblocks.empty() && !superblocks.front().at("member").is_null();
   std::string text = fmt::format(kRow, is_array ? "member  " : "", "superblock", "kind", "state", "erases",
-                                 "valid pages", "reads", "error rate", "reads left");
+                                 "valid pages", "reads", "error rate", "reads left", "firmware reads");
   for (const Json& row : superblocks) {
     const bool is_empty = row.at("reads_left").is_null();
     text += fmt::format(kRow, is_array ? fmt::format("{:>6}  ", row.at("member").dump()) : "",
@@ -192,7 +221,8 @@ std::string superblocks_text(const Json& superblocks) {
                         row.at("state").get<std::string>(), row.at("erase_count").dump(),
                         row.at("valid_pages").dump(), count_at(row, "reads"),
                         is_empty ? "-" : fmt::format("{:.1e}", row.at("error_rate").get<double>()),
-                        is_empty ? "-" : count_at(row, "reads_left"));
+                        is_empty ? "-" : count_at(row, "reads_left"),
+                        format_count(row.value("firmware_reads", std::uint64_t{0})));
   }
   return text;
 }

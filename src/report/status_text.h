@@ -14,4 +14,7 @@ std::string status_text(const Json& status, const std::string& rates = "");
 // A table, with a heading and a line for each.
 std::string superblocks_text(const Json& superblocks);
 
+// Breaks a status's long lines, and indents the rest of each under its start.
+std::string wrapped_status(std::string_view text, std::size_t columns);
+
 }  // namespace flashfuse

@@ -2,8 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <nlohmann/json.hpp>
 #include <optional>
+#include <vector>
 
 #include "base/text.h"
 #include "base/units.h"
@@ -16,6 +19,7 @@ using enum HealthVerdict::Level;
 
 // Assumed: a busy host gets through this many in seconds.
 constexpr std::uint64_t kFewReadsLeft = 100'000;
+constexpr std::uint64_t kMarginDivisor = 10;  // assumed
 
 const Json& smart_log_of(const Json& status) { return status.at("nvme_smart_health_information_log"); }
 
@@ -37,7 +41,7 @@ std::optional<HealthVerdict> failure_of(const Json& status) {
                            : "the array has lost a member, so parity no longer protects the data"};
 }
 
-// An array's parity mends what its members lose.
+// An array's parity repairs what its members lose.
 std::optional<HealthVerdict> loss_of(const Json& own) {
   const Json& errors = own.at("errors");
   if (errors.at("store_errors") != 0) {
@@ -45,31 +49,51 @@ std::optional<HealthVerdict> loss_of(const Json& own) {
                          fmt::format("the disk that holds the drive's folder gave {}; run 'flashfuse check'",
                                      amount_of(errors.at("store_errors"), "error"))};
   }
-  if (own.contains("array")) {
-    const Json& failed = own.at("array").at("failed_requests");
-    return failed == 0
-               ? std::optional<HealthVerdict>()
-               : HealthVerdict{bad, "Data was lost", amount_of(failed, "request") + " failed despite parity"};
+  const bool is_array = own.contains("array");
+  std::vector<std::string> losses;
+  const auto note = [&](const Json& count, std::string_view thing, std::string_view fate) {
+    if (count != 0) {
+      losses.push_back(fmt::format("{} {}", amount_of(count, thing), fate));
+    }
+  };
+  if (is_array) {
+    note(own.at("array").at("failed_requests"), "request", "failed despite parity");
+  } else {
+    note(errors.at("uncorrectable_reads"), "read", "could not be corrected");
   }
-  const Json& reads = errors.at("uncorrectable_reads");
-  const Json& pages = errors.at("lost_pages");
-  if (reads == 0 && pages == 0) {
+  note(errors.at("lost_pages"), "page", "cannot be read");
+  if (!errors.value("ecc_enabled", true)) {
+    note(errors.at("raw_bit_errors"), "flipped bit", "reached the host, as ECC is off");
+  }
+  if (losses.empty() && !is_array) {
+    note(errors.at("pages_lost_in_moves"), "page", "could not be corrected in a move");
+  }
+  if (losses.empty()) {
     return std::nullopt;
   }
-  return HealthVerdict{
-      bad, "Data was lost",
-      fmt::format("{}{}{}", reads == 0 ? "" : amount_of(reads, "read") + " could not be corrected",
-                  reads == 0 || pages == 0 ? "" : ", and ",
-                  pages == 0 ? "" : amount_of(pages, "page") + " cannot be read")};
+  return HealthVerdict{bad, "Data was lost", fmt::format("{}", fmt::join(losses, ", and "))};
+}
+
+// Some chips allow few reads even of new data, and read reclaim is built for that. So with reclaim on, a
+// superblock is at risk only once its data has used up most of what it started with.
+bool is_at_risk(const Json& superblock, bool reclaims) {
+  const auto left = superblock.at("reads_left").get<std::uint64_t>();
+  const auto when_new =
+      superblock.value("reads_when_new", kFewReadsLeft * kMarginDivisor);  // older results lack it
+  return left < kFewReadsLeft && (!reclaims || left <= when_new / kMarginDivisor);
 }
 
 HealthVerdict outlook_of(const Json& status) {
   const Json& own = status.at("flashfuse");
   const Json& at_risk = own.at("at_risk");
-  const std::string weakest = at_risk.empty() ? "" : superblock_name(at_risk.front());
-  const std::uint64_t left = at_risk.empty() ? 0 : at_risk.front().at("reads_left").get<std::uint64_t>();
+  const bool reclaims = own.at("policy").at("reclaim") != "off";
+  const auto risky = std::find_if(at_risk.begin(), at_risk.end(),
+                                  [&](const Json& each) { return is_at_risk(each, reclaims); });
+  const auto named = risky == at_risk.end() ? at_risk.begin() : risky;
+  const std::string weakest = at_risk.empty() ? "" : superblock_name(*named);
+  const std::uint64_t left = at_risk.empty() ? 0 : named->at("reads_left").get<std::uint64_t>();
   const std::string margin = fmt::format("{} has about {} left", weakest, amount_of(left, "read"));
-  if (!at_risk.empty() && left < kFewReadsLeft) {
+  if (risky != at_risk.end()) {
     return {caution, "At risk",
             left == 0 ? weakest + " has about as many errors as ECC can correct, or more" : margin};
   }
@@ -80,7 +104,10 @@ HealthVerdict outlook_of(const Json& status) {
   if (at_risk.empty()) {
     return {good, "Healthy", "the drive holds no data"};
   }
-  if (own.at("policy").at("reclaim") == "off" && own.at("policy").at("scan") == "false") {
+  if (!own.at("errors").value("ecc_enabled", true)) {
+    return {caution, "Unprotected", "ECC is off, so every flipped bit will reach the host"};
+  }
+  if (!reclaims && own.at("policy").at("scan") == "false") {
     return {caution, "Unprotected", "no read has failed, but reclaim and scan are off, and " + margin};
   }
   return {
@@ -102,6 +129,20 @@ HealthVerdict verdict_of(const Json& status) {
                           : HealthVerdict{caution, "Faults injected",
                                           injected + "; the flash itself is " + lower_case(outlook.headline)};
 }
+
+std::string_view HealthVerdict::level_name() const {
+  return std::array<std::string_view, 3>{"good", "caution", "bad"}[raw(level)];
+}
+
+Json verdict_json(const Json& status) {
+  if (!status.contains("smart_status")) {
+    return nullptr;
+  }
+  const HealthVerdict verdict = verdict_of(status);
+  return {{"level", verdict.level_name()}, {"headline", verdict.headline}, {"reason", verdict.reason}};
+}
+
+void put_verdict(Json& status) { status["flashfuse"]["verdict"] = verdict_json(status); }
 
 std::string superblock_name(const Json& superblock) {
   const Json& member = superblock.at("member");

@@ -262,6 +262,11 @@ Rows refresh_rows(FirmwareConfig& firmware) {
        "Time between scans of successive superblocks, at or below `scan.warm`"},
       {"scan.hot_interval", time(scan.hot_interval, 1s, kTenYears),
        "Scan interval at or above `scan.hot`; never longer than `scan.interval`"},
+      {"scan.shortest_pass", time(scan.shortest_pass, 0s, kTenYears),
+       "Least time between scans of data that is over a week old and rarely read; halved for each 5 C above "
+       "`scan.warm`"},
+      {"scan.longest_pass", time(scan.longest_pass, 1s, kTenYears),
+       "From the drive's second week, the scan speeds up if it would take longer to reach every superblock"},
       {"scan.warm", number(scan.warm_celsius, kColdest, kHottest),
        "Temperature in Celsius above which the scan interval shortens"},
       {"scan.hot", number(scan.hot_celsius, kColdest, kHottest),

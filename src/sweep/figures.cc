@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "report/acceleration_text.h"
 #include "report/geometry_text.h"
 #include "report/replay_text.h"
 
@@ -103,6 +104,17 @@ std::string short_blocks_note(const Json& runs) {
   return text;
 }
 
+std::string acceleration_note(const Json& runs) {
+  const std::string speed = acceleration_text(runs.front().at("result").at("flashfuse"));
+  std::string distortion;
+  for (const Json& run : runs) {
+    distortion = std::max(distortion, distortion_text(run.at("result").at("flashfuse")));
+  }
+  return speed.empty()
+             ? ""
+             : fmt::format("\nAccelerated {}{}{}.\n", speed, distortion.empty() ? "" : "; ", distortion);
+}
+
 }  // namespace
 
 Json figures_of(const Json& result) {
@@ -149,6 +161,7 @@ std::string comparison_text(const Json& comparison) {
     rows.front().push_back(key);
   }
   std::ranges::transform(kTableColumns, std::back_inserter(rows.front()), &TableColumn::heading);
+  rows.front().emplace_back("verdict");
   for (const Json& run : runs) {
     TableRow& row = rows.emplace_back(run.at("settings").begin(), run.at("settings").end());
     for (const TableColumn& column : kTableColumns) {
@@ -157,9 +170,10 @@ std::string comparison_text(const Json& comparison) {
           column.text(run.at("figures").at(column.key)) +
           (change.is_null() || change == 0 ? "" : fmt::format(" ({:+.1f}%)", 100 * change.get<double>())));
     }
+    row.push_back(run.at("verdict").at("headline"));
   }
   return trace_text(runs.front().at("result")) + short_blocks_note(runs) + "\n" + aligned(rows) +
-         overload_note(runs);
+         overload_note(runs) + acceleration_note(runs);
 }
 
 std::string comparison_csv(const Json& comparison) {
@@ -177,6 +191,13 @@ std::string comparison_csv(const Json& comparison) {
         row += "," + (value.is_null() ? "" : value.dump());
       }
     }
+    const Json& own = run.at("result").at("flashfuse");
+    const Json& replay = own.at("replay");
+    header += ",verdict,accelerate,calendar_seconds,latency_distorted";
+    row += fmt::format(",{},{},{},{}", run.at("verdict").at("headline").get<std::string>(),
+                       replay.at("accelerate").dump(),
+                       replay.at("seconds").get<double>() * replay.at("accelerate").get<double>(),
+                       !distortion_text(own).empty());
     if (text.empty()) {
       text = header + "\n";
     }

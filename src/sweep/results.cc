@@ -10,6 +10,7 @@
 #include "base/descriptor.h"
 #include "base/text.h"
 #include "replay/replay_json.h"
+#include "report/verdict.h"
 #include "sweep/figures.h"
 
 namespace flashfuse {
@@ -132,6 +133,7 @@ Json SweepResults::whole() const {
     const Json figures = figures_of(result);
     comparison["runs"].push_back({{"index", run},
                                   {"settings", settings},
+                                  {"verdict", verdict_json(result)},
                                   {"figures", figures},
                                   {"change", change_against(figures, first)},
                                   {"result", result}});

@@ -102,6 +102,8 @@ const std::vector<Change> kChanges = {
     {"refresh.holdoff_reads=10M", {"refresh.level=2"}},
     {"refresh.holdoff_time=1s", {"refresh.level=2", "refresh.holdoff_reads=10M"}}, {"scan.interval=4min"},
     {"scan.hot_interval=9min", kHot}, {"scan.warm=55", kHot}, {"scan.hot=60", kHot},
+    {"scan.shortest_pass=0", {"scan.interval=1s", "check.interval=1s", "check.busy_interval=1s", "refresh.level=60"}},
+    {"scan.longest_pass=1min"},
     {"scan.after_power_loss=false"}, {"adaptive.level=0.1", {"policy.reclaim=adaptive"}},
     {"adaptive.step=0.05", {"policy.reclaim=adaptive"}}, {"hot.window=1000"}, {"hot.reads=0"},
     {"write_back.threshold=2", {"policy.write_back=after-threshold"}}, {"program.time_factors=2,2,2"},

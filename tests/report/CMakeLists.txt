@@ -1,1 +1,2 @@
 flashfuse_scenarios(report)
+flashfuse_tests(report USES assembly report)

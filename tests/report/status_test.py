@@ -127,6 +127,24 @@ class Mounted(MountScenario):
         self.assertTrue(frame.startswith("Healthy"))
         self.assertLess(sum(1 + len(line) // 60 for line in frame.splitlines()), 10)
 
+    def test_watch_fits_80_columns_and_quits_on_q(self):
+        self.drive.mount("--size", "64M", "--profile", "tlc-3d", "--fill", "50")
+        screen, terminal = pty.openpty()
+        self.addCleanup(os.close, screen)
+        self.addCleanup(os.close, terminal)
+        fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
+        modes = termios.tcgetattr(terminal)
+        watch = self.start(PROGRAM, "status", self.drive.folder, "--watch", stdin=terminal, stdout=terminal)
+        shown = b""
+        while b"\x1b[J" not in shown:
+            shown += os.read(screen, 4096)
+        os.write(screen, b"xq")
+        self.assertEqual(watch.wait(60), 0)
+        self.assertEqual(termios.tcgetattr(terminal), modes)
+        lines = re.sub(r"\x1b\[.", "", shown.decode()).splitlines()
+        self.assertLess(max(map(len, lines)), 80)
+        self.assertTrue(any(line.startswith("Writes") for line in lines))
+
 
 if __name__ == "__main__":
     main()

@@ -42,7 +42,7 @@ Options replay_arguments(ReplayRequest& request) {
              "Of the trace's addresses and sizes: bytes or sectors (default: the format's)",
              reading.address_unit, trace::parse_address_unit),
       option("--action", "LETTER",
-             "The kernel's events to replay: Q, D, C or I (default: the first that it has)", reading.action,
+             "The kernel's events to replay: Q, D, C or I (default: those that say the most)", reading.action,
              trace::parse_action),
       option("--time-unit", "UNIT", "Of the trace's times: ns, 100ns, us, ms or s (default: the format's)",
              reading.time_unit, trace::parse_time_unit),

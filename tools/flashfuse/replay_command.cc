@@ -79,11 +79,13 @@ int run_replay(ReplayCommand& command) {
   return kExitDone;
 }
 
-// A mounted drive has its settings already, and takes one request at a time. A life is measured whole.
+// A mounted drive has its settings already, and takes one request at a time.
 std::vector<std::vector<std::string>> replay_conflicts(const Options& options) {
-  std::vector<std::vector<std::string>> conflicts = {
-      {"--target", "--drive"},      {"--target", "--queue-depth"}, {"--target", "--accelerate"},
-      {"--until-worn", "--target"}, {"--until-worn", "--loops"},   {"--until-worn", "--warmup"}};
+  std::vector<std::vector<std::string>> conflicts = {{"--target", "--drive"},
+                                                     {"--target", "--queue-depth"},
+                                                     {"--target", "--accelerate"},
+                                                     {"--until-worn", "--target"},
+                                                     {"--until-worn", "--loops"}};
   for (const Option& option : options) {
     if (option.group == "Drive options") {
       conflicts.push_back({"--target", option.name});
@@ -99,7 +101,8 @@ Command replay_command() {
   const Options options =
       Options{
           argument("TRACE",
-                   "A file, compressed or not; a blktrace capture's folder, base name or any file; or -",
+                   "A file or tar archive, compressed or not; a blktrace capture's folder, base name or any "
+                   "file; or -",
                    command->request.traces),
           option("--drive", "DRIVE", "Age this stored drive, which is created if it is missing",
                  command->drive),

@@ -8,9 +8,11 @@
 #include "flashfuse/status_lists.h"
 #include "flashfuse/watch.h"
 #include "mounting/drive_access.h"
+#include "replay/replay_json.h"
 #include "report/html_page.h"
 #include "report/prometheus.h"
 #include "report/status_text.h"
+#include "report/verdict.h"
 
 namespace flashfuse {
 namespace {
@@ -30,8 +32,8 @@ struct StatusArguments {
 
 // Returns the status that it showed.
 Json show_once(const StatusArguments& arguments, DriveAccess& drive) {
-  const std::string text = drive.ask(AskStatus{});
-  Json status = Json::parse(text);
+  Json status = Json::parse(drive.ask(AskStatus{}));
+  put_verdict(status);
   if (arguments.locate) {
     fmt::print("{}", drive.ask(AskLocation{ByteOffset{*arguments.locate}}));
   } else if (arguments.lost) {
@@ -44,7 +46,7 @@ Json show_once(const StatusArguments& arguments, DriveAccess& drive) {
   } else if (arguments.prometheus) {
     fmt::print("{}", prometheus_text(status, arguments.where));
   } else {
-    fmt::print("{}", arguments.json ? text : status_text(status));
+    fmt::print("{}", arguments.json ? json_text(status) : status_text(status));
   }
   if (arguments.html) {
     arguments.html->write_drive(arguments.where, status, Json::parse(drive.ask(AskBlocks{})),
@@ -76,7 +78,7 @@ Command status_command() {
       .details = "Looking disturbs nothing. The exit status is 8 when the drive is failing.",
       .options = {argument("WHERE", "A drive folder, a mount point or an --fs folder", arguments->where),
                   flag("--json", "Print everything as JSON, with the keys of smartctl -j", arguments->json),
-                  flag("--watch", "Show the summary afresh each second, until Ctrl-C or the unmount",
+                  flag("--watch", "Show the summary afresh each second, until q, Ctrl-C or the unmount",
                        arguments->watch),
                   flag("--blocks", "List every superblock; with --json, in JSON", arguments->blocks),
                   flag("--lost",

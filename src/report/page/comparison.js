@@ -49,6 +49,7 @@ function comparisonPage({ runs }) {
     latencyTailChart(drawn.map((own) => ({ label: own.label, data: latencyTail(own.latency_distribution[kind]) }))));
   return [
     element("p.note", `${runs.length} runs, varying ${Object.keys(runs[0].settings).join(", ")}`),
+    accelerationNote((runs.find((run) => run.acceleration.distortion) ?? runs[0]).acceleration),
     runsCard(runs),
     row(...bars),
     runs.length > drawn.length && element("p.note", `The charts below show the first ${drawn.length} runs.`),

@@ -12,16 +12,23 @@ function driveTiles({ flashfuse: own, nvme_smart_health_information_log: smart }
     tile("Refreshes", asCount(maintenance.refreshes), `${asCount(maintenance.checks)} checks`));
 }
 
+/** @type {(acceleration: object) => HTMLElement | false} */
+function accelerationNote({ text, distortion }) {
+  return text !== "" && element(distortion ? "p.verdict.caution" : "p.note",
+    element("span", `Accelerated ${[text, distortion].filter(Boolean).join("; ")}.`));
+}
+
 /** @type {(own: object) => HTMLElement} */
 function latencyRow(own) {
+  const mark = own.latency_distorted ? " (distorted)" : "";
   const kinds = ["read", "write"];
   const lines = (pointsOf) => kinds.map((label) => ({ label, data: pointsOf(own.latency_distribution[label]) }));
   const figures = Object.entries({ mean: "mean", p50: "median", p99: "99%", p999: "99.9%", max: "longest" })
     .map(([key, name]) => [name, ...kinds.map((kind) => orDash(own.latency_us[kind][key], asMicroseconds))]);
   return row(
-    card("Latency distribution", "Share of requests that took this long", latencySharesChart(lines(latencyShares))),
-    card("Latency tail", "Share of requests that took this long or longer", latencyTailChart(lines(latencyTail))),
-    card("Latency", own.replay?.target ? "By the wall clock" : "As modelled", table(["", ...kinds], figures)));
+    card(`Latency distribution${mark}`, "Share of requests that took this long", latencySharesChart(lines(latencyShares))),
+    card(`Latency tail${mark}`, "Share of requests that took this long or longer", latencyTailChart(lines(latencyTail))),
+    card(`Latency${mark}`, own.replay?.target ? "By the wall clock" : "As modelled", table(["", ...kinds], figures)));
 }
 
 /** @type {(flash: object) => HTMLElement} */
@@ -32,6 +39,7 @@ function costRow(flash) {
   };
   return row(
     card("Pages programmed", "By cause", bars(flash.pages_programmed)),
+    card("Pages read", "For the host, and for the firmware's checks and moves", bars(flash.pages_read_by)),
     card("Reads by cost", "Host pages, by no retry, one, or more", bars(flash.reads_by_cost)),
     card("Writes by cost", "Host pages, by program step; fine is the slowest", bars(flash.writes_by_cost)));
 }
@@ -40,12 +48,13 @@ function costRow(flash) {
 function riskRow({ at_risk: atRisk, events }) {
   const risks = atRisk.map((block) => [
     `${block.superblock}${block.member === null ? "" : ` of member ${block.member}`}`, block.kind,
-    asCount(block.erase_count), asCount(block.reads), asRate(block.error_rate), asCount(block.reads_left)]);
+    asCount(block.erase_count), asCount(block.reads - block.firmware_reads), asCount(block.firmware_reads),
+    asRate(block.error_rate), asCount(block.reads_left)]);
   const happenings = events.map((event) => [asTime(event.age_seconds), event.text]).reverse();
   return row(
     card("Most at risk", "Reads left until data is expected to be lost, if nothing moves it", risks.length === 0
       ? nothing("The drive holds no data.")
-      : table(["Superblock", "Kind", "Erases", "Reads", "Error rate", "Reads left"], risks)),
+      : table(["Superblock", "Kind", "Erases", "Host reads", "Firmware reads", "Error rate", "Reads left"], risks)),
     card("Recent events", "The latest first", happenings.length === 0 ? nothing("None.") : table(["At age", "Event"], happenings)));
 }
 
@@ -76,15 +85,16 @@ function arrayCard(array) {
 
 /** A replay on some other disk has only latencies.
  * @type {(report: object) => HTMLElement[]} */
-function drivePage({ status, verdict, superblocks }) {
+function drivePage({ status, verdict, acceleration, superblocks }) {
   const own = status.flashfuse;
   if (!verdict) return [latencyRow(own)];
-  const policies = Object.entries({ ...own.policy, scan: own.policy.scan ? "on" : "off" })
+  const policies = Object.entries({ ...own.policy, scan: own.policy.scan === "true" ? "on" : "off" })
     .map((pair) => pair.join(" ").replace("_", "-"))
     .join(" · ");
   return [
     element("p.note", `${asSize(status.user_capacity.bytes)} ${own.profile} at ${status.temperature.current} °C · ${policies}`),
     element(`p.verdict.${verdict.level}`, element("strong", `${verdict.headline}: `), element("span", `${verdict.reason}.`)),
+    accelerationNote(acceleration),
     driveTiles(status),
     own.injected?.events.length > 0 && injectedRow(own.injected),
     own.array && arrayCard(own.array),
