@@ -1,16 +1,12 @@
 #include "sweep/results.h"
 
 #include <fmt/ranges.h>
-#include <spdlog/spdlog.h>
 
-#include <fstream>
-#include <random>
-#include <set>
-
-#include "base/descriptor.h"
+#include "base/error.h"
 #include "base/text.h"
 #include "replay/replay_json.h"
 #include "report/verdict.h"
+#include "shards/parts.h"
 #include "sweep/figures.h"
 
 namespace flashfuse {
@@ -33,30 +29,7 @@ Sweep SweepResults::sweep() const {
 }
 
 void SweepResults::load(const std::filesystem::path& path) {
-  if (!std::filesystem::is_directory(path)) {
-    load_file(path);
-    return;
-  }
-  const std::filesystem::directory_iterator entries(path);
-  for (const std::filesystem::path& file : std::set<std::filesystem::path>(begin(entries), end(entries))) {
-    if (file.extension() == ".json") {
-      load_file(file);
-    }
-  }
-}
-
-void SweepResults::load_file(const std::filesystem::path& file) {
-  const Descriptor descriptor(file, O_RDONLY);
-  if (!descriptor.is_open()) {
-    throw InputError("{}", system_failure("cannot open {}", file.string()).what());
-  }
-  const std::string text = descriptor.read_to_end();
-  if (text.empty()) {
-    spdlog::warn("{} is empty", file.string());
-    return;
-  }
-  try {
-    const Json part = Json::parse(text);
+  read_parts(path, "compare", [&](const std::filesystem::path& file, const Json& part) {
     heading_ = heading_.is_null() ? part.at("sweep") : heading_;
     if (part.at("sweep") != heading_) {
       throw InputError("{} is from another sweep: its trace or options differ", file.string());
@@ -69,25 +42,13 @@ void SweepResults::load_file(const std::filesystem::path& file) {
       }
       add(run.at("index"), run.at("result"));
     }
-  } catch (const Json::exception& error) {
-    throw InputError("{} is not a result of 'flashfuse compare', or is cut off ({})", file.string(),
-                     error.what());
-  }
+  });
 }
 
 void SweepResults::add(std::size_t run, Json replay_result) { runs_[run] = std::move(replay_result); }
 
 void SweepResults::save(std::size_t run, const std::filesystem::path& folder) const {
-  const std::filesystem::path file = folder / fmt::format("run-{}.json", run);
-  const std::filesystem::path unfinished = fmt::format("{}.{:x}.part", file.string(), std::random_device{}());
-  std::ofstream out(unfinished);
-  out << json_text(partial({run}, 1)) << std::flush;
-  if (!out || ::fsync(Descriptor(unfinished, O_RDONLY).number()) != 0) {
-    const Failure failure = system_failure("cannot write {}", file.string());
-    ::unlink(unfinished.c_str());
-    throw Failure(failure);
-  }
-  std::filesystem::rename(unfinished, file);
+  save_text(folder / fmt::format("run-{}.json", run), json_text(partial({run}, 1)));
 }
 
 Json SweepResults::partial(const std::vector<std::size_t>& runs, std::size_t shards) const {

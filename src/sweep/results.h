@@ -19,8 +19,7 @@ class SweepResults {
   SweepResults() = default;  // of whichever sweep is loaded first
   SweepResults(const Sweep& sweep, const std::string& id);
 
-  // Takes a partial result, or all those in a folder. An empty file, as a killed job leaves, only logs a
-  // warning. Throws an InputError for one that is damaged or of another sweep.
+  // Takes partial results, as read_parts() does. Throws an InputError for one of another sweep.
   void load(const std::filesystem::path& path);
 
   bool has(std::size_t run) const { return runs_.contains(run); }
@@ -37,7 +36,6 @@ class SweepResults {
   Json whole() const;
 
  private:
-  void load_file(const std::filesystem::path& file);
   Sweep sweep() const;
   void require_all() const;
 

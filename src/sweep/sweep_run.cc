@@ -8,7 +8,7 @@
 #include "policies/table.h"
 #include "replay/virtual_replay.h"
 #include "report/progress_bar.h"
-#include "sweep/parallel.h"
+#include "shards/parallel.h"
 
 namespace flashfuse {
 namespace {

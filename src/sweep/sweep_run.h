@@ -5,8 +5,8 @@
 #include <string>
 
 #include "replay/replay_request.h"
+#include "shards/shard.h"
 #include "sweep/results.h"
-#include "sweep/shard.h"
 
 namespace flashfuse {
 

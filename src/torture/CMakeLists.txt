@@ -1,1 +1,1 @@
-flashfuse_layer(torture USES mounting report sweep LIBRARIES spdlog::spdlog)
+flashfuse_layer(torture USES mounting report shards LIBRARIES spdlog::spdlog)

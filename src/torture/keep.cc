@@ -5,8 +5,8 @@
 #include <nlohmann/json.hpp>
 
 #include "mounting/process.h"
+#include "shards/parts.h"
 #include "torture/disk/copying.h"
-#include "torture/recording.h"
 
 namespace flashfuse::torture {
 namespace {

@@ -10,6 +10,7 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "policies/table.h"
+#include "shards/parts.h"
 #include "store/clone.h"
 #include "torture/disk/copying.h"
 #include "torture/file_system_state.h"
@@ -159,14 +160,6 @@ std::optional<std::string> stamp_of_recording(const std::filesystem::path& folde
   return std::filesystem::exists(folder / "summary", ignored)
              ? std::optional(read_summary(folder / "summary").stamp)
              : std::nullopt;
-}
-
-void save_text(const std::filesystem::path& file, const std::string& text) {
-  const std::filesystem::path draft = fmt::format("{}.{}.part", file.string(), ::getpid());
-  if (!(std::ofstream(draft) << text << std::flush)) {
-    throw system_failure("cannot write {}", file.string());
-  }
-  std::filesystem::rename(draft, file);
 }
 
 }  // namespace flashfuse::torture

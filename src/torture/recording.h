@@ -29,7 +29,4 @@ Recording record_once(const Experiment& experiment, Rig& rig, const std::filesys
 // Of the recording in that folder; none if it has no recording.
 std::optional<std::string> stamp_of_recording(const std::filesystem::path& folder);
 
-// Whole or not at all.
-void save_text(const std::filesystem::path& file, const std::string& text);
-
 }  // namespace flashfuse::torture

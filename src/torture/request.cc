@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 #include "fuse/mount.h"
-#include "sweep/parallel.h"
+#include "shards/parallel.h"
 
 namespace flashfuse::torture {
 

@@ -9,7 +9,7 @@
 
 #include "mounting/file_system.h"
 #include "settings/drive_options.h"
-#include "sweep/shard.h"
+#include "shards/shard.h"
 #include "torture/disk/disk_state.h"
 
 namespace flashfuse::torture {

@@ -1,5 +1,3 @@
-#include <spdlog/spdlog.h>
-
 #include <memory>
 
 #include "flashfuse/commands.h"
@@ -16,7 +14,7 @@ namespace {
 struct CompareCommand {
   ReplayRequest request;
   SweepOptions sweep;
-  bool shard_is_stated = false;
+  ShardChoice shard;
   bool merge = false;
   bool json = false;
   bool csv = false;
@@ -37,23 +35,12 @@ Json merged_comparison(const std::vector<std::string>& parts) {
   return results.whole();
 }
 
-SweepOptions with_shard(const CompareCommand& command) {
-  SweepOptions options = command.sweep;
-  if (command.shard_is_stated) {
-    return options;
-  }
-  options.shard = slurm_shard();
-  if (options.shard) {
-    spdlog::info("in a Slurm job array: this is shard {}/{}", options.shard->number, options.shard->count);
-  }
-  return options;
-}
-
 int run_compare(const CompareCommand& command) {
   if (!command.merge && command.sweep.axes.empty()) {
     throw InputError("say what to compare with --vary KEY=A,B,C, such as --vary policy.gc=greedy,fifo");
   }
-  const SweepOptions sweep = command.merge ? SweepOptions{} : with_shard(command);
+  SweepOptions sweep = command.sweep;
+  sweep.shard = command.merge ? std::nullopt : command.shard.resolve();
   if (sweep.shard && (command.csv || command.html)) {
     throw InputError("a shard's partial result is JSON; give --csv or --html to 'compare --merge'");
   }
@@ -72,10 +59,6 @@ int run_compare(const CompareCommand& command) {
 
 Options sweep_arguments(CompareCommand& command) {
   SweepOptions& sweep = command.sweep;
-  const auto parse_stated_shard = [&command](std::string_view text) {
-    command.shard_is_stated = true;
-    return text == "all" ? std::nullopt : std::optional(parse_shard(text));
-  };
   return {{.name = "--vary",
            .value_name = "KEY=A,B,C",
            .help = "A setting, or seed, wear, fill, size or profile, and the values to try",
@@ -85,8 +68,8 @@ Options sweep_arguments(CompareCommand& command) {
           option("--results", "DIR", "Keep each finished run here, and do not repeat those that are there",
                  sweep.results),
           option("--shard", "I/N|all",
-                 "Do one of N parts, for --merge (default: from a Slurm job array, if in one)", sweep.shard,
-                 parse_stated_shard)};
+                 "Do one of N parts, for --merge (default: from a Slurm job array, if in one)", command.shard,
+                 ShardChoice::parse)};
 }
 
 }  // namespace

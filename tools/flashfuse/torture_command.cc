@@ -11,8 +11,8 @@
 #include "flashfuse/html_option.h"
 #include "flashfuse/mount_arguments.h"
 #include "replay/replay_json.h"
+#include "shards/parts.h"
 #include "torture/process/interruption.h"
-#include "torture/recording.h"
 #include "torture/report/report_text.h"
 #include "torture/report/results.h"
 #include "torture/session.h"
@@ -22,7 +22,7 @@ namespace {
 
 struct TortureCommand {
   torture::Request request;
-  bool shard_is_stated = false;
+  ShardChoice shard;
   bool merge = false;
   std::vector<std::string> parts;
   bool json = false;
@@ -91,10 +91,7 @@ Json run_trials(TortureCommand& command) {
   if (trim(request.workload).empty() || trim(request.check).empty()) {
     throw InputError("--workload and --check are required; see 'flashfuse torture --help'");
   }
-  request.shard = command.shard_is_stated ? request.shard : slurm_shard();
-  if (!command.shard_is_stated && request.shard) {
-    spdlog::info("in a Slurm job array: this is shard {}/{}", request.shard->number, request.shard->count);
-  }
+  request.shard = command.shard.resolve();
   require_writable_folder(request.keep, request);
   require_writable_folder(request.results, request);
   return torture::run_session(request);
@@ -115,7 +112,7 @@ bool write_report(TortureCommand& command, const Json& report) {
   };
   const torture::Request& request = command.request;
   attempt(request.results.has_value(),
-          [&] { torture::save_text(torture::shard_file(*request.results, report), json_text(report)); });
+          [&] { save_text(torture::shard_file(*request.results, report), json_text(report)); });
   attempt(command.junit.has_value(), [&] {
     if (!(std::ofstream(*command.junit) << torture::junit_text(report) << std::flush)) {
       throw system_failure("cannot write {}", command.junit->string());
@@ -144,10 +141,6 @@ int run_torture(TortureCommand& command) {
 
 Options trial_arguments(TortureCommand& command) {
   torture::Request& request = command.request;
-  const auto parse_stated_shard = [&command](std::string_view text) {
-    command.shard_is_stated = true;
-    return text == "all" ? std::nullopt : std::optional(parse_shard(text));
-  };
   return Options{
              option("--setup", "CMD", "Runs once, and is made durable before the workload", request.setup),
              option("--workload", "CMD", "The application; it prints what it has acknowledged (required)",
@@ -176,7 +169,7 @@ Options trial_arguments(TortureCommand& command) {
                     request.results, resolve_path),
              option("--shard", "I/N|all",
                     "Do one of N parts, for --merge (default: from a Slurm job array, if in one)",
-                    request.shard, parse_stated_shard)} +
+                    command.shard, ShardChoice::parse)} +
          file_system_arguments(request.file_system) + drive_arguments(request.drive);
 }
 

@@ -5,11 +5,11 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <fstream>
 #include <map>
 #include <nlohmann/json.hpp>
 
 #include "base/error.h"
+#include "shards/parts.h"
 #include "torture/judgement.h"
 #include "torture/recording.h"
 
@@ -44,22 +44,6 @@ Json group_failures(std::vector<Json>& trials, const std::vector<Json>& examples
     trial["failure"] = group - groups.begin() + 1;
   }
   return groups;
-}
-
-std::vector<std::filesystem::path> report_files(const std::vector<std::string>& parts) {
-  std::vector<std::filesystem::path> files;
-  for (const std::filesystem::path part : parts) {
-    if (!std::filesystem::is_directory(part)) {
-      files.push_back(part);
-      continue;
-    }
-    for (const auto& entry : std::filesystem::directory_iterator(part)) {
-      if (entry.path().extension() == ".json") {
-        files.push_back(entry.path());
-      }
-    }
-  }
-  return files;
 }
 
 Json join_reports(const std::map<std::size_t, Json>& shards) {
@@ -100,30 +84,26 @@ std::filesystem::path shard_file(const std::filesystem::path& results, const Jso
 Json merge_shards(const std::vector<std::string>& parts) {
   std::map<std::size_t, Json> shards;
   std::size_t count = 0;
-  for (const std::filesystem::path& file : report_files(parts)) {
-    try {
-      Json report = Json::parse(std::ifstream(file));
-      const auto its_count = report.at("shard").at("count").get<std::size_t>();
-      if (!shards.empty() && (report.at("id") != shards.begin()->second.at("id") || its_count != count)) {
-        throw InputError("{} is from another run: its commands, options or number of shards differ",
-                         file.string());
-      }
-      if (const auto stamp = stamp_of_recording(file.parent_path() / "recording");
-          stamp && *stamp != report.value("recording", "")) {
-        throw InputError("{} is from an earlier recording than the one beside it; run that shard again",
-                         file.string());
-      }
-      if (!report.value("stopped", Json()).is_null()) {
-        throw InputError("{} is from a shard that an error stopped; run that shard again", file.string());
-      }
-      count = its_count;
-      join_reports({{0, report}});  // so that damage is found while its file is known
-      const auto number = report.at("shard").at("number").get<std::size_t>();
-      shards[number] = std::move(report);
-    } catch (const Json::exception&) {
-      throw InputError("{} cannot be read as a report of torture", file.string());
+  const auto take = [&](const std::filesystem::path& file, Json report) {
+    const auto its_count = report.at("shard").at("count").get<std::size_t>();
+    if (!shards.empty() && (report.at("id") != shards.begin()->second.at("id") || its_count != count)) {
+      throw InputError("{} is from another run: its commands, options or number of shards differ",
+                       file.string());
     }
-  }
+    if (const auto stamp = stamp_of_recording(file.parent_path() / "recording");
+        stamp && *stamp != report.value("recording", "")) {
+      throw InputError("{} is from an earlier recording than the one beside it; run that shard again",
+                       file.string());
+    }
+    if (!report.value("stopped", Json()).is_null()) {
+      throw InputError("{} is from a shard that an error stopped; run that shard again", file.string());
+    }
+    count = its_count;
+    join_reports({{0, report}});  // so that damage is found while its file is known
+    const auto number = report.at("shard").at("number").get<std::size_t>();
+    shards[number] = std::move(report);
+  };
+  std::ranges::for_each(parts, [&](const std::string& part) { read_parts(part, "torture", take); });
   if (shards.empty()) {
     throw InputError("there is no report of a shard to merge");
   }

@@ -1,4 +1,6 @@
-#include "sweep/shard.h"
+#include "shards/shard.h"
+
+#include <spdlog/spdlog.h>
 
 #include <cstdlib>
 
@@ -23,19 +25,22 @@ std::optional<std::uint64_t> array_variable(std::string_view suffix) {
 
 }  // namespace
 
-Shard parse_shard(std::string_view text) {
+ShardChoice ShardChoice::parse(std::string_view text) {
+  if (text == "all") {
+    return {true, std::nullopt};
+  }
   const std::vector<std::string_view> parts = split(text, '/');
   const Shard shard = parts.size() == 2 ? Shard{parse_count(parts[0]), parse_count(parts[1])} : Shard{0, 0};
   if (shard.count == 0 || shard.count > kMostShards || shard.number > shard.count) {
     throw InputError("'{}' is not I/N, shard I of N, such as 2/8", text);
   }
-  return shard;
+  return {true, shard};
 }
 
-std::optional<Shard> slurm_shard() {
-  const std::optional<std::uint64_t> id = array_variable("ID");
+std::optional<Shard> ShardChoice::resolve() const {
+  const std::optional<std::uint64_t> id = is_stated ? std::nullopt : array_variable("ID");
   if (!id) {
-    return std::nullopt;
+    return stated;
   }
   const std::uint64_t count = array_variable("COUNT").value_or(0);
   const std::uint64_t step = array_variable("STEP").value_or(1);
@@ -47,7 +52,9 @@ std::optional<Shard> slurm_shard() {
         "this job array's tasks are not one even range; say which shard this is with --shard I/N");
   }
   // N numbers in a row fall in N different shards, wherever they start.
-  return Shard{*id / step % count, count};
+  const Shard shard{*id / step % count, count};
+  spdlog::info("in a Slurm job array: this is shard {}/{}", shard.number, shard.count);
+  return shard;
 }
 
 }  // namespace flashfuse

@@ -1,0 +1,1 @@
+flashfuse_layer(shards USES health LIBRARIES spdlog::spdlog)
