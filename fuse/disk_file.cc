@@ -98,7 +98,7 @@ void DiskFile::flush(DiskRequest request) {
 }
 
 void DiskFile::truncate() {
-  if (!device_.is_blank()) {
+  if (device_ != nullptr && !device_->is_blank()) {
     truncations_.warn(
         "disk was truncated, which erases nothing: it keeps its size and its data. A program that skips "
         "holes, "
@@ -117,7 +117,8 @@ void DiskFile::lose_power() {
 
 bool DiskFile::take_notices() {
   bool was_cut = false;
-  for (const FaultNotice& notice : device_.take_notices()) {
+  for (const FaultNotice& notice :
+       device_ != nullptr ? device_->take_notices() : std::vector<FaultNotice>{}) {
     spdlog::info("injected: {}", notice.text);
     was_cut |= notice.is_power_cut;
   }
@@ -130,7 +131,9 @@ bool DiskFile::take_notices() {
 void DiskFile::power_off() {
   const Instant now = clock_.now();
   sectors_.write_all_waiting(now);
-  device_.power_off(now);
+  if (device_ != nullptr) {
+    device_->power_off(now);
+  }
 }
 
 int DiskFile::error_number(IoStatus status) {
@@ -142,7 +145,7 @@ int DiskFile::error_number(IoStatus status) {
     case IoStatus::out_of_range:
       return EINVAL;
     case IoStatus::store_failed:
-      store_faults_.error(device_.last_store_error());
+      store_faults_.error(device_ != nullptr ? device_->last_store_error() : "the host's disk has failed");
       break;
     case IoStatus::uncorrectable:
       break;

@@ -31,8 +31,8 @@ struct DiskRequest {
 
 class DiskFile {
  public:
-  // Requests go to `io`, which is the device or something in front of it.
-  DiskFile(Device& device, BlockDevice& io, MountClock& clock, Replies& replies, HostWaits& waits,
+  // Requests go to `io`, which is the device or something in front of it. There may be no device.
+  DiskFile(Device* device, BlockDevice& io, MountClock& clock, Replies& replies, HostWaits& waits,
            PageCache& page_cache, const MountOptions& options)
       : device_(device),
         sectors_(io),
@@ -41,7 +41,7 @@ class DiskFile {
         waits_(waits),
         page_cache_(page_cache),
         holds_file_system_(options.file_system.has_value()),
-        size_(device.capacity()) {}
+        size_(io.capacity()) {}
 
   std::uint64_t size() const { return size_; }
 
@@ -77,7 +77,7 @@ class DiskFile {
   void change(DiskRequest request, ByteRange range, Reply reply, const Work& work);
   int error_number(IoStatus status);
 
-  Device& device_;
+  Device* device_;
   WholeSectors sectors_;
   MountClock& clock_;
   Replies& replies_;

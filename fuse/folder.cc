@@ -45,7 +45,7 @@ struct stat attributes_of(const MountFiles& files, fuse_ino_t node) {
 
 void on_lookup(fuse_req_t request, fuse_ino_t /*folder*/, const char* name) {
   const auto* entry = std::ranges::find(kEntries, name, &FolderEntry::name);
-  if (entry == kEntries.end()) {
+  if (entry == kEntries.end() || (entry->inode > disk_inode && !files_of(request).has_texts)) {
     fuse_reply_err(request, ENOENT);
     return;
   }
@@ -94,7 +94,7 @@ void on_readdir(fuse_req_t request, fuse_ino_t /*folder*/, std::size_t most, off
                 fuse_file_info* /*file*/) {
   std::string listing(most, '\0');
   std::size_t used = 0;
-  for (; offset >= 0 && offset < std::ssize(kEntries); ++offset) {
+  for (; offset >= 0 && offset < std::ssize(kEntries) - (files_of(request).has_texts ? 0 : 2); ++offset) {
     const FolderEntry& entry = kEntries.at(offset);
     const struct stat attributes = attributes_of(files_of(request), entry.inode);
     const std::size_t needed =

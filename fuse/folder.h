@@ -16,13 +16,17 @@ enum Inode : fuse_ino_t { root_inode = FUSE_ROOT_ID, disk_inode, control_inode, 
 inline StatusSnapshot snapshot_of(fuse_ino_t node) { return StatusSnapshot{node - status_inode}; }
 
 struct MountFiles {
-  MountFiles(Device& device, const MountOptions& options, const MountClock& clock, DiskFile& disk_file,
+  MountFiles(Device* device, const MountOptions& options, const MountClock& clock, DiskFile& disk_file,
              HostWaits& waits)
-      : disk(disk_file), texts(device, options, clock, disk_file, waits), shared(options.allow_other) {}
+      : disk(disk_file),
+        texts(device, options, clock, disk_file, waits),
+        shared(options.allow_other),
+        has_texts(device != nullptr) {}
 
   DiskFile& disk;
   TextFiles texts;
   bool shared;
+  bool has_texts;
   std::time_t mounted_at = std::time(nullptr);
 };
 

@@ -12,7 +12,7 @@ namespace flashfuse {
 
 class Housekeeping {
  public:
-  Housekeeping(Device& device, const MountClock& clock, Replies& replies)
+  Housekeeping(Device* device, const MountClock& clock, Replies& replies)
       : device_(device), clock_(clock), replies_(replies) {}
 
   // Checkpoints once a second while anything happens, and once a minute otherwise. Cheap between those.
@@ -24,7 +24,7 @@ class Housekeeping {
  private:
   std::uint64_t work_done() const;
 
-  Device& device_;
+  Device* device_;  // may be null
   const MountClock& clock_;
   Replies& replies_;
   ThrottledLog store_faults_;

@@ -29,9 +29,8 @@ bool users_may_allow_others() {
 }  // namespace
 
 struct Mount::Parts {
-  Parts(Device& served, BlockDevice& io, Store& its_store, MountOptions how)
-      : device(served),
-        store(its_store),
+  Parts(Device* device, BlockDevice& io, Store& its_store, MountOptions how)
+      : store(its_store),
         options(std::move(how)),
         clock(options.timing),
         recorder(options.record ? std::make_unique<Recorder>(io, *options.record) : nullptr),
@@ -43,7 +42,6 @@ struct Mount::Parts {
         housekeeping(device, clock, replies),
         loop(session, replies, waits, page_cache, housekeeping, wakeup, options.timing) {}
 
-  Device& device;
   Store& store;
   MountOptions options;
   MountClock clock;
@@ -72,10 +70,12 @@ void Mount::require_fuse(const MountOptions& options) {
   }
 }
 
-Mount::Mount(Device& device, BlockDevice& io, Store& store, MountOptions options,
+Mount::Mount(Device* device, BlockDevice& io, Store& store, MountOptions options,
              std::function<void()> on_end)
     : parts_(std::make_unique<Parts>(device, io, store, std::move(options))) {
-  device.power_on(parts_->clock.now(), parts_->options.acceleration);
+  if (device != nullptr) {
+    device->power_on(parts_->clock.now(), parts_->options.acceleration);
+  }
   store.commit_asynchronously([this] { parts_->wakeup.signal(); });
   parts_->serving = std::async(std::launch::async, [this, on_end = std::move(on_end)] {
     try {

@@ -18,10 +18,10 @@ class Mount {
   // Throws a Failure that says what to do when this user cannot have such a mount. Changes nothing.
   static void require_fuse(const MountOptions& options);
 
-  // Mounts, powers the device on and starts serving. `on_end` is called, on the serving thread, when it
-  // stops for any reason, such as an unmount from outside. The requests to `disk` go to `io`, which is the
-  // device or something in front of it. `store` is the device's.
-  Mount(Device& device, BlockDevice& io, Store& store, MountOptions options, std::function<void()> on_end);
+  // Mounts, and serves the requests to `disk` from `io`. `device` is what lies behind that, and is powered
+  // on; without one, `disk` is the only file. `store` is the device's. `on_end` is called, on the serving
+  // thread, when it stops for any reason, such as an unmount from outside.
+  Mount(Device* device, BlockDevice& io, Store& store, MountOptions options, std::function<void()> on_end);
   ~Mount();
 
   // How many times `disk` is open.

@@ -16,7 +16,7 @@ TextHandle TextFiles::open(std::string bytes) {
 }
 
 std::string TextFiles::status() const {
-  Health health = device_.health();
+  Health health = device_->health();
   health.mount = {options_.mount_point / kDiskName, waits_.report()};
   return to_json(health).dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
@@ -85,7 +85,7 @@ std::string TextFiles::carry_out(const ControlRequest& request) {
   if (injection != nullptr && std::holds_alternative<InjectPowerCut>(*injection)) {
     disk_.lose_power();
   }
-  std::string answer = answer_control(request, device_, clock_.now(), &options_);
+  std::string answer = answer_control(request, *device_, clock_.now(), &options_);
   if (injection != nullptr) {
     spdlog::info("injected: {}", format_control(request));
     disk_.take_notices();

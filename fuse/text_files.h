@@ -20,7 +20,7 @@ enum class StatusSnapshot : std::uint64_t {};  // numbered from 0
 
 class TextFiles {
  public:
-  TextFiles(Device& device, const MountOptions& options, const MountClock& clock, DiskFile& disk,
+  TextFiles(Device* device, const MountOptions& options, const MountClock& clock, DiskFile& disk,
             HostWaits& waits)
       : device_(device), options_(options), clock_(clock), disk_(disk), waits_(waits) {}
 
@@ -62,7 +62,7 @@ class TextFiles {
   std::string status() const;
   std::string carry_out(const ControlRequest& request);
 
-  Device& device_;
+  Device* device_;  // if null, the folder does not have these files
   const MountOptions& options_;
   const MountClock& clock_;
   DiskFile& disk_;

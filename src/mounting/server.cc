@@ -74,7 +74,7 @@ void serve(const MountRequest& request, const std::function<void()>& on_ready) {
   const FileSystemPlan plan = plan_file_system(request, drive.device(), overlay);
   remember_drive(place);
 
-  Mount mount(drive.device(), overlay, drive.store(), options, [] { ::kill(::getpid(), SIGTERM); });
+  Mount mount(&drive.device(), overlay, drive.store(), options, [] { ::kill(::getpid(), SIGTERM); });
   std::optional<MountedFileSystem> file_system;
   if (options.file_system) {
     // A replay that looped the capture would format the drive again each time.

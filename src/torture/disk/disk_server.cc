@@ -38,7 +38,7 @@ void serve_disk(const MountedDrive& place, RecordingDisk& disk, int output, cons
   std::filesystem::create_directories(place.mount_point);
   disk.load({}, place.drive, false);
   NullStore no_store;
-  const Mount mount(disk, disk, no_store,
+  const Mount mount(nullptr, disk, no_store,
                     {.drive = place.drive, .mount_point = place.mount_point, .timing = Timing::off}, [] {});
   try {
     while (true) {

@@ -9,7 +9,7 @@
 #include <optional>
 
 #include "base/byte_ranges.h"
-#include "drive/device.h"
+#include "drive/block_device.h"
 #include "torture/disk/disk_view.h"
 
 namespace flashfuse::torture {
@@ -23,7 +23,7 @@ struct FailingRequest {
 // A drive fails whole sectors. fuse2fs updates its superblock a few bytes at a time, and those do not count.
 inline bool can_fail(ByteRange request) { return rounded_out(request).length == request.length; }
 
-class RecordingDisk final : public Device {
+class RecordingDisk final : public BlockDevice {
  public:
   // `output` is the reading end of the pipe; it must not block.
   RecordingDisk(std::uint64_t capacity, std::uint32_t page_bytes, int output)
@@ -44,27 +44,7 @@ class RecordingDisk final : public Device {
   Completion write(Instant now, ByteRange range, std::span<const std::byte> data) override;
   Completion trim(Instant now, ByteRange range) override;
   Completion flush(Instant now) override;
-
-  // With no flash, there is nothing to maintain or to report.
   Instant advance(Instant /*now*/) override { return kNever; }
-  void power_on(Instant /*now*/, std::uint32_t /*acceleration*/) override {}
-  void power_off(Instant /*now*/) override {}
-  void prefill(ByteRange /*range*/) override {}
-  void checkpoint(Durability /*durability*/) override {}
-  PowerCutReport inject(Instant /*now*/, const Injection& /*injection*/) override {
-    throw InputError("a trial's disk takes no other fault");
-  }
-  void reset_statistics() override {}
-  void reset_latencies() override {}
-  const DriveCounters& counters() const override { return counters_; }
-  Health health() const override { return {}; }
-  std::vector<SuperblockReport> superblocks() const override { return {}; }
-  Location locate(ByteOffset offset) const override { return {.offset = offset}; }
-  std::vector<ByteRange> lost_ranges() const override { return {}; }
-  MapExtents map_extents(ByteOffset /*from*/) const override { return {}; }
-  bool is_blank() const override { return false; }
-  const std::string& last_store_error() const override { return host_error_; }
-  std::vector<std::string> verify() override { return {}; }
 
  private:
   template <class Request>
@@ -75,7 +55,6 @@ class RecordingDisk final : public Device {
   std::uint64_t capacity_;
   std::uint32_t page_bytes_;
   int output_;
-  DriveCounters counters_;
 
   std::mutex mutex_;
   DiskView view_;
