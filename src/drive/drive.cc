@@ -22,7 +22,7 @@ Drive::Drive(Settings chosen, const PolicyTable& policies, Store& backing, std::
       flash_(layout_.geometry, settings().flash, settings().seed),
       payloads_(backing, flash_.ecc(), page_bytes()),
       ftl_(settings().firmware, layout_, policies, flash_, payloads_),
-      undo_(payloads_, settings().firmware.buffer.bytes / page_bytes(), !is_member()),
+      undo_(payloads_, CutRules(settings()).pages_at_risk, !is_member()),
       io_(settings(), ftl_, backing, payloads_, undo_, log().counters.errors),
       host_(settings().controller),
       report_(settings(), flash_, ftl_.state()) {
@@ -60,13 +60,13 @@ void Drive::do_trim(ByteRange range, Completion& result) {
 }
 
 void Drive::do_flush(Completion& result) {
-  const PowerCutMode mode = settings().power_cut.mode;
-  if (mode == PowerCutMode::loses_flushed) {
+  const bool is_ignored = CutRules(settings()).ignores_flushes;
+  if (is_ignored) {
     undo_.note_ignored_flush();
   } else {
     undo_.settle();
   }
-  if (mode != PowerCutMode::capacitors && mode != PowerCutMode::loses_flushed) {
+  if (!is_ignored && settings().power_cut.mode != PowerCutMode::capacitors) {
     result.at = std::max(result.at, ftl_.data().flush());
   }
   result.at += settings().controller.flush_time;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <tuple>
 
-#include "base/random.h"
-
 namespace flashfuse {
 namespace {
 
@@ -35,11 +33,6 @@ void ruin_paired_pages(const Interrupted& write, const FtlState& state, Flash& f
 
 }  // namespace
 
-CutPlan::CutPlan(const Settings& settings, std::uint64_t power_cycles)
-    : config_(settings.power_cut),
-      seed_(derive_seed(~settings.seed, power_cycles)),
-      sectors_in_page_(static_cast<std::uint32_t>(settings.geometry.page_bytes / kSectorBytes)) {}
-
 void CutPlan::spare_permanent_changes(UndoLog& undo, const DataPath& data) {
   for (const UndoLog::Change* change : undo.oldest_changes()) {
     if (!data.can_revert_to(change->replaced)) {
@@ -49,15 +42,7 @@ void CutPlan::spare_permanent_changes(UndoLog& undo, const DataPath& data) {
 }
 
 bool CutPlan::drops(LogicalPage page) const {
-  return config_.mode != PowerCutMode::capacitors && !spared_.contains(page) &&
-         Random(derive_seed(seed_, raw(page))).chance(config_.loss);
-}
-
-// Assumed: the cut comes before any sector of the page with the same chance.
-std::uint32_t CutPlan::new_sectors(LogicalPage page) const {
-  return config_.mode == PowerCutMode::torn_pages
-             ? static_cast<std::uint32_t>(Random(derive_seed(~seed_, raw(page))).below(sectors_in_page_))
-             : 0;
+  return !spared_.contains(page) && Random(derive_seed(seed_, raw(page))).chance(rules_.loss);
 }
 
 std::vector<PageLoss> take_back(const CutPlan& plan, UndoLog& undo, Ftl& ftl, Flash& flash,
@@ -68,10 +53,10 @@ std::vector<PageLoss> take_back(const CutPlan& plan, UndoLog& undo, Ftl& ftl, Fl
       change->replaced = ftl.data().revert(change->page, change->replaced);
       const PhysicalPage home = change->replaced.home;
       std::vector<std::byte> kept;
-      if (const std::uint32_t sectors = plan.new_sectors(change->page); sectors > 0) {
+      if (const std::uint64_t sectors = plan.new_sectors(change->page); sectors > 0) {
         kept.resize(flash.geometry().page_bytes);
         payloads.get(change->replaced.sequence, kept);
-        kept.resize(std::size_t{sectors} * kSectorBytes);
+        kept.resize(sectors * kSectorBytes);
       }
       dropped.push_back(
           {{change->page, change->flushed ? CutEffect::lost_flushed : CutEffect::dropped, change->at},

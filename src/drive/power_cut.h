@@ -8,6 +8,7 @@
 #include <unordered_set>
 #include <vector>
 
+#include "drive/cut_rules.h"
 #include "drive/page_io.h"
 #include "drive/power_cut_report.h"
 
@@ -16,19 +17,21 @@ namespace flashfuse {
 // The fate of each page in one cut. The members of an array share it, so that data and parity stay in step.
 class CutPlan {
  public:
-  CutPlan(const Settings& settings, std::uint64_t power_cycles);
+  CutPlan(const Settings& settings, std::uint64_t power_cycles)
+      : rules_(settings), seed_(derive_seed(~settings.seed, power_cycles)) {}
 
   // Spares the pages with a change that this drive cannot undo.
   void spare_permanent_changes(UndoLog& undo, const DataPath& data);
 
   bool drops(LogicalPage page) const;
-  std::uint32_t new_sectors(LogicalPage page) const;  // that a dropped page keeps; 0 unless it is torn
-  bool damages_paired_pages() const { return config_.mode == PowerCutMode::paired_page; }
+  std::uint64_t new_sectors(LogicalPage page) const {
+    return rules_.new_sectors(Random(derive_seed(~seed_, raw(page))));
+  }
+  bool damages_paired_pages() const { return rules_.damages_paired_pages; }
 
  private:
-  PowerCutConfig config_;
+  CutRules rules_;
   std::uint64_t seed_;
-  std::uint32_t sectors_in_page_;
   std::unordered_set<LogicalPage> spared_;
 };
 

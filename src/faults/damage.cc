@@ -2,7 +2,6 @@
 
 #include <bitset>
 
-#include "base/byte_ranges.h"
 #include "base/random.h"
 
 namespace flashfuse {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 
+#include "base/byte_ranges.h"
 #include "health/injected_health.h"
 
 namespace flashfuse {
@@ -15,6 +16,11 @@ struct Damage {
   ByteRange aimed;         // as it was injected, so that the flips stay put while the range shrinks
   std::uint32_t bits = 0;  // to flip in each sector
   std::uint64_t seed = 0;
+
+  // Of every sector that the range touches.
+  static Damage loss_of(ByteRange range) {
+    return {rounded_out(range), DamageKind::lost, rounded_out(range)};
+  }
 
   Damage within(ByteRange bounds) const;
 

@@ -57,6 +57,16 @@ std::vector<Damage> DamageMap::take(ByteRange range) {
   return taken;
 }
 
+std::vector<Damage> DamageMap::strike(ByteRange range, std::span<std::byte> data) const {
+  std::vector<Damage> found = find(rounded_out(range));
+  if (const auto lost = std::ranges::find(found, DamageKind::lost, &Damage::kind); lost != found.end()) {
+    std::ranges::fill(data, std::byte{0});
+    return {*lost};
+  }
+  std::erase_if(found, [&](const Damage& damage) { return !damage.flip_bits(range.offset, data); });
+  return found;
+}
+
 std::vector<DamagedRange> DamageMap::ranges() const {
   std::vector<DamagedRange> ranges;
   for (const auto& [end, run] : runs_) {

@@ -26,6 +26,9 @@ class DamageMap {
   // The same, and it is gone from the map.
   std::vector<Damage> take(ByteRange range);
 
+  // Does to a read what the damage does, and returns the runs that struck. One lost sector fails all of it.
+  std::vector<Damage> strike(ByteRange range, std::span<std::byte> data) const;
+
   // Lost ranges in whole sectors, and neighbours of one kind joined.
   std::vector<DamagedRange> ranges() const;
 

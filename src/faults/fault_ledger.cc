@@ -55,8 +55,7 @@ bool FaultLedger::count_towards_failure(RequestKind kind) {
   if (failure.count == 0) {
     return false;
   }
-  const bool fails = failure.after == 0;
-  --(fails ? failure.count : failure.after);
+  const bool fails = count_request(failure);
   counters_.failed[raw(kind)] += fails ? 1 : 0;
   save_state();
   return fails;

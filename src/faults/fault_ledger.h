@@ -11,6 +11,13 @@
 
 namespace flashfuse {
 
+// Counts one request, and says whether it fails.
+inline bool count_request(ArmedFailure& failure) {
+  const bool fails = failure.after == 0 && failure.count > 0;
+  (fails ? failure.count : failure.after) -= failure.count > 0 ? 1 : 0;
+  return fails;
+}
+
 class FaultLedger {
  public:
   // Loads what the records hold. They must outlive it.

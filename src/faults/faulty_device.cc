@@ -39,7 +39,7 @@ void FaultyDevice::require_inside(ByteRange range) const {
 void FaultyDevice::inject_now(Instant /*now*/, const InjectLose& lose) {
   require_inside(lose.range);
   const ByteRange sectors = rounded_out(lose.range);
-  damage_.add({.range = sectors, .kind = DamageKind::lost, .aimed = sectors});
+  damage_.add(Damage::loss_of(sectors));
   noticed_damage_.erase(sectors.offset);
   log(fmt::format("lost {} bytes at {}", sectors.length, raw(sectors.offset)));
 }

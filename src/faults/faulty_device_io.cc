@@ -37,28 +37,18 @@ Completion FaultyDevice::read(Instant now, ByteRange range, std::span<std::byte>
 }
 
 void FaultyDevice::damage_read(ByteRange range, std::span<std::byte> data, Completion& result) {
-  const auto notice_once = [&](const Damage& damage, std::string_view outcome) {
-    if (noticed_damage_.insert(damage.aimed.offset).second) {
-      notify({fmt::format("a read of {} bytes at {} {}", range.length, raw(range.offset), outcome)});
-    }
-  };
-  const std::vector<Damage> found = damage_.find(rounded_out(range));
-  if (const auto lost = std::ranges::find(found, DamageKind::lost, &Damage::kind); lost != found.end()) {
-    std::ranges::fill(data, std::byte{0});
-    result.status = IoStatus::uncorrectable;
-    ledger_.count(&InjectedCounters::lost_reads);
-    notice_once(*lost, "failed on a lost sector");
+  const std::vector<Damage> struck = damage_.strike(range, data);
+  if (struck.empty()) {
     return;
   }
-  bool flipped = false;
-  for (const Damage& damage : found) {
-    if (damage.flip_bits(range.offset, data)) {
-      flipped = true;
-      notice_once(damage, "was given flipped bits");
+  const bool is_lost = struck.front().kind == DamageKind::lost;
+  result.status = is_lost ? IoStatus::uncorrectable : IoStatus::ok;
+  ledger_.count(is_lost ? &InjectedCounters::lost_reads : &InjectedCounters::corrupt_reads);
+  for (const Damage& damage : struck) {
+    if (noticed_damage_.insert(damage.aimed.offset).second) {
+      notify({fmt::format("a read of {} bytes at {} {}", range.length, raw(range.offset),
+                          is_lost ? "failed on a lost sector" : "was given flipped bits")});
     }
-  }
-  if (flipped) {
-    ledger_.count(&InjectedCounters::corrupt_reads);
   }
 }
 

@@ -60,19 +60,15 @@ class Explainer {
   Json places() {
     const DiskState& state = trial_.state;
     std::vector<ByteRange> dropped;
-    std::vector<ByteRange> corrupted;
+
     dropped.reserve(state.dropped.size());
     for (const Piece& piece : state.dropped) {
       dropped.push_back(piece.range);
     }
-    if (!state.flipped_bits.empty()) {
-      corrupted = {range_between(ByteOffset{state.flipped_bits.front() / 8},
-                                 ByteOffset{state.flipped_bits.back() / 8 + 1})};
-    }
     Json places = Json::array();
     add_places(places, "dropped", joined(dropped));
     add_places(places, "lost", state.lost);
-    add_places(places, "corrupted", corrupted);
+    add_places(places, "corrupted", joined({state.corrupted.range}));
     add_places(places, "not written", trial_.failed);
     return places;
   }

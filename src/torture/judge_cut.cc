@@ -12,20 +12,12 @@ using Blocks = std::set<ByteOffset>;
 
 ByteOffset block_of(ByteOffset offset) { return rounded_out({offset, 1}, kFileBlockBytes).offset; }
 
-// Those of which a write has some sectors dropped and some kept.
+// Those in which a write is torn.
 Blocks torn_blocks(const std::vector<Piece>& dropped, const LogReader& log) {
   Blocks torn;
-  for (std::size_t i = 0; i < dropped.size(); ++i) {
-    const auto& [entry, range] = dropped[i];
-    const ByteRange write = log.entries()[entry].range;
-    const bool follows = i > 0 && dropped[i - 1].entry == entry && dropped[i - 1].range.end() == range.offset;
-    const bool goes_on =
-        i + 1 < dropped.size() && dropped[i + 1].entry == entry && dropped[i + 1].range.offset == range.end();
-    for (const ByteOffset edge :
-         {follows ? write.offset : range.offset, goes_on ? write.end() : range.end()}) {
-      if (edge != write.offset && edge != write.end() && edge != block_of(edge)) {
-        torn.insert(block_of(edge));
-      }
+  for (const auto& [entry, range] : dropped) {
+    if (range.offset > std::max(block_of(range.offset), log.entries()[entry].range.offset)) {
+      torn.insert(block_of(range.offset));
     }
   }
   return torn;
@@ -44,29 +36,11 @@ Blocks in_no_file(Rig& rig, const DiskState& state, Blocks blocks) {
   return blocks;
 }
 
-std::vector<Piece> dropping_whole(const Blocks& blocks, const std::vector<Piece>& dropped,
-                                  const LogReader& log) {
-  std::vector<Piece> pieces;
-  for (const auto& [entry, range] : dropped) {
-    ByteOffset start = blocks.contains(block_of(range.offset)) ? block_of(range.offset) : range.offset;
-    const ByteOffset last = block_of(ByteOffset{raw(range.end()) - 1});
-    const ByteOffset end = blocks.contains(last) ? last + kFileBlockBytes : range.end();
-    if (!pieces.empty() && pieces.back().entry == entry) {
-      start = std::max(start, pieces.back().range.end());
-    }
-    if (const ByteRange part = intersection(range_between(start, end), log.entries()[entry].range);
-        part.length > 0) {
-      pieces.push_back({entry, part});
-    }
-  }
-  return pieces;
-}
-
 }  // namespace
 
 void judge_cut(Rig& rig, const Experiment& experiment, Trial& trial) {
   trial.judgement = rig.check(trial.state);
-  if (!trial.judgement.needs_explaining() || experiment.settings.power_cut.mode != PowerCutMode::torn_pages) {
+  if (!trial.judgement.needs_explaining() || !CutRules(experiment.settings).tears_pages) {
     return;
   }
   const LogReader log(trial.state.log);
@@ -75,7 +49,11 @@ void judge_cut(Rig& rig, const Experiment& experiment, Trial& trial) {
     return;
   }
   const std::string symptom = trial.judgement.symptom;
-  trial.state.dropped = dropping_whole(metadata, trial.state.dropped, log);
+  for (auto& [entry, range] : trial.state.dropped) {
+    if (const ByteOffset block = block_of(range.offset); metadata.contains(block)) {
+      range = intersection(range_between(block, range.end()), log.entries()[entry].range);
+    }
+  }
   trial.judgement = rig.check(trial.state);
   if (!trial.judgement.needs_explaining()) {
     trial.details["torn_metadata"] = symptom;

@@ -8,6 +8,8 @@
 
 #include "base/random.h"
 #include "base/units.h"
+#include "policies/table.h"
+#include "settings/drive_options.h"
 #include "torture/disk/recording_disk.h"
 #include "torture/plans/cut_schedule.h"
 #include "torture/process/child.h"
@@ -21,7 +23,12 @@ using Bytes = std::vector<std::byte>;
 
 constexpr std::uint32_t kPage = 4096;
 constexpr std::uint64_t kCapacity = 64 * kKiB;
-constexpr CutRules kHonest{.piece_bytes = kPage, .buffer_bytes = kMiB, .loss = 0.5};
+
+Settings drive_with(PowerCutMode mode) {
+  Settings settings = new_settings({.size = "32M"}, policy_table());
+  settings.power_cut.mode = mode;
+  return settings;
+}
 
 // Random requests, with a line of output after each flush.
 class Recorded : public ::testing::Test {
@@ -96,7 +103,7 @@ TEST_F(Recorded, EveryPrefixReadsBackInAnyOrder) {
 }
 
 TEST_F(Recorded, ACutKeepsWhatWasFlushedAndShowsNoLaterOutput) {
-  const CutStates states({}, *log_, 0, kHonest);
+  const CutStates states({}, *log_, 0, drive_with(PowerCutMode::honours_flushes));
   int reordered = 0;
   for (const ScheduledCut& cut : schedule(states, 300).cuts) {
     const std::size_t done = std::ranges::upper_bound(flushes_, cut.cut.at) - flushes_.begin();
@@ -111,7 +118,7 @@ TEST_F(Recorded, ACutKeepsWhatWasFlushedAndShowsNoLaterOutput) {
 }
 
 TEST_F(Recorded, EveryIntervalIsCoveredFirstAndNoStateComesTwice) {
-  const CutStates states({}, *log_, 0, kHonest);
+  const CutStates states({}, *log_, 0, drive_with(PowerCutMode::honours_flushes));
   const CutSchedule plain = schedule(states, flushes_.size() + 1);
   ASSERT_EQ(plain.intervals, flushes_.size() + 1);
   for (std::size_t i = 0; i < plain.cuts.size(); ++i) {
@@ -126,7 +133,7 @@ TEST_F(Recorded, EveryIntervalIsCoveredFirstAndNoStateComesTwice) {
 }
 
 TEST_F(Recorded, EnoughTrialsReachEveryPrefixOnADriveThatKeepsAll) {
-  const CutStates states({}, *log_, 0, {.piece_bytes = kPage});
+  const CutStates states({}, *log_, 0, drive_with(PowerCutMode::capacitors));
   std::set<Bytes> reached;
   for (const ScheduledCut& cut : schedule(states, 1000).cuts) {
     reached.insert(contents(states.state_after(cut.cut)));
@@ -135,15 +142,16 @@ TEST_F(Recorded, EnoughTrialsReachEveryPrefixOnADriveThatKeepsAll) {
 }
 
 TEST_F(Recorded, AFewTrialsStillIncludeTheEndOfTheWork) {
-  const CutStates states({}, *log_, 0, kHonest);
+  const CutStates states({}, *log_, 0, drive_with(PowerCutMode::honours_flushes));
   for (std::uint64_t seed = 0; seed < 10; ++seed) {
     EXPECT_EQ(schedule(states, 3, seed).cuts.back().cut.at, after_.size() - 1);
   }
 }
 
 TEST_F(Recorded, EachKindOfDriveLeavesItsOwnKindOfState) {
-  const auto count_states = [&](CutRules rules, const auto& is_counted) {
-    const CutStates states({}, *log_, 0, rules);
+  using enum PowerCutMode;
+  const auto count_states = [&](PowerCutMode mode, const auto& is_counted) {
+    const CutStates states({}, *log_, 0, drive_with(mode));
     return std::ranges::count_if(schedule(states, 150).cuts, [&](const ScheduledCut& cut) {
       return is_counted(states.state_after(cut.cut));
     });
@@ -159,19 +167,21 @@ TEST_F(Recorded, EachKindOfDriveLeavesItsOwnKindOfState) {
              piece.range.offset != log_->entries()[piece.entry].range.offset;
     });
   };
-  EXPECT_EQ(
-      count_states(kHonest, loses) + count_states(kHonest, drops_flushed) + count_states(kHonest, tears), 0);
-  EXPECT_EQ(count_states({.piece_bytes = kPage}, drops), 0);
-  EXPECT_GT(count_states({kSectorBytes, kMiB, 0.5}, tears), 0);
-  EXPECT_GT(count_states({kPage, kMiB, 0.5, true, false}, loses), 0);
-  EXPECT_GT(count_states({kPage, kMiB, 0.5, false, true}, drops_flushed), 0);
+  EXPECT_EQ(count_states(honours_flushes, loses) + count_states(honours_flushes, drops_flushed) +
+                count_states(honours_flushes, tears),
+            0);
+  EXPECT_EQ(count_states(capacitors, drops), 0);
+  EXPECT_GT(count_states(torn_pages, tears), 0);
+  EXPECT_GT(count_states(paired_page, loses), 0);
+  EXPECT_GT(count_states(loses_flushed, drops_flushed), 0);
 }
 
 TEST_F(Recorded, DamageIsExactAndAWriteMendsIt) {
   DiskState state = state_at({}, *log_, after_.size() - 1);
-  state.flipped_bits = {8 * 100 + 1, 8 * 100 + 7};
+  const ByteRange byte{ByteOffset{100}, 1};
+  state.corrupted = {byte, DamageKind::corrupt, byte, 8};
   Bytes expected = after_.back();
-  expected[100] ^= std::byte{0x82};
+  expected[100] ^= std::byte{0xff};
   EXPECT_TRUE(contents(state) == expected);
 
   const auto sector = [](std::uint64_t number) {
@@ -180,7 +190,7 @@ TEST_F(Recorded, DamageIsExactAndAWriteMendsIt) {
   state.lost = {sector(9)};
   RecordingDisk disk(kCapacity, kPage, pipe_.reading.number());
   disk.load(state, folder_.path() / "trial", false);
-  disk.arm({EntryKind::write, 1});
+  disk.arm({EntryKind::write, {1, 1}});
   Bytes data(kSectorBytes);
   EXPECT_EQ(disk.read({}, sector(8), data).status, IoStatus::ok);
   EXPECT_EQ(disk.read({}, sector(10), data).status, IoStatus::ok);

@@ -18,17 +18,13 @@ bool is_all_zeros(std::span<const std::byte> data) {
   return data.front() == std::byte{0} && std::memcmp(data.data(), data.data() + 1, data.size() - 1) == 0;
 }
 
-// A lost range comes with no data.
+// Lost ranges come last, with no data. Flipped bits are left out.
 void visit_contents(const DiskState& state, std::uint64_t capacity,
                     const std::function<void(ByteRange, std::span<const std::byte>)>& visit) {
   DiskView view;
   view.load(state);
   std::vector<std::byte> data;
   for (const Extent& extent : view.contents({{}, capacity})) {
-    if (extent.kind == EntryKind::lose) {
-      visit(extent.range, {});
-      continue;
-    }
     for (ByteOffset offset = extent.range.offset; offset < extent.range.end(); offset = offset + kMiB) {
       throw_if_interrupted();
       const Extent part = extent.within({offset, kMiB});
@@ -37,6 +33,11 @@ void visit_contents(const DiskState& state, std::uint64_t capacity,
       if (!is_all_zeros(data)) {
         visit(part.range, data);
       }
+    }
+  }
+  for (const DamagedRange& damaged : view.damage().ranges()) {
+    if (damaged.kind == DamageKind::lost) {
+      visit(damaged.range, {});
     }
   }
 }
@@ -75,6 +76,9 @@ void PoweredDevice::copy_from(const DiskState& state) {
     now_ = written.at;
   });
   now_ = device_.flush(now_).at;
+  if (const Damage& corrupted = state.corrupted; corrupted.range.length > 0) {
+    inject(ExactFault{InjectCorrupt{corrupted.range, corrupted.bits, corrupted.seed}});
+  }
 }
 
 bool PoweredDevice::copy_to(LogWriter& log) {

@@ -25,7 +25,8 @@ Json answer_order(const Json& order, RecordingDisk& disk, const Mount& mount) {
     disk.load(decode_state(order.at("state")), order.at("log").get<std::string>(),
               order.at("logs_reads").get<bool>());
   } else if (order.contains("after")) {
-    disk.arm({order.at("kind").get<EntryKind>(), order.at("after").get<std::uint64_t>()});
+    disk.arm({order.at("kind").get<EntryKind>(),
+              {order.at("after").get<std::uint64_t>(), order.at("count").get<std::uint64_t>()}});
   } else if (order.contains("most_lines")) {
     return disk.most_lines_at_once();
   } else if (order.at("when_closed").get<bool>() && !wait_until_closed(mount, std::chrono::minutes(1))) {
@@ -76,7 +77,8 @@ void DiskServer::load(const DiskState& state, const std::filesystem::path& log, 
 }
 
 void DiskServer::arm(FailingRequest failing) const {
-  process_.channel().ask({{"kind", failing.kind}, {"after", failing.after}});
+  process_.channel().ask(
+      {{"kind", failing.kind}, {"after", failing.failure.after}, {"count", failing.failure.count}});
 }
 
 std::size_t DiskServer::most_lines_at_once() const {

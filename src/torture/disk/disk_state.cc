@@ -35,17 +35,21 @@ Json encode(const DiskState& state) {
           {"end", state.end},
           {"dropped", dropped},
           {"lost", encode(state.lost)},
-          {"flipped_bits", state.flipped_bits},
+          {"corrupted", encode(std::vector{state.corrupted.range})},
+          {"bits", state.corrupted.bits},
+          {"seed", state.corrupted.seed},
           {"printed", state.printed}};
 }
 
 DiskState decode_state(const Json& json) {
+  const ByteRange corrupted = decode_ranges(json.at("corrupted")).at(0);
   DiskState state{.start = json.at("start").get<std::string>(),
                   .log = json.at("log").get<std::string>(),
                   .settled = json.at("settled").get<LogPosition>(),
                   .end = json.at("end").get<LogPosition>(),
                   .lost = decode_ranges(json.at("lost")),
-                  .flipped_bits = json.at("flipped_bits").get<std::vector<std::uint64_t>>(),
+                  .corrupted = {corrupted, DamageKind::corrupt, corrupted,
+                                json.at("bits").get<std::uint32_t>(), json.at("seed").get<std::uint64_t>()},
                   .printed = json.at("printed").get<std::uint64_t>()};
   for (const Json& piece : json.at("dropped")) {
     state.dropped.push_back(

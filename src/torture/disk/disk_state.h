@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <vector>
 
+#include "faults/damage.h"
 #include "health/health_json.h"
 #include "torture/disk/write_log.h"
 
@@ -25,8 +26,8 @@ struct DiskState {
   LogPosition end = 0;          // nothing from here on had arrived
   std::vector<Piece> dropped;   // in the order of the log
   std::vector<ByteRange> lost;
-  std::vector<std::uint64_t> flipped_bits;  // rising, from the start of the disk
-  std::uint64_t printed = 0;                // bytes of the log's output
+  Damage corrupted{.kind = DamageKind::corrupt};  // its range is empty if nothing is
+  std::uint64_t printed = 0;                      // bytes of the log's output
 };
 
 // With nothing wrong.

@@ -1,7 +1,5 @@
 #include "torture/disk/disk_view.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 
 #include "base/byte_ranges.h"
@@ -24,13 +22,15 @@ bool switch_log(std::optional<LogReader>& log, const std::filesystem::path& fold
 }  // namespace
 
 void DiskView::load(const DiskState& state) {
-  if (switch_log(start_, state.start)) {
+  damage_.take({{}, std::numeric_limits<std::int64_t>::max()});
+  const bool afresh = std::exchange(logs_lose_, false);
+  if (switch_log(start_, state.start) || afresh) {
     layers_[start_layer].clear();
     if (start_) {
       play(start_layer, *start_, 0, start_->entries().size(), {});
     }
   }
-  if (switch_log(log_, state.log) || state.settled < settled_) {
+  if (switch_log(log_, state.log) || state.settled < settled_ || afresh) {
     layers_[settled_layer].clear();
     settled_ = 0;
   }
@@ -40,13 +40,8 @@ void DiskView::load(const DiskState& state) {
     settled_ = state.settled;
     play(recent_layer, *log_, state.settled, state.end, state.dropped);
   }
-  flipped_bytes_ = Descriptor(state.flipped_bits.empty() ? -1 : ::memfd_create("flipped bytes", MFD_CLOEXEC));
-  for (const std::uint64_t bit : state.flipped_bits) {
-    flip(bit);
-  }
-  for (const ByteRange& range : state.lost) {
-    layers_[recent_layer].assign({range, EntryKind::lose});
-  }
+  damage_.add(state.corrupted);
+  std::ranges::for_each(state.lost, [&](ByteRange range) { damage_.add(Damage::loss_of(range)); });
 }
 
 void DiskView::play(Layer layer, const LogReader& log, LogPosition from, LogPosition to,
@@ -62,27 +57,26 @@ void DiskView::play(Layer layer, const LogReader& log, LogPosition from, LogPosi
     const Extent whole{entry.range, entry.kind, log.data_file(), entry.data_at};
     ByteOffset kept = entry.range.offset;
     for (; !dropped.empty() && dropped.front().entry == position; dropped = dropped.subspan(1)) {
-      layers_[layer].assign(whole.within(range_between(kept, dropped.front().range.offset)));
+      put(layer, whole.within(range_between(kept, dropped.front().range.offset)));
       kept = dropped.front().range.end();
     }
-    layers_[layer].assign(whole.within(range_between(kept, entry.range.end())));
+    put(layer, whole.within(range_between(kept, entry.range.end())));
   }
 }
 
-void DiskView::flip(std::uint64_t bit) {
-  const ByteOffset offset{bit / 8};
-  std::array<std::byte, 1> byte{};
-  if (read(offset, byte)) {
-    byte[0] ^= std::byte{1} << (bit % 8);
-    const auto position = static_cast<std::uint64_t>(::lseek(flipped_bytes_.number(), 0, SEEK_END));
-    append_to(flipped_bytes_, byte);
-    layers_[recent_layer].assign({{offset, 1}, EntryKind::write, flipped_bytes_.number(), position});
+void DiskView::put(Layer layer, const Extent& extent) {
+  if (extent.kind == EntryKind::lose) {
+    logs_lose_ = true;
+    damage_.add(Damage::loss_of(extent.range));
+  } else {
+    damage_.take(extent.range);
+    layers_[layer].assign(extent);
   }
 }
 
 void DiskView::apply(const LogEntry& entry, int data_file) {
   if (entry.changes_disk()) {
-    layers_[recent_layer].assign({entry.range, entry.kind, data_file, entry.data_at});
+    put(recent_layer, {entry.range, entry.kind, data_file, entry.data_at});
   }
 }
 
@@ -101,13 +95,11 @@ std::vector<Extent> DiskView::contents(ByteRange range) const {
 bool DiskView::read(ByteOffset offset, std::span<std::byte> data) const {
   std::ranges::fill(data, std::byte{0});
   for (const Extent& extent : contents({offset, data.size()})) {
-    if (extent.kind == EntryKind::lose) {
-      return false;
-    }
     read_at(extent.file, extent.position,
             data.subspan(raw(extent.range.offset) - raw(offset), extent.range.length));
   }
-  return true;
+  return std::ranges::count(damage_.strike({offset, data.size()}, data), DamageKind::lost, &Damage::kind) ==
+         0;
 }
 
 }  // namespace flashfuse::torture

@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "drive/null_store.h"
+#include "faults/damage_map.h"
 #include "torture/disk/disk_state.h"
 #include "torture/disk/extent_map.h"
 
@@ -23,21 +25,24 @@ class DiskView {
   // False if any of it is lost.
   bool read(ByteOffset offset, std::span<std::byte> data) const;
 
-  // What is not plainly zeros, by rising offset.
+  // What has been written, by rising offset, and the damage on top of that.
   std::vector<Extent> contents(ByteRange range) const;
+  const DamageMap& damage() const { return damage_; }
 
  private:
   enum Layer : std::uint8_t { start_layer, settled_layer, recent_layer };
 
   void play(Layer layer, const LogReader& log, LogPosition from, LogPosition to,
             std::span<const Piece> dropped);
-  void flip(std::uint64_t bit);
+  void put(Layer layer, const Extent& extent);
 
   std::optional<LogReader> start_;
   std::optional<LogReader> log_;
   LogPosition settled_ = 0;
   std::array<ExtentMap, 3> layers_;
-  Descriptor flipped_bytes_;
+  NullStore no_store_;
+  DamageMap damage_{no_store_.records(0)};
+  bool logs_lose_ = false;  // damage has no layers, so such logs are played afresh each time
 };
 
 }  // namespace flashfuse::torture

@@ -12,7 +12,7 @@ namespace flashfuse::torture {
 
 struct Extent {
   ByteRange range;
-  EntryKind kind = EntryKind::trim;  // write, trim or lose
+  EntryKind kind = EntryKind::trim;  // write or trim
   int file = -1;                     // of a write; not owned
   std::uint64_t position = 0;
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 
+#include "faults/fault_ledger.h"
+
 namespace flashfuse::torture {
 
 void RecordingDisk::load(const DiskState& state, const std::filesystem::path& log, bool logs_reads) {
@@ -13,7 +15,7 @@ void RecordingDisk::load(const DiskState& state, const std::filesystem::path& lo
   log_.emplace(log);
   logs_reads_ = logs_reads;
   most_lines_ = 0;
-  failing_.reset();
+  failing_ = {};
 }
 
 void RecordingDisk::arm(FailingRequest failing) {
@@ -68,8 +70,7 @@ Completion RecordingDisk::serve(Instant now, const Request& request) {
 // False if this is the request that fails.
 bool RecordingDisk::record(EntryKind kind, ByteRange range, std::span<const std::byte> data) {
   drain_output();
-  if (failing_ && failing_->kind == kind && can_fail(range) && failing_->after-- == 0) {
-    failing_.reset();
+  if (failing_.kind == kind && can_fail(range) && count_request(failing_.failure)) {
     log_->add(kind == EntryKind::write ? EntryKind::failed_write : EntryKind::failed_flush, range);
     return false;
   }

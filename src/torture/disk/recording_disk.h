@@ -14,10 +14,9 @@
 
 namespace flashfuse::torture {
 
-// After so many requests of a kind, write or flush, the next one fails.
 struct FailingRequest {
-  EntryKind kind{};
-  std::uint64_t after = 0;
+  EntryKind kind{};  // write or flush
+  ArmedFailure failure;
 };
 
 // A drive fails whole sectors. fuse2fs updates its superblock a few bytes at a time, and those do not count.
@@ -61,7 +60,7 @@ class RecordingDisk final : public BlockDevice {
   std::optional<LogWriter> log_;
   bool logs_reads_ = false;
   std::size_t most_lines_ = 0;
-  std::optional<FailingRequest> failing_;
+  FailingRequest failing_;
   std::string host_error_;
 };
 

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "assembly/assembly.h"
 #include "base/byte_ranges.h"
-#include "base/random.h"
+#include "drive/null_store.h"
+#include "torture/disk/extent_map.h"
 
 namespace flashfuse::torture {
 namespace {
@@ -15,27 +17,18 @@ std::uint64_t hash_of(const Piece& piece) {
 
 }  // namespace
 
-// A log has no times, so no write is taken to have outlived a power_cut.window that is more than 0.
-CutRules CutRules::of(const Settings& settings) {
-  const PowerCutConfig& cut = settings.power_cut;
-  const bool keeps_all =
-      cut.mode == PowerCutMode::capacitors || cut.loss == 0 || cut.window == Duration::zero();
-  return {.piece_bytes = cut.mode == PowerCutMode::torn_pages ? kSectorBytes : settings.geometry.page_bytes,
-          .buffer_bytes = keeps_all ? 0 : settings.firmware.buffer.bytes,
-          .loss = cut.loss,
-          .damages_paired_page = cut.mode == PowerCutMode::paired_page,
-          .ignores_flushes = cut.mode == PowerCutMode::loses_flushed};
-}
-
-CutStates::CutStates(std::filesystem::path start, const LogReader& log, LogPosition began, CutRules rules)
-    : start_(std::move(start)), log_(log), began_(began), rules_(rules), sums_(1) {
+CutStates::CutStates(std::filesystem::path start, const LogReader& log, LogPosition began,
+                     const Settings& drive)
+    : start_(std::move(start)), log_(log), began_(began), drive_(drive), rules_(drive), sums_(1) {
   for (const LogEntry& entry : log.entries()) {
     sums_.push_back(sums_.back() + (entry.changes_disk() ? hash_of({sums_.size() - 1, entry.range}) : 0));
   }
 }
 
 std::vector<Piece> CutStates::at_risk(LogPosition at) const {
-  const std::uint64_t most = rules_.buffer_bytes / rules_.piece_bytes;
+  // A log has no times, so a power_cut.window that is more than 0 never runs out.
+  const bool keeps_all = rules_.loss == 0 || drive_.power_cut.window == Duration::zero();
+  const std::uint64_t most = keeps_all ? 0 : rules_.pages_at_risk;
   std::vector<Piece> pieces;  // the latest first
   for (LogPosition position = at; position-- > began_ && pieces.size() < most;) {
     const LogEntry& entry = log_.entries()[position];
@@ -45,7 +38,7 @@ std::vector<Piece> CutStates::at_risk(LogPosition at) const {
     for (ByteOffset end = entry.range.end();
          entry.changes_disk() && end > entry.range.offset && pieces.size() < most;) {
       const ByteOffset page{entry.kind == EntryKind::write
-                                ? (raw(end) - 1) / rules_.piece_bytes * rules_.piece_bytes
+                                ? (raw(end) - 1) / rules_.page_bytes * rules_.page_bytes
                                 : 0};  // a trim is one piece
       pieces.push_back({position, range_between(std::max(page, entry.range.offset), end)});
       end = pieces.back().range.offset;
@@ -55,32 +48,33 @@ std::vector<Piece> CutStates::at_risk(LogPosition at) const {
   return pieces;
 }
 
-// The log does not say where on the flash a page lies, so any of the last few to be flushed stands for the
-// one that shares its cells with the page being programmed.
-std::vector<ByteRange> CutStates::paired_page(LogPosition at, std::uint64_t seed) const {
-  constexpr std::size_t kCandidates = 8;
-  const LogPosition flushed = flushed_by(log_, at);
-  std::vector<ByteRange> later;
-  std::vector<ByteRange> candidates;
-  for (LogPosition position = at; position-- > began_ && candidates.size() < kCandidates;) {
-    const LogEntry& entry = log_.entries()[position];
-    if (position < flushed && later.empty()) {
-      break;  // nothing is being programmed
-    }
-    if (!entry.changes_disk()) {
-      continue;
-    }
-    const ByteRange page = rounded_out({ByteOffset{raw(entry.range.end()) - 1}, 1}, rules_.piece_bytes);
-    const auto replaces_it = [&](ByteRange range) { return intersection(range, page).length > 0; };
-    if (position < flushed && entry.kind == EntryKind::write && std::ranges::none_of(later, replaces_it)) {
-      candidates.push_back(page);
-    }
-    later.push_back(entry.range);
+// Only the firmware knows which pages share a wordline, so the latest requests go to a new drive, which is
+// cut.
+void CutStates::cut_real_drive(const Cut& cut, DiskState& state) const {
+  constexpr LogPosition kEarlierRequests = 256;
+  Settings settings = drive_;
+  settings.seed = cut.seed;
+  settings.fill_percent = 0;
+  settings.precondition = false;
+  settings.power_cut = {drive_.power_cut.mode, cut.shape == CutShape::drop_all ? 1 : rules_.loss,
+                        std::chrono::days(1)};
+  NullStore store;
+  const std::unique_ptr<Device> device = make_device(settings, store);
+  Instant now;
+  device->power_on(now, 1);
+  for (LogPosition at = std::max(state.settled, began_ + kEarlierRequests) - kEarlierRequests; at < cut.at;
+       ++at) {
+    const LogEntry& entry = log_.entries()[at];
+    now = entry.kind == EntryKind::flush   ? device->flush(now).at
+          : entry.kind == EntryKind::write ? device->write(now, entry.range, {}).at
+          : entry.kind == EntryKind::trim  ? device->trim(now, entry.range).at
+                                           : now;
   }
-  if (candidates.empty()) {
-    return {};
+  ExtentMap undone;
+  for (const CutRange& harm : device->inject(now, InjectPowerCut{}).ranges) {
+    harm.effect == CutEffect::damaged ? state.lost.push_back(harm.range) : undone.assign({harm.range});
   }
-  return {candidates[Random(seed).below(candidates.size())]};
+  std::erase_if(state.dropped, [&](const Piece& piece) { return undone.find(piece.range).empty(); });
 }
 
 DiskState CutStates::state_after(const Cut& cut) const {
@@ -90,6 +84,10 @@ DiskState CutStates::state_after(const Cut& cut) const {
     return state;
   }
   state.settled = state.dropped.front().entry;
+  if (rules_.damages_paired_pages && cut.shape != CutShape::keep_all) {
+    cut_real_drive(cut, state);
+    return state;
+  }
   Random random(cut.seed);
   const LogPosition chosen = state.dropped[random.below(state.dropped.size())].entry;
   std::erase_if(state.dropped, [&](const Piece& piece) {
@@ -107,9 +105,14 @@ DiskState CutStates::state_after(const Cut& cut) const {
     }
     return false;
   });
-  if (rules_.damages_paired_page) {
-    state.lost = paired_page(cut.at, random.next());
+  for (Piece& piece : state.dropped) {
+    if (cut.shape != CutShape::drop_all && log_.entries()[piece.entry].kind == EntryKind::write) {
+      const ByteOffset tear = rounded_out(piece.range, rules_.page_bytes).offset +
+                              rules_.new_sectors(Random(random.next())) * kSectorBytes;
+      piece.range = range_between(std::max(tear, piece.range.offset), piece.range.end());
+    }
   }
+  std::erase_if(state.dropped, [](const Piece& piece) { return piece.range.length == 0; });
   return state;
 }
 

@@ -77,10 +77,15 @@ class DamagedBlockPlan final : public Plan {
     if (loses()) {
       trial.state.lost = {rounded_out(range)};
     } else {
-      Random random(derive_seed(experiment_.settings.seed, index));
-      for (const std::uint64_t bit : spread_over(8 * range.length, kFlippedBits, random)) {
-        trial.state.flipped_bits.push_back(8 * raw(range.offset) + bit);
-        trial.details["flipped_bits"].push_back(bit);
+      const auto bits = static_cast<std::uint32_t>(kFlippedBits * kSectorBytes / rounded_out(range).length);
+      trial.state.corrupted = {range, DamageKind::corrupt, range, bits,
+                               derive_seed(experiment_.settings.seed, index)};
+      std::vector<std::byte> flips(range.length);
+      trial.state.corrupted.flip_bits(range.offset, flips);
+      for (std::size_t bit = 0; bit < 8 * flips.size(); ++bit) {
+        if ((raw(flips[bit / 8]) >> bit % 8 & 1) != 0) {
+          trial.details["flipped_bits"].push_back(bit);
+        }
       }
     }
     trial.judgement = rig.check(trial.state);

@@ -33,7 +33,8 @@ class FailedRequestPlan final : public Plan {
   }
 
   Trial run(std::size_t index, Rig& rig, const std::filesystem::path& folder) const override {
-    const WorkloadRun work = rig.run_workload(folder, timeout_, FailingRequest{kind_, chosen_.at(index)});
+    const WorkloadRun work =
+        rig.run_workload(folder, timeout_, FailingRequest{kind_, {chosen_.at(index), 1}});
     const LogReader log(folder);
     const auto failed = std::ranges::find_if(log.entries(), [](const LogEntry& entry) {
       return entry.kind == EntryKind::failed_write || entry.kind == EntryKind::failed_flush;
@@ -69,9 +70,9 @@ class FailedRequestPlan final : public Plan {
     while (at < log.entries().size() && log.entries()[at].kind != EntryKind::flush) {
       ++at;
     }
-    CutRules rules = CutRules::of(experiment_.settings);
-    rules.damages_paired_page = rules.ignores_flushes = false;
-    const DiskState state = CutStates(experiment_.start_log(), log, began, rules).state_after({at});
+    Settings honest = experiment_.settings;
+    honest.power_cut.mode = std::min(honest.power_cut.mode, PowerCutMode::honours_flushes);
+    const DiskState state = CutStates(experiment_.start_log(), log, began, honest).state_after({at});
     if (const Judgement judgement = rig.check(state); judgement.outcome > trial.judgement.outcome) {
       trial.fault += "; the power was cut before the next flush";
       trial.state = state;

@@ -13,7 +13,7 @@ class PowerCutPlan final : public Plan {
       : experiment_(experiment),
         log_(experiment.workload_log()),
         ended_(recording.ended),
-        states_(experiment.start_log(), log_, recording.began, CutRules::of(experiment.settings)),
+        states_(experiment.start_log(), log_, recording.began, experiment.settings),
         schedule_(schedule_cuts(states_, log_, {recording.began, recording.ended}, experiment.request.trials,
                                 experiment.settings.seed)) {}
 
