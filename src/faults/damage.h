@@ -11,7 +11,7 @@
 namespace flashfuse {
 
 struct Damage {
-  ByteRange range;  // what is left of `aimed`: a write mends exactly the bytes that it replaces
+  ByteRange range;  // what is left of `aimed`: a write repairs exactly the bytes that it replaces
   DamageKind kind{};
   ByteRange aimed;         // as it was injected, so that the flips stay put while the range shrinks
   std::uint32_t bits = 0;  // to flip in each sector

@@ -13,7 +13,7 @@ FaultyDevice::FaultyDevice(std::unique_ptr<Device> inner, Records& records, std:
 
 void FaultyDevice::power_on(Instant now, std::uint32_t acceleration) {
   last_cut_ = now;
-  mended_.clear();
+  replaced_.clear();
   inner_->power_on(now, acceleration);
 }
 
@@ -78,7 +78,7 @@ void FaultyDevice::inject_now(Instant /*now*/, const InjectPowerCutAfter& cut) {
 
 void FaultyDevice::inject_now(Instant /*now*/, const InjectClearFaults& /*clear*/) {
   damage_.take({{}, capacity()});
-  mended_.clear();
+  replaced_.clear();
   ledger_.disarm_all();
   log("cleared all injected faults");
 }
@@ -86,10 +86,10 @@ void FaultyDevice::inject_now(Instant /*now*/, const InjectClearFaults& /*clear*
 PowerCutReport FaultyDevice::cut_power(Instant now, std::optional<RequestKind> after) {
   PowerCutReport report = inner_->inject(now, InjectPowerCut{});
   ledger_.count_power_cut(report);
-  for (const Damage& damage : mended_.undone_by(report)) {
+  for (const Damage& damage : replaced_.undone_by(report)) {
     damage_.add(damage);
   }
-  mended_.clear();
+  replaced_.clear();
   notify({.text = fmt::format("a power cut {}{}",
                               after ? fmt::format("after a {} ", kRequestKindNames[raw(*after)]) : "",
                               summary_of(report).text),

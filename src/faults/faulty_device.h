@@ -1,8 +1,8 @@
 // Adds the exact faults of drive/injection.h to any device, which knows nothing of them. So they do not move,
-// wear or count in the model, and neither ECC nor an array's parity can mend them.
+// wear or count in the model, and neither ECC nor an array's parity can repair them.
 //
 // Their state goes in `records`, and is committed whenever the inner device commits its own: a crash never
-// parts a write from the damage that it mended. While no fault is set, a request costs a few comparisons.
+// parts a write from the damage that it replaced. While no fault is set, a request costs a few comparisons.
 #pragma once
 
 #include <algorithm>
@@ -14,7 +14,7 @@
 #include "drive/device.h"
 #include "faults/damage_map.h"
 #include "faults/fault_ledger.h"
-#include "faults/mended_log.h"
+#include "faults/replaced_damage.h"
 
 namespace flashfuse {
 
@@ -63,7 +63,7 @@ class FaultyDevice final : public Device {
   bool must_fail(RequestKind kind, ByteRange range);
   void damage_read(ByteRange range, std::span<std::byte> data, Completion& result);
   template <class Request>
-  Completion mend(Instant now, ByteRange range, const Request& request);
+  Completion overwrite(Instant now, ByteRange range, const Request& request);
   Completion cut_if_due(RequestKind kind, Completion result);
 
   void inject_now(Instant now, const InjectLose& lose);
@@ -81,7 +81,7 @@ class FaultyDevice final : public Device {
   std::uint64_t seed_;
   DamageMap damage_;
   FaultLedger ledger_;
-  MendedLog mended_;
+  ReplacedDamage replaced_;
   Instant last_cut_;
 
   std::vector<FaultNotice> notices_;

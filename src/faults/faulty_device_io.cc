@@ -55,7 +55,7 @@ void FaultyDevice::damage_read(ByteRange range, std::span<std::byte> data, Compl
 // The request may commit, so the damage must be gone from the records before it is made. Background work may
 // commit too, and so must be done while the damage is still there.
 template <class Request>
-Completion FaultyDevice::mend(Instant now, ByteRange range, const Request& request) {
+Completion FaultyDevice::overwrite(Instant now, ByteRange range, const Request& request) {
   if (damage_.empty() || !is_inside(range) || damage_.find(range).empty()) {
     return request();
   }
@@ -64,7 +64,7 @@ Completion FaultyDevice::mend(Instant now, ByteRange range, const Request& reque
   const Completion result = request();
   for (const Damage& damage : replaced) {
     if (result.status == IoStatus::ok) {
-      mended_.note(now, damage);
+      replaced_.note(now, damage);
     } else {
       damage_.add(damage);
     }
@@ -76,17 +76,17 @@ Completion FaultyDevice::write(Instant now, ByteRange range, std::span<const std
   now = after_cut(now);
   const auto request = [&] { return inner_->write(now, range, data); };
   if (!ledger_.is_armed(RequestKind::write)) {
-    return mend(now, range, request);
+    return overwrite(now, range, request);
   }
   if (must_fail(RequestKind::write, range)) {
     return {IoStatus::uncorrectable, now};
   }
-  return cut_if_due(RequestKind::write, mend(now, range, request));
+  return cut_if_due(RequestKind::write, overwrite(now, range, request));
 }
 
 Completion FaultyDevice::trim(Instant now, ByteRange range) {
   now = after_cut(now);
-  return mend(now, range, [&] { return inner_->trim(now, range); });
+  return overwrite(now, range, [&] { return inner_->trim(now, range); });
 }
 
 Completion FaultyDevice::flush(Instant now) {
@@ -96,7 +96,7 @@ Completion FaultyDevice::flush(Instant now) {
   }
   const Completion result = inner_->flush(now);
   if (result.status == IoStatus::ok) {
-    mended_.note_flush();
+    replaced_.note_flush();
   }
   return cut_if_due(RequestKind::flush, result);
 }

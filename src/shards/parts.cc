@@ -11,6 +11,15 @@
 
 namespace flashfuse {
 
+void require_writable_folder(const std::filesystem::path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error || ::access(folder.c_str(), W_OK) != 0) {
+    throw InputError("cannot write in the directory {}: {}", folder.string(),
+                     error ? error.message() : "Permission denied");
+  }
+}
+
 void save_text(const std::filesystem::path& file, const std::string& text) {
   const std::filesystem::path draft = fmt::format("{}.{:x}.part", file.string(), std::random_device{}());
   if (!(std::ofstream(draft) << text << std::flush) || ::fsync(Descriptor(draft, O_RDONLY).number()) != 0) {

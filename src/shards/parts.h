@@ -9,6 +9,9 @@
 
 namespace flashfuse {
 
+// Makes it if need be. Throws an InputError.
+void require_writable_folder(const std::filesystem::path& folder);
+
 // The file appears whole and durable, or not at all. Throws a Failure.
 void save_text(const std::filesystem::path& file, const std::string& text);
 

@@ -9,6 +9,7 @@
 #include "replay/virtual_replay.h"
 #include "report/progress_bar.h"
 #include "shards/parallel.h"
+#include "shards/parts.h"
 
 namespace flashfuse {
 namespace {
@@ -74,15 +75,6 @@ void run_missing(const Sweep& sweep, const std::vector<std::size_t>& runs, const
   });
 }
 
-void resume_from(const std::string& folder, SweepResults& results) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error || ::access(folder.c_str(), W_OK) != 0) {
-    throw InputError("--results: {} is not a directory that can be written", folder);
-  }
-  results.load(folder);
-}
-
 }  // namespace
 
 Json run_sweep(const ReplayRequest& request, const SweepOptions& options) {
@@ -91,7 +83,8 @@ Json run_sweep(const ReplayRequest& request, const SweepOptions& options) {
   const trace::Trace trace = load_requested_trace(request);
   SweepResults results(sweep, sweep_id(settings, trace, request));
   if (options.results) {
-    resume_from(*options.results, results);
+    require_writable_folder(*options.results);
+    results.load(*options.results);
   }
   const Shard shard = options.shard.value_or(Shard{});
   std::vector<std::size_t> mine;

@@ -123,7 +123,7 @@ class Refusals(TortureScenario):
                 (["stray"], {}, "put each command in quotes"),
                 (["--drive", "nowhere"], {}, "nowhere"),
                 (["--junit", "notes"], {}, "left alone"),
-                (["--keep", "notes"], {}, "cannot write in the folder")):
+                (["--keep", "notes"], {}, "cannot write in the directory")):
             with self.subTest(message):
                 self.assertIn(message, self.torture("--fault", "lose", *words, status=2, **options).stderr)
         self.assertEqual((self.scratch / "notes").read_text(), "mine")

@@ -67,22 +67,6 @@ std::filesystem::path parse_junit_file(const std::string& name) {
   return name;
 }
 
-void require_writable_folder(const std::optional<std::filesystem::path>& folder,
-                             const torture::Request& request) {
-  if (!folder) {
-    return;
-  }
-  if (request.starting_drive && is_within(*folder, *request.starting_drive)) {
-    throw InputError("{} is inside the drive, which must not change", folder->string());
-  }
-  std::error_code error;
-  std::filesystem::create_directories(*folder, error);
-  if (error || ::access(folder->c_str(), W_OK) != 0) {
-    throw InputError("cannot write in the folder {}: {}", folder->string(),
-                     error ? error.message() : "Permission denied");
-  }
-}
-
 Json run_trials(TortureCommand& command) {
   torture::Request& request = command.request;
   if (!command.parts.empty()) {
@@ -92,8 +76,14 @@ Json run_trials(TortureCommand& command) {
     throw InputError("--workload and --check are required; see 'flashfuse torture --help'");
   }
   request.shard = command.shard.resolve();
-  require_writable_folder(request.keep, request);
-  require_writable_folder(request.results, request);
+  for (const auto& folder : {request.keep, request.results}) {
+    if (folder && request.starting_drive && is_within(*folder, *request.starting_drive)) {
+      throw InputError("{} is inside the drive, which must not change", folder->string());
+    }
+    if (folder) {
+      require_writable_folder(*folder);
+    }
+  }
   return torture::run_session(request);
 }
 
@@ -161,7 +151,7 @@ Options trial_arguments(TortureCommand& command) {
                     parse_timeout),
              option("--drive", "DRIVE", "Start from this drive's data and settings; it is never changed",
                     request.starting_drive, resolve_path),
-             option("--keep", "DIR", "Keep the failures' drives here (default: a new temporary folder)",
+             option("--keep", "DIR", "Keep the failures' drives here (default: a new temporary directory)",
                     request.keep, resolve_path),
              option("--jobs", "N", "Trials at a time (default: one for each processor)", request.jobs,
                     parse_how_many),
@@ -183,7 +173,7 @@ Command torture_command() {
   for (const Option& option : of_trials) {
     exclusive.push_back({"--merge", option.name});
   }
-  Option parts = argument("PART", "With --merge: the shards' reports, or their folder", command->parts);
+  Option parts = argument("PART", "With --merge: the shards' reports, or their directory", command->parts);
   parts.required = false;
   return {
       .name = "torture",

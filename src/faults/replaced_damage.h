@@ -10,7 +10,7 @@
 
 namespace flashfuse {
 
-class MendedLog {
+class ReplacedDamage {
  public:
   void note(Instant now, const Damage& damage) { entries_.push_back({now, damage}); }
   void note_flush();

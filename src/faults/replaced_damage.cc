@@ -1,10 +1,10 @@
-#include "faults/mended_log.h"
+#include "faults/replaced_damage.h"
 
 #include <algorithm>
 
 namespace flashfuse {
 
-void MendedLog::note_flush() {
+void ReplacedDamage::note_flush() {
   // Not 0, because a faulty drive can lose what it has flushed.
   constexpr std::size_t kKeptAfterFlush = 1 << 16;
   while (entries_.size() > kKeptAfterFlush) {
@@ -13,7 +13,7 @@ void MendedLog::note_flush() {
   flushed_ = entries_.size();
 }
 
-std::vector<Damage> MendedLog::undone_by(const PowerCutReport& report) const {
+std::vector<Damage> ReplacedDamage::undone_by(const PowerCutReport& report) const {
   std::vector<CutRange> undone = report.ranges;
   std::erase_if(undone, [](const CutRange& each) { return each.effect == CutEffect::damaged; });
   const auto end_of = [](const CutRange& each) { return each.range.end(); };
