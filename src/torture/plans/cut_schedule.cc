@@ -15,6 +15,7 @@ struct Interval {
   LogPosition first = 0;
   LogPosition last = 0;
   LogPosition next_prefix = 0;
+  bool is_untried = true;
 };
 
 class Scheduler {
@@ -104,9 +105,10 @@ class Scheduler {
     constexpr std::array kShapes = {CutShape::drop_some, CutShape::drop_some, CutShape::drop_one_request,
                                     CutShape::keep_one_request};
     constexpr double kShareEarly = 0.25;
-    const Interval& interval = intervals_[number];
-    Cut cut{0, kShapes.at(random_.below(kShapes.size())), random_.next()};
-    if (!interval.closings.empty() && !random_.chance(kShareEarly)) {
+    Interval& interval = intervals_[number];
+    const bool is_first = std::exchange(interval.is_untried, false);
+    Cut cut{0, is_first ? CutShape::tear_all : kShapes.at(random_.below(kShapes.size())), random_.next()};
+    if (!interval.closings.empty() && (is_first || !random_.chance(kShareEarly))) {
       cut.at = interval.closings[random_.below(interval.closings.size())];
       return {cut, log_.printed_by(cut.at), number};
     }

@@ -101,14 +101,16 @@ DiskState CutStates::state_after(const Cut& cut) const {
       case CutShape::keep_all:
         return true;
       case CutShape::drop_all:
+      case CutShape::tear_all:
         break;
     }
     return false;
   });
+  const std::uint64_t least_kept = cut.shape == CutShape::tear_all && rules_.tears_pages ? 1 : 0;
   for (Piece& piece : state.dropped) {
     if (cut.shape != CutShape::drop_all && log_.entries()[piece.entry].kind == EntryKind::write) {
       const ByteOffset tear = rounded_out(piece.range, rules_.page_bytes).offset +
-                              rules_.new_sectors(Random(random.next())) * kSectorBytes;
+                              std::max(least_kept, rules_.new_sectors(Random(random.next()))) * kSectorBytes;
       piece.range = range_between(std::max(tear, piece.range.offset), piece.range.end());
     }
   }

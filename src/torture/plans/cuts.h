@@ -14,6 +14,7 @@ namespace flashfuse::torture {
 enum class CutShape : std::uint8_t {
   drop_all,
   keep_all,
+  tear_all,          // on a drive that tears no page, the same as drop_all
   drop_some,         // each piece with the drive's chance
   drop_one_request,  // the smallest reordering
   keep_one_request,  // the largest
