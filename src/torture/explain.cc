@@ -59,6 +59,9 @@ class Explainer {
 
   Json places() {
     const DiskState& state = trial_.state;
+    if (!state.recovery.log.empty()) {
+      return Json::array();  // the first cut's losses were survived
+    }
     std::vector<ByteRange> dropped;
 
     dropped.reserve(state.dropped.size());
@@ -120,23 +123,27 @@ Json explain(const Experiment& experiment, Rig& rig, Trial trial, const std::fil
   const bool hangs = trial.judgement.outcome == Outcome::failed && !trial.judgement.status;
   Explainer explainer(rig, trial);
   const bool repeats = !hangs && explainer.fails(trial.state);
-  if (repeats && is_cut && explainer.drive_broke_its_word()) {
+  // The log of a recovery fits only the state that it ran on.
+  const bool can_vary = repeats && trial.state.recovery.log.empty();
+  if (can_vary && is_cut && explainer.drive_broke_its_word()) {
     explainer.try_honest_drive();
   }
-  const bool is_minimal = repeats && explainer.reduce_dropped();
-  const bool aims_at_files =
-      experiment.request.fault == Fault::lose || experiment.request.fault == Fault::corrupt;
+  const bool is_minimal = can_vary && explainer.reduce_dropped();
+  const bool aims_at_files = experiment.request.fault == Fault::lose ||
+                             experiment.request.fault == Fault::corrupt ||
+                             experiment.request.fault == Fault::drop_write;
   const std::optional<std::string> damage =
       trial.judgement.outcome == Outcome::unmountable ? std::optional<std::string>("it does not mount")
       : aims_at_files                                 ? std::nullopt
                                                       : file_system_damage(experiment, rig, trial.state);
   Json example = unexplained(trial, number);
-  example.update({{"repeats", hangs ? Json() : Json(repeats)},
-                  {"dropped_pieces", dropped},
-                  {"is_minimal", is_minimal},
-                  {"drive_at_fault", is_cut && explainer.drive_broke_its_word()},
-                  {"file_system_damage", damage ? Json(*damage) : Json()},
-                  {"places", explainer.places()}});
+  example.update(
+      {{"repeats", hangs ? Json() : Json(repeats)},
+       {"dropped_pieces", dropped},
+       {"is_minimal", is_minimal},
+       {"drive_at_fault", is_cut && trial.state.recovery.log.empty() && explainer.drive_broke_its_word()},
+       {"file_system_damage", damage ? Json(*damage) : Json()},
+       {"places", explainer.places()}});
   example["cause"] = likely_cause(example, experiment.request);
   try {
     example.update(keep_state(experiment, trial.state, keep, number));

@@ -4,6 +4,7 @@
 
 #include "base/byte_ranges.h"
 #include "torture/plans/cuts.h"
+#include "torture/second_cut.h"
 
 namespace flashfuse::torture {
 namespace {
@@ -36,13 +37,7 @@ Blocks in_no_file(Rig& rig, const DiskState& state, Blocks blocks) {
   return blocks;
 }
 
-}  // namespace
-
-void judge_cut(Rig& rig, const Experiment& experiment, Trial& trial) {
-  trial.judgement = rig.check(trial.state);
-  if (!trial.judgement.needs_explaining() || !CutRules(experiment.settings).tears_pages) {
-    return;
-  }
+void spare_metadata(Rig& rig, Trial& trial) {
   const LogReader log(trial.state.log);
   const Blocks metadata = in_no_file(rig, trial.state, torn_blocks(trial.state.dropped, log));
   if (metadata.empty()) {
@@ -57,6 +52,18 @@ void judge_cut(Rig& rig, const Experiment& experiment, Trial& trial) {
   trial.judgement = rig.check(trial.state);
   if (!trial.judgement.needs_explaining()) {
     trial.details["torn_metadata"] = symptom;
+  }
+}
+
+}  // namespace
+
+void judge_cut(Rig& rig, const Experiment& experiment, Trial& trial, const std::filesystem::path& log) {
+  trial.judgement = rig.check(trial.state);
+  if (trial.judgement.needs_explaining() && CutRules(experiment.settings).tears_pages) {
+    spare_metadata(rig, trial);
+  }
+  if (!trial.judgement.needs_explaining() && experiment.request.recover) {
+    cut_during_recovery(rig, experiment, trial, log);
   }
 }
 

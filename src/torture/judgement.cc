@@ -8,12 +8,12 @@
 
 namespace flashfuse::torture {
 
-Judgement Judgement::of_check(const Ending& ending) {
+Judgement Judgement::of_command(std::string_view name, const Ending& ending) {
   constexpr int kNoticed = 10;
   const Outcome outcome = ending.status == 0          ? Outcome::passed
                           : ending.status == kNoticed ? Outcome::noticed
                                                       : Outcome::failed;
-  return {outcome, ending.status, "the check " + ending.describe(), ending.printed};
+  return {outcome, ending.status, fmt::format("{} {}", name, ending.describe()), ending.printed};
 }
 
 Judgement Judgement::of_refusal(const Failure& refusal) {

@@ -17,11 +17,11 @@ inline constexpr std::array<std::string_view, 4> kOutcomeNames = {"sound", "noti
 
 struct Judgement {
   Outcome outcome = Outcome::passed;
-  std::optional<int> status;  // of the check, if it ran to its end
+  std::optional<int> status;  // of the check, or of a recovery that failed, if it ran to its end
   std::string symptom;        // such as "the check exited 1"
   std::string printed;
 
-  static Judgement of_check(const Ending& ending);
+  static Judgement of_command(std::string_view name, const Ending& ending);
   static Judgement of_refusal(const Failure& refusal);  // to mount
 
   bool needs_explaining() const { return outcome >= Outcome::failed; }

@@ -39,7 +39,9 @@ Json keep_state(const Experiment& experiment, const DiskState& state, const std:
     save_text(folder / "check",
               fmt::format(
                   "cd {0} || exit\nexport FLASHFUSE_DIR={0} FLASHFUSE_OUTPUT={1} FLASHFUSE_FAULT={2}\n{3}\n",
-                  inside("files"), inside("output"), kFaultNames.at(raw(request.fault)), request.check));
+                  inside("files"), inside("output"), kFaultNames.at(raw(request.fault)),
+                  (request.recover ? fmt::format("sh -c {} || exit\n", shell_word(*request.recover)) : "") +
+                      request.check));
   } catch (const std::exception&) {
     std::filesystem::remove_all(folder);  // a smaller state, or the report, may still fit
     throw;

@@ -44,6 +44,14 @@ std::string likely_cause(const Json& example, const Request& request) {
   if (example.at("repeats") == false) {
     return "The same state did not fail in this way a second time, so the check does not agree with itself.";
   }
+  if (details.contains("recovery_interval")) {
+    return "The first cut alone is survived, so the recovery is not safe to interrupt. It must sync what it "
+           "writes before it removes or overwrites what it recovers from.";
+  }
+  if (request.fault == Fault::drop_write) {
+    return "The application used old or missing data without noticing. A checksum finds a lost write only if "
+           "it is stored apart from the data, or covers a version number that is.";
+  }
   if (request.fault == Fault::power_cut) {
     const std::string options = request.file_system.more_options();
     const bool sends_no_flush =

@@ -30,7 +30,7 @@ std::string id_of(const Experiment& experiment) {
                   request.file_system.more_options(), request.setup.value_or(""), request.workload,
                   request.check, raw(request.fault), request.trials.value_or(0));
   std::uint64_t hash = 0;
-  for (const char letter : parts) {
+  for (const char letter : request.recover ? parts + '\0' + *request.recover : parts) {
     hash = derive_seed(hash, static_cast<unsigned char>(letter));
   }
   return fmt::format("{:016x}", hash);

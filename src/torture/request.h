@@ -14,9 +14,9 @@
 
 namespace flashfuse::torture {
 
-enum class Fault : std::uint8_t { power_cut, lose, corrupt, fail_write, fail_flush, wear };
-inline constexpr std::array<std::string_view, 6> kFaultNames = {"power-cut",  "lose",       "corrupt",
-                                                                "fail-write", "fail-flush", "wear"};
+enum class Fault : std::uint8_t { power_cut, lose, corrupt, fail_write, fail_flush, wear, drop_write };
+inline constexpr std::array<std::string_view, 7> kFaultNames = {
+    "power-cut", "lose", "corrupt", "fail-write", "fail-flush", "wear", "drop-write"};
 
 struct Request {
   DriveOptions drive;
@@ -25,8 +25,9 @@ struct Request {
 
   std::optional<std::string> setup;
   std::string workload;
+  std::optional<std::string> recover;  // runs before each check
   std::string check;
-  Duration timeout = std::chrono::minutes(1);  // of a check
+  Duration timeout = std::chrono::minutes(1);  // of a check or a recovery
   std::optional<Duration> workload_timeout;    // of the setup too
 
   Fault fault = Fault::power_cut;

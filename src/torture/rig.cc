@@ -129,16 +129,42 @@ WorkloadRun Rig::run_workload(const std::filesystem::path& log, std::optional<Du
   return run;
 }
 
-Judgement Rig::check(const DiskState& state, const std::optional<std::filesystem::path>& log) {
-  ShellCommand check = command(experiment_.request.check, files_);
-  check.timeout = experiment_.request.timeout;
-  check.environment["FLASHFUSE_OUTPUT"] = folder_ / "output";
+Ending Rig::run_on_state(const std::string& text, const DiskState& state) const {
+  ShellCommand shell = command(text, files_);
+  shell.timeout = experiment_.request.timeout;
+  shell.environment["FLASHFUSE_OUTPUT"] = folder_ / "output";
   LogReader(state.log).copy_output(state.printed, folder_ / "output");
+  return run_shell(shell);
+}
+
+std::optional<WorkloadRun> Rig::record_recovery(const DiskState& state, const std::filesystem::path& log) {
+  disk_.load(state, log);
+  std::optional<WorkloadRun> run;
+  try {
+    const Mounted mounted(*this);
+    run = {.began = disk_.mark()};
+    run->ending = run_on_state(experiment_.request.recover.value_or(""), state);
+    run->ended = disk_.mark();
+    commit_journal(files_);
+  } catch (const FileSystemRefused& refusal) {
+    spdlog::debug("{}", refusal.what());
+  }
+  disk_.mark_when_closed();
+  return run;
+}
+
+Judgement Rig::check(const DiskState& state, const std::optional<std::filesystem::path>& log) {
+  const Request& request = experiment_.request;
   disk_.load(state, log.value_or(scratch_log_), log.has_value());
   Judgement judgement;
   try {
     const Mounted mounted(*this);
-    judgement = Judgement::of_check(run_shell(check));
+    if (request.recover) {
+      judgement = Judgement::of_command("the recovery", run_on_state(*request.recover, state));
+    }
+    if (judgement.outcome == Outcome::passed) {
+      judgement = Judgement::of_command("the check", run_on_state(request.check, state));
+    }
   } catch (const FileSystemRefused& refusal) {
     judgement = Judgement::of_refusal(refusal);
   }

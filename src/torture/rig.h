@@ -41,7 +41,11 @@ class Rig {
   // Only the command, in some file system. Its output goes to the log that the disk has.
   Ending run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout) const;
 
-  // With a `log`, the check's requests are kept there, reads included.
+  // Runs --recover on the state, into `log`, as run_workload() does. Nothing, if the state does not mount.
+  std::optional<WorkloadRun> record_recovery(const DiskState& state, const std::filesystem::path& log);
+
+  // The recovery, if there is one, and then the check. With a `log`, their requests are kept there, reads
+  // included.
   Judgement check(const DiskState& state, const std::optional<std::filesystem::path>& log = {});
 
   // Puts the disk in that state, without mounting it.
@@ -58,6 +62,7 @@ class Rig {
   class Mounted;
 
   ShellCommand command(const std::string& text, const std::filesystem::path& files) const;
+  Ending run_on_state(const std::string& text, const DiskState& state) const;
 
   const Experiment& experiment_;
   std::filesystem::path folder_;

@@ -64,6 +64,7 @@ class Session {
          {"seed", experiment_.settings.seed},
          {"setup", request.setup ? Json(*request.setup) : Json()},
          {"work", request.workload},
+         {"recover", request.recover ? Json(*request.recover) : Json()},
          {"check", request.check},
          {"shard", {{"number", shard.number % shard.count}, {"count", shard.count}}},
          {"coverage", {{"of", coverage.of}, {"total", coverage.total}, {"covered", coverage.covered}}},

@@ -92,6 +92,15 @@ class PowerCuts(TortureScenario):
         self.assertIn("e2fsck", failure["example"]["file_system_damage"])
         self.assertIn("The file system itself is damaged", failure["example"]["cause"])
 
+    def test_a_recovery_must_survive_a_second_cut(self):
+        options = {"work": "seq 1000 > t && sync t && mv t log && sync . && echo saved",
+                   "check": '! grep -q saved "$FLASHFUSE_OUTPUT" || seq 1000 | cmp - data'}
+        safe = self.report("--trials", 4, "--recover", "[ ! -e log ] || { cp log data; sync data .; rm log; }", **options)
+        self.assertGreater(sum(trial["details"].get("second_cuts", 0) for trial in safe["trials"]), 3)
+        unsafe = self.report("--trials", 4, "--recover", "[ ! -e log ] || { cp log data; rm log; }", status=3, **options)
+        self.assertIn("recovery is not safe to interrupt", unsafe["failures"][0]["example"]["cause"])
+        self.assert_reproduces(unsafe["failures"][0])
+
     def test_the_readme_finds_what_it_shows(self):
         self.require_programs("sqlite3")
         command, shown = re.search(r"```sh\n(flashfuse torture.*?)```.*?```text\n(.*?)```",
@@ -121,6 +130,19 @@ class OtherFaults(TortureScenario):
         self.assertCountEqual([f"{trial['details']['file']} {trial['details']['file_offset']}" for trial in report["trials"]],
                               ["a 0", "a 4096", "b 0"])
         self.assert_reproduces(report["failures"][0])
+
+    def test_each_write_that_a_file_still_holds_is_dropped_once_and_alone(self):
+        put = "printf $1 | dd of=f bs=4k seek=$2 conv=notrunc,sync,fsync status=none"
+        report = self.report("--fault", "drop-write", "--setup", "head -c 12k /dev/zero | tr '\\0' o > f", status=3,
+                             work=f"put() {{ {put}; }}; put a 0; put b 2; put c 0",
+                             check="""s=$(for n in 1 4097 8193; do tail -c +$n f | head -c 1; done); echo $s; [ $s = cob ]""")
+        self.assertEqual([(trial["details"]["file_offset"], trial["message"]) for trial in report["trials"]],
+                         [(8192, "coo"), (0, "aob")])
+        self.assert_reproduces(report["failures"][0])
+
+    def test_a_recovery_runs_before_the_check_and_is_judged_like_it(self):
+        report = self.report("--fault", "lose", "--recover", "cp f copy || exit 7", work="seq 99 > f", check="cmp f copy", status=3)
+        self.assertEqual(report["failures"][0]["symptom"], "the recovery exited 7")
 
     def test_an_ignored_fsync_error_is_found(self):
         self.require_loop_devices()

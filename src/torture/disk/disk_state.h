@@ -19,6 +19,13 @@ struct Piece {
   friend bool operator==(const Piece&, const Piece&) = default;
 };
 
+// What a recovery had written when the power was cut again.
+struct CutRecovery {
+  std::filesystem::path log;  // empty if there was no such cut
+  LogPosition end = 0;
+  std::vector<Piece> dropped;
+};
+
 struct DiskState {
   std::filesystem::path start;  // a whole log, on a blank disk; may be empty
   std::filesystem::path log;    // on top of that; may be empty
@@ -28,6 +35,7 @@ struct DiskState {
   std::vector<ByteRange> lost;
   Damage corrupted{.kind = DamageKind::corrupt};  // its range is empty if nothing is
   std::uint64_t printed = 0;                      // bytes of the log's output
+  CutRecovery recovery;                           // on top of all the rest
 };
 
 // With nothing wrong.

@@ -42,6 +42,10 @@ void DiskView::load(const DiskState& state) {
   }
   damage_.add(state.corrupted);
   std::ranges::for_each(state.lost, [&](ByteRange range) { damage_.add(Damage::loss_of(range)); });
+  switch_log(recovery_, state.recovery.log);
+  if (recovery_) {
+    play(recent_layer, *recovery_, 0, state.recovery.end, state.recovery.dropped);
+  }
 }
 
 void DiskView::play(Layer layer, const LogReader& log, LogPosition from, LogPosition to,

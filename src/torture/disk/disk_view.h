@@ -38,6 +38,7 @@ class DiskView {
 
   std::optional<LogReader> start_;
   std::optional<LogReader> log_;
+  std::optional<LogReader> recovery_;
   LogPosition settled_ = 0;
   std::array<ExtentMap, 3> layers_;
   NullStore no_store_;

@@ -129,6 +129,11 @@ std::uint64_t CutStates::fingerprint(const DiskState& state) const {
   return derive_seed(sum, state.printed);
 }
 
+Settings without_defects(Settings drive) {
+  drive.power_cut.mode = std::min(drive.power_cut.mode, PowerCutMode::honours_flushes);
+  return drive;
+}
+
 LogPosition flushed_by(const LogReader& log, LogPosition at) {
   while (at > 0 && log.entries()[at - 1].kind != EntryKind::flush) {
     --at;

@@ -49,6 +49,9 @@ class CutStates {
   std::vector<std::uint64_t> sums_;  // the fingerprint of each prefix of the log
 };
 
+// The same drive, but one that at worst drops unflushed pages whole.
+Settings without_defects(Settings drive);
+
 // Just after the last flush before `at`, or 0.
 LogPosition flushed_by(const LogReader& log, LogPosition at);
 

@@ -70,9 +70,9 @@ class FailedRequestPlan final : public Plan {
     while (at < log.entries().size() && log.entries()[at].kind != EntryKind::flush) {
       ++at;
     }
-    Settings honest = experiment_.settings;
-    honest.power_cut.mode = std::min(honest.power_cut.mode, PowerCutMode::honours_flushes);
-    const DiskState state = CutStates(experiment_.start_log(), log, began, honest).state_after({at});
+    const DiskState state =
+        CutStates(experiment_.start_log(), log, began, without_defects(experiment_.settings))
+            .state_after({at});
     if (const Judgement judgement = rig.check(state); judgement.outcome > trial.judgement.outcome) {
       trial.fault += "; the power was cut before the next flush";
       trial.state = state;

@@ -10,6 +10,8 @@ std::unique_ptr<Plan> make_plan(const Experiment& experiment, const Recording& r
     case Fault::fail_write:
     case Fault::fail_flush:
       return plan_failed_requests(experiment, recording);
+    case Fault::drop_write:
+      return plan_dropped_writes(experiment, recording, rig);
     case Fault::wear:
       return plan_wear(experiment, recording);
     case Fault::power_cut:

@@ -20,7 +20,7 @@ class PowerCutPlan final : public Plan {
   std::size_t size() const override { return schedule_.cuts.size(); }
   Coverage coverage() const override { return {"flush intervals", schedule_.intervals, schedule_.covered}; }
 
-  Trial run(std::size_t index, Rig& rig, const std::filesystem::path& /*log*/) const override {
+  Trial run(std::size_t index, Rig& rig, const std::filesystem::path& log) const override {
     const ScheduledCut& cut = schedule_.cuts.at(index);
     Trial trial{.state = states_.state_after(cut.cut)};
     trial.state.printed = cut.printed;
@@ -31,7 +31,7 @@ class PowerCutPlan final : public Plan {
                      {"after_work", after_work},
                      {"dropped_pieces", trial.state.dropped.size()},
                      {"output_bytes", cut.printed}};
-    judge_cut(rig, experiment_, trial);
+    judge_cut(rig, experiment_, trial, log);
     return trial;
   }
 
