@@ -83,9 +83,11 @@ void HtmlPage::write_comparison(const Json& comparison, const std::string& summa
   for (Json& run : runs) {
     run["acceleration"] = acceleration_json(run.at("result"));
   }
-  write({{"title", runs.at(0).at("result").at("flashfuse").at("trace").at("files").at(0)},
+  const Json& first_file = runs.at(0).at("result").at("flashfuse").at("trace").at("files").at(0);
+  write({{"title", runs.at(0).at("settings").contains("trace") ? Json("traces compared") : first_file},
          {"summary", summary},
-         {"runs", runs}});
+         {"runs", runs},
+         {"means", comparison.value("means", Json())}});
 }
 
 void HtmlPage::write_torture(const Json& torture, const std::string& summary) const {

@@ -8,6 +8,7 @@
 #include "report/verdict.h"
 #include "shards/parts.h"
 #include "sweep/figures.h"
+#include "sweep/means.h"
 
 namespace flashfuse {
 
@@ -18,6 +19,9 @@ SweepResults::SweepResults(const Sweep& sweep, const std::string& id) {
   }
   // Through text, as it will be when it is loaded again.
   heading_ = Json::parse(json_text({{"id", id}, {"vary", vary}, {"runs", sweep.runs()}}));
+  if (sweep.averages_seeds()) {
+    heading_["seeds"] = sweep.runs_per_mean();
+  }
 }
 
 Sweep SweepResults::sweep() const {
@@ -25,7 +29,7 @@ Sweep SweepResults::sweep() const {
   for (const auto& [key, values] : heading_.at("vary").items()) {
     axes.push_back({key, values.get<std::vector<std::string>>()});
   }
-  return Sweep(axes);
+  return Sweep(axes, !axes.empty() && heading_.contains("seeds"));
 }
 
 void SweepResults::load(const std::filesystem::path& path) {
@@ -83,7 +87,6 @@ void SweepResults::require_all() const {
 Json SweepResults::whole() const {
   require_all();
   const Sweep all = sweep();
-  const Json first = figures_of(runs_.at(0));
   Json comparison = {{"sweep", heading_}, {"runs", Json::array()}};
   for (const auto& [run, result] : runs_) {
     Json settings = Json::object();
@@ -92,12 +95,16 @@ Json SweepResults::whole() const {
       settings[all.axes()[axis].key] = values[axis];
     }
     const Json figures = figures_of(result);
-    comparison["runs"].push_back({{"index", run},
-                                  {"settings", settings},
-                                  {"verdict", verdict_json(result)},
-                                  {"figures", figures},
-                                  {"change", change_against(figures, first)},
-                                  {"result", result}});
+    comparison["runs"].push_back(
+        {{"index", run},
+         {"settings", settings},
+         {"verdict", verdict_json(result)},
+         {"figures", figures},
+         {"change", change_against(figures, figures_of(runs_.at(all.baseline_of(run))))},
+         {"result", result}});
+  }
+  if (all.averages_seeds()) {
+    comparison["means"] = means_of(comparison.at("runs"), all);
   }
   return comparison;
 }

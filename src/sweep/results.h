@@ -31,8 +31,8 @@ class SweepResults {
   // `shards` is how many share the sweep, so that a merge can tell which is missing.
   Json partial(const std::vector<std::size_t>& runs, std::size_t shards) const;
 
-  // With each run's figures, and their change against the first run. Throws a Failure that names what is
-  // missing.
+  // With each run's figures, and their change against its baseline, and `means` if seeds are averaged. Throws
+  // a Failure that names what is missing.
   Json whole() const;
 
  private:

@@ -1,7 +1,6 @@
 #include "sweep/sweep.h"
 
 #include <algorithm>
-#include <map>
 #include <utility>
 
 #include "base/error.h"
@@ -27,19 +26,29 @@ Axis parse_axis(std::string_view text) {
   if (axis.key.empty() || std::ranges::count(axis.values, "") != 0) {
     throw InputError("'{}' is not KEY=A,B,C, such as policy.gc=greedy,fifo", text);
   }
+  if (axis.key == kTraceAxis) {
+    throw InputError("to compare traces, list them as arguments and add --each-trace");
+  }
   return axis;
 }
 
-Sweep::Sweep(std::vector<Axis> axes) : axes_(std::move(axes)) {
+Sweep::Sweep(std::vector<Axis> axes, bool averages_seeds)
+    : axes_(std::move(axes)), averages_seeds_(averages_seeds) {
   for (const Axis& axis : axes_) {
     if (std::ranges::count(axes_, axis.key, &Axis::key) > 1) {
       throw InputError("--vary names {} twice; list all of its values in one", axis.key);
     }
     runs_ *= axis.values.size();
     if (runs_ == 0 || runs_ > kMaxRuns) {
-      throw InputError("--vary must make between 1 and {} runs", kMaxRuns);
+      throw InputError("a comparison must have between 1 and {} runs", kMaxRuns);
     }
+    runs_per_trace_ *= axis.key == kTraceAxis ? 1 : axis.values.size();
   }
+}
+
+std::size_t Sweep::baseline_of(std::size_t run) const {
+  const std::size_t trace = runs_per_trace_ > runs_per_mean() ? trace_of(run) : 0;
+  return trace * runs_per_trace_ + run % runs_per_mean();
 }
 
 std::vector<std::string> Sweep::values_of(std::size_t run) const {
@@ -62,16 +71,12 @@ std::string Sweep::describe(std::size_t run) const {
 }
 
 DriveOptions Sweep::options_of(std::size_t run, DriveOptions common) const {
-  const std::map<std::string, std::optional<std::string>*> own_options = {{"size", &common.size},
-                                                                          {"profile", &common.profile},
-                                                                          {"seed", &common.seed},
-                                                                          {"wear", &common.wear},
-                                                                          {"fill", &common.fill}};
   const std::vector<std::string> values = values_of(run);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    if (const auto option = own_options.find(axes_[i].key); option != own_options.end()) {
-      *option->second = values[i];
-    } else {
+    if (axes_[i].key == "profile") {
+      common.profile = values[i];
+    } else if (axes_[i].key != kTraceAxis) {
+      // Last, so that it overrides a --set of the same key.
       common.assignments.push_back(axes_[i].key + "=" + values[i]);
     }
   }

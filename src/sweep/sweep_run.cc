@@ -31,6 +31,39 @@ auto for_run(const Sweep& sweep, std::size_t run, const Work& work) {
   }
 }
 
+Sweep sweep_of(const ReplayRequest& request, const SweepOptions& options) {
+  std::vector<Axis> axes = options.axes;
+  if (options.each_trace) {
+    axes.insert(axes.begin(), {std::string(kTraceAxis), request.traces});
+  }
+  if (options.seeds) {
+    if (std::ranges::count(axes, "seed", &Axis::key) != 0) {
+      throw InputError("--seeds and --vary seed both choose the seeds; give one of them");
+    }
+    const Sweep once(axes);
+    const std::uint64_t first = for_run(
+        once, 0, [&] { return new_settings(once.options_of(0, request.drive), policy_table()).seed; });
+    Axis& seeds = axes.emplace_back(Axis{"seed", {}});
+    for (std::uint64_t i = 0; i < *options.seeds; ++i) {
+      seeds.values.push_back(std::to_string(first + i));
+    }
+  }
+  return Sweep(axes, options.seeds.has_value());
+}
+
+std::vector<trace::Trace> load_traces(ReplayRequest request, bool each_trace) {
+  std::vector<trace::Trace> traces;
+  if (!each_trace) {
+    traces.push_back(load_requested_trace(request));
+    return traces;
+  }
+  for (const std::string& name : std::exchange(request.traces, {})) {
+    request.traces = {name};
+    traces.push_back(load_requested_trace(request));
+  }
+  return traces;
+}
+
 // Of the settings themselves, so that a profile file that has been edited makes another sweep.
 std::uint64_t digest_of_settings(const Sweep& sweep, const DriveOptions& common) {
   std::uint64_t digest = 0;
@@ -43,27 +76,34 @@ std::uint64_t digest_of_settings(const Sweep& sweep, const DriveOptions& common)
   return digest;
 }
 
-std::string sweep_id(std::uint64_t settings, const trace::Trace& trace, const ReplayRequest& request) {
-  const std::string rest =
-      fmt::format("{} {} {} {} {} {}", trace.facts.digest, raw(request.addressing), request.playback.loops,
-                  request.playback.warmup, request.host.queue_depth, request.host.acceleration);
-  return fmt::format("{:016x}", digest_with(settings, rest));
+std::string sweep_id(std::uint64_t digest, const std::vector<trace::Trace>& traces,
+                     const ReplayRequest& request) {
+  for (const trace::Trace& trace : traces) {
+    digest = digest_with(digest, fmt::format("{} {} {} {} {} {}", trace.facts.digest, raw(request.addressing),
+                                             request.playback.loops, request.playback.warmup,
+                                             request.host.queue_depth, request.host.acceleration));
+  }
+  return fmt::format("{:016x}", digest);
 }
 
-void run_missing(const Sweep& sweep, const std::vector<std::size_t>& runs, const trace::Trace& trace,
-                 const ReplayRequest& request, const SweepOptions& options, SweepResults& results) {
+void run_missing(const Sweep& sweep, const std::vector<std::size_t>& runs,
+                 const std::vector<trace::Trace>& traces, const ReplayRequest& request,
+                 const SweepOptions& options, SweepResults& results) {
+  constexpr std::uint64_t kStepsPerRun = 1000;  // of progress, as traces differ in length
   std::mutex mutex;
   ProgressBar bar("comparing");
   const Progress show = bar.progress();
   std::uint64_t all_done = 0;
   run_in_parallel(runs.size(), options.jobs.value_or(usable_processors()), [&](std::size_t task) {
     const std::size_t run = runs[task];
+    const trace::Trace& trace = traces[sweep.trace_of(run)];
     ReplayRequest own = request;
     own.drive = sweep.options_of(run, request.drive);
     const Progress share = [&, shown = std::uint64_t{0}](std::uint64_t done, std::uint64_t total) mutable {
       const std::scoped_lock lock(mutex);
-      all_done += done - std::exchange(shown, done);
-      show(all_done, total * runs.size());
+      const std::uint64_t steps = total == 0 ? 0 : kStepsPerRun * done / total;
+      all_done += steps - std::exchange(shown, steps);
+      show(all_done, kStepsPerRun * runs.size());
     };
     Json result =
         for_run(sweep, run, [&] { return replay_on_new_drive(trace, own, show ? share : Progress{}); });
@@ -78,10 +118,10 @@ void run_missing(const Sweep& sweep, const std::vector<std::size_t>& runs, const
 }  // namespace
 
 Json run_sweep(const ReplayRequest& request, const SweepOptions& options) {
-  const Sweep sweep(options.axes);
+  const Sweep sweep = sweep_of(request, options);
   const std::uint64_t settings = digest_of_settings(sweep, request.drive);
-  const trace::Trace trace = load_requested_trace(request);
-  SweepResults results(sweep, sweep_id(settings, trace, request));
+  const std::vector<trace::Trace> traces = load_traces(request, options.each_trace);
+  SweepResults results(sweep, sweep_id(settings, traces, request));
   if (options.results) {
     require_writable_folder(*options.results);
     results.load(*options.results);
@@ -95,7 +135,7 @@ Json run_sweep(const ReplayRequest& request, const SweepOptions& options) {
   if (std::erase_if(missing, [&](std::size_t run) { return results.has(run); }) > 0) {
     spdlog::info("resuming: {} of {} runs are done already", mine.size() - missing.size(), mine.size());
   }
-  run_missing(sweep, missing, trace, request, options, results);
+  run_missing(sweep, missing, traces, request, options, results);
   return options.shard ? results.partial(mine, shard.count) : results.whole();
 }
 

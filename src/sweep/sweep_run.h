@@ -12,6 +12,8 @@ namespace flashfuse {
 
 struct SweepOptions {
   std::vector<Axis> axes;
+  bool each_trace = false;             // compare the request's traces instead of merging them
+  std::optional<std::uint64_t> seeds;  // to average, counting up from the drive's
   std::optional<std::uint64_t> jobs;
   std::optional<Shard> shard;
   std::optional<std::string> results;  // the folder that keeps each finished run, and so lets a sweep resume

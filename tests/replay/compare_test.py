@@ -1,7 +1,9 @@
 """Sweeps: whole, in shards, and resumed."""
 
 import csv
+import io
 import os
+from statistics import mean
 
 from support.scenario import Scenario, flashfuse, main
 from support.traces import SAMPLE, replayed, strict_json
@@ -33,6 +35,10 @@ class Comparing(Scenario):
             (("--vary", "policy.gcc=fifo"), "policy.gc"),
             (("--vary", "policy.gc=fifo,lifo"), "policy.gc=lifo"),
             (("--vary", "seed=1", "--vary", "seed=2"), "twice"),
+            (("--vary", "seed=1,2", "--seeds", 2), "give one of them"),
+            (("--seeds", 0), "at least 1"),
+            (("--vary", "trace=a,b"), "--each-trace"),
+            (("missing.csv", "--each-trace"), "missing.csv"),
             (("--vary", "seed=1", "--shard", "3/2"), "I/N"),
         ):
             self.assertIn(cause, compare(SAMPLE, *options, "--results", self.scratch / "out", status=2).stderr)
@@ -46,6 +52,50 @@ class Comparing(Scenario):
         self.assertEqual([row["errors.temperature"] for row in rows], ["-5", "70"])
         self.assertEqual((rows[0]["trace"], rows[0]["ecc.bits"]), ("'" + trace.name, "[40,60,80]"))
         self.assertEqual(rows[0]["write_latency_us"], "")
+
+
+class SeedsAndTraces(Scenario):
+    drive_options = ("--size", "16M", "--wear", "2000..2900")
+
+    def setUp(self):
+        super().setUp()
+        self.other = self.scratch / "other\nforged"
+        self.other.write_text(flashfuse("generate", "uniform", "--requests", 500, "--span", "8M").stdout)
+
+    def test_means_and_ranges_are_those_of_single_replays(self):
+        words = (SAMPLE, *self.drive_options, "--set", "seed=7", "--vary", "errors.scale=1,2", "--seeds", 3)
+        first, second = strict_json(compare(*words, "--json").stdout)["means"]
+        rates = [replayed(SAMPLE, *self.drive_options, "--set", "errors.scale=2", "--seed", seed)["errors"]["raw_bit_error_rate"]
+                 for seed in (7, 8, 9)]
+        self.assertEqual(len(set(rates)), 3)
+        self.assertEqual(second["settings"], {"errors.scale": "2"})
+        self.assertEqual([second[end]["read_error_rate"] for end in ("min", "max")], [min(rates), max(rates)])
+        self.assertAlmostEqual(second["figures"]["read_error_rate"] / mean(rates), 1)
+        self.assertAlmostEqual(second["change"]["read_error_rate"], mean(rates) / first["figures"]["read_error_rate"] - 1)
+        self.assertIn(f"[{min(rates):.3g}, {max(rates):.3g}]", compare(*words).stdout)
+        rows = list(csv.DictReader(compare(*words, "--csv").stdout.splitlines()))
+        self.assertEqual((len(rows), float(rows[1]["read_error_rate_max"])), (2, max(rates)))
+
+    def test_each_trace_is_replayed_alone(self):
+        words = (SAMPLE, self.other, "--each-trace", *self.drive_options)
+        runs = strict_json(compare(*words, "--json").stdout)["runs"]
+        self.assertEqual([run["result"]["flashfuse"] for run in runs],
+                         [replayed(trace, *self.drive_options) for trace in (SAMPLE, self.other)])
+        self.assertNotEqual(runs[1]["change"]["latency_us"], 0)
+        self.assertIn("other?forged", compare(*words).stdout)
+        rows = csv.DictReader(io.StringIO(compare(*words, "--csv").stdout))
+        self.assertEqual([row["trace"] for row in rows], [str(SAMPLE), str(self.other)])
+
+    def test_a_change_is_against_the_same_trace_and_seed_also_after_a_merge(self):
+        words = (SAMPLE, self.other, "--each-trace", *self.drive_options, "--vary", "errors.scale=1,2", "--seeds", 2)
+        whole = compare(*words, "--json").stdout
+        for key, unchanged in (("runs", [0, 1, 4, 5]), ("means", [0, 4])):
+            self.assertEqual([row["index"] for row in strict_json(whole)[key] if row["change"]["read_error_rate"] == 0], unchanged)
+        for shard in range(3):
+            compare(*words, "--shard", f"{shard}/3", "--results", self.scratch / "out")
+        self.assertEqual(compare("--merge", self.scratch / "out", "--json").stdout, whole)
+        self.other.write_text("0 0 8 8 1\n")
+        self.assertIn("another sweep", compare(*words, "--results", self.scratch / "out", status=2).stderr)
 
 
 class Shards(Scenario):

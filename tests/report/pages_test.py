@@ -123,6 +123,12 @@ class Pages(Scenario):
         self.assertEqual(self.series("Read error rate"), [figures])
         self.assertEqual(self.count("tr"), 11)
 
+    def test_a_comparison_over_seeds_has_means_and_ranges(self):
+        output = self.show("compare", SAMPLE, "--size", "16M", "--vary", "wear=0..500,2000..2900", "--seeds", 3, "--json")
+        self.assertEqual(self.series("Read error rate"), [[row["figures"]["read_error_rate"] for row in json.loads(output)["means"]]])
+        self.assertEqual(self.count("tr"), 3)
+        self.assertRegex(self.text("table"), r"e-\d to \d")
+
     def test_hostile_names_stay_text(self):
         trace = HOSTILE + os.fsdecode(b"\xff")
         (self.scratch / trace).write_text(flashfuse("generate", "uniform", "--requests", "50").stdout)

@@ -5,7 +5,7 @@
 #include "flashfuse/replay_arguments.h"
 #include "replay/replay_json.h"
 #include "report/html_page.h"
-#include "sweep/figures.h"
+#include "sweep/comparison_text.h"
 #include "sweep/sweep_run.h"
 
 namespace flashfuse {
@@ -21,12 +21,12 @@ struct CompareCommand {
   std::optional<HtmlPage> html;
 };
 
-std::uint64_t parse_jobs(std::string_view text) {
-  const std::uint64_t jobs = parse_count(text);
-  if (jobs == 0) {
-    throw InputError("it takes at least 1");
+std::uint64_t parse_run_count(std::string_view text) {
+  const std::uint64_t count = parse_count(text);
+  if (count == 0 || count > Sweep::kMaxRuns) {
+    throw InputError("it takes at least 1, and at most {}", Sweep::kMaxRuns);
   }
-  return jobs;
+  return count;
 }
 
 Json merged_comparison(const std::vector<std::string>& parts) {
@@ -36,8 +36,10 @@ Json merged_comparison(const std::vector<std::string>& parts) {
 }
 
 int run_compare(const CompareCommand& command) {
-  if (!command.merge && command.sweep.axes.empty()) {
-    throw InputError("say what to compare with --vary KEY=A,B,C, such as --vary policy.gc=greedy,fifo");
+  if (!command.merge && command.sweep.axes.empty() && !command.sweep.each_trace && !command.sweep.seeds) {
+    throw InputError(
+        "say what to compare with --vary KEY=A,B,C, such as --vary policy.gc=greedy,fifo, or with "
+        "--each-trace");
   }
   SweepOptions sweep = command.sweep;
   sweep.shard = command.merge ? std::nullopt : command.shard.resolve();
@@ -64,7 +66,10 @@ Options sweep_arguments(CompareCommand& command) {
            .help = "A setting, or seed, wear, fill, size or profile, and the values to try",
            .take = [&sweep](const std::string& text) { sweep.axes.push_back(parse_axis(text)); },
            .repeats = true},
-          option("--jobs", "N", "Runs at a time (default: one per CPU)", sweep.jobs, parse_jobs),
+          flag("--each-trace", "Compare the TRACE arguments instead of merging them", sweep.each_trace),
+          option("--seeds", "N", "Run everything with N seeds, and give means and ranges", sweep.seeds,
+                 parse_run_count),
+          option("--jobs", "N", "Runs at a time (default: one per CPU)", sweep.jobs, parse_run_count),
           option("--results", "DIR", "Keep each finished run here, and do not repeat those that are there",
                  sweep.results),
           option("--shard", "I/N|all",
@@ -84,7 +89,7 @@ Command compare_command() {
   return {
       .name = "compare",
       .summary = "Replay a trace with every combination of some settings",
-      .details = "Each run has a new drive. Changes are against the first run.",
+      .details = "Each run has a new drive. Changes are against the first run on the same trace.",
       .options = Options{argument("TRACE", "As for replay; with --merge, partial results or their directory",
                                   command->request.traces),
                          flag("--merge", "Join the shards' results, or name what is missing", command->merge),
@@ -95,7 +100,9 @@ Command compare_command() {
       .examples =
           {{"flashfuse compare sda.blktrace.0 --vary policy.gc=greedy,fifo --vary wear=0,2500",
             "Four runs, side by side"},
-           {"sbatch --array=0-7 --wrap 'flashfuse compare t.csv --vary seed=1,2,3,4,5,6,7,8 --results out'",
+           {"flashfuse compare a.csv b.csv --each-trace --vary policy.reclaim=threshold,adaptive --seeds 5",
+            "Two policies on each of two traces, averaged over five seeds"},
+           {"sbatch --array=0-7 --wrap 'flashfuse compare t.csv --seeds 8 --results out'",
             "Share a sweep between eight tasks"},
            {"flashfuse compare --merge out --csv", "Then join their results"}},
       .run = [command] { return run_compare(*command); }};

@@ -61,15 +61,32 @@ function lineChart(series, x, y, style = {}) {
   return chart({ type: "line", data: { datasets }, options: { scales: { x, y }, plugins, interaction } });
 }
 
-/** @type {(labels: string[], values: ?number[], format: Format) => HTMLElement} */
-function barChart(labels, values, format) {
+/** A Chart.js plugin that draws each bar's range.
+ * @type {(ranges: ?number[][]) => object} */
+const whiskers = (ranges) => ({
+  id: "whiskers",
+  afterDatasetsDraw({ ctx: pen, scales }) {
+    pen.fillStyle = themeColour("ink");
+    ranges.forEach((range, i) => {
+      if (range.includes(null) || range[0] === range[1]) return;
+      const [left, right] = range.map((end) => scales.x.getPixelForValue(end));
+      const y = scales.y.getPixelForValue(i);
+      pen.fillRect(left, y - 0.5, right - left, 1);
+      for (const x of [left, right]) pen.fillRect(x - 0.5, y - 4, 1, 8);
+    });
+  },
+});
+
+/** @type {(labels: string[], values: ?number[], format: Format, ranges?: ?number[][]) => HTMLElement} */
+function barChart(labels, values, format, ranges = []) {
   if (!values.some(Boolean)) return nothing("None.");
   const backgroundColor = labels.map((_, i) => PALETTE[labels.length > MOST_LINES ? 0 : i]);
   const plugins = { legend: { display: false }, tooltip: { callbacks: { label: (item) => format(item.raw) } } };
-  const x = linearAxis(format);
+  const x = { ...linearAxis(format), suggestedMax: Math.max(0, ...ranges.flat()) };
   if (values.every(Number.isInteger)) x.ticks.precision = 0;
   const made = chart({
     type: "bar",
+    plugins: [whiskers(ranges)],
     data: { labels, datasets: [{ data: values, backgroundColor, borderRadius: 3, maxBarThickness: 22 }] },
     options: { indexAxis: "y", scales: { x, y: { grid: { display: false } } }, plugins },
   });
