@@ -58,7 +58,7 @@ constexpr auto kMetrics = std::to_array<Metric>({
     {"read_retries_total", "errors.retries", "Retries of host reads"},
     {"uncorrectable_reads_total", "errors.uncorrectable_reads", "Host reads that ECC could not correct"},
     {"lost_pages", "errors.lost_pages", "Pages that cannot be read whole"},
-    {"store_errors_total", "errors.store_errors", "Faults of the disk that holds the drive's folder"},
+    {"store_errors_total", "errors.store_errors", "Faults of the disk that holds the drive's directory"},
     {"injected_lost_bytes", "injected.lost_bytes", "Sectors that an injected fault has made unreadable"},
     {"injected_corrupt_bytes", "injected.corrupt_bytes", "Ranges in which an injected fault flips bits"},
     {"injected_lost_reads_total", "injected.lost_reads", "Reads that failed on injected lost sectors"},

@@ -81,7 +81,7 @@ std::string requests_text(const Json& trace, const Json& replay) {
 std::string addresses_text(const Json& result) {
   const Json& own = result.at("flashfuse");
   const std::string how = own.at("replay").at("addresses");
-  return fmt::format("{}: {} touched, {} on {}; what is read first was filled", how,
+  return fmt::format("{}: {} touched, {} on {}; pages read before any write were prefilled", how,
                      format_size(own.at("trace").at("footprint_bytes")),
                      how == "fit"     ? "packed together"
                      : how == "exact" ? "left in place"
@@ -141,11 +141,11 @@ std::string target_lines(const Json& replay) {
                   fmt::format("one request at a time, at {} speed, in {}{}; latencies are by the wall clock",
                               target.at("speed").get<std::string>(), seconds_text(replay.at("seconds")),
                               lag.is_null() ? "" : ", at most " + microseconds_text(lag) + " behind")) +
-         labelled("Verified",
-                  fmt::format("{} read back right, {} wrong{}{}", format_size(target.at("verified_bytes")),
-                              counted(target.at("wrong_reads"), "read"),
-                              if_any(target.at("failed_reads"), "read", "failed"),
-                              if_any(target.at("failed_writes"), "write", "failed")));
+         labelled("Verified", fmt::format("{} read back correctly, {} wrong{}{}",
+                                          format_size(target.at("verified_bytes")),
+                                          counted(target.at("wrong_reads"), "read"),
+                                          if_any(target.at("failed_reads"), "read", "failed"),
+                                          if_any(target.at("failed_writes"), "write", "failed")));
 }
 
 std::string latency_lines(const Json& own) {

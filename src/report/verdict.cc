@@ -45,9 +45,10 @@ std::optional<HealthVerdict> failure_of(const Json& status) {
 std::optional<HealthVerdict> loss_of(const Json& own) {
   const Json& errors = own.at("errors");
   if (errors.at("store_errors") != 0) {
-    return HealthVerdict{bad, "Host fault",
-                         fmt::format("the disk that holds the drive's folder gave {}; run 'flashfuse check'",
-                                     amount_of(errors.at("store_errors"), "error"))};
+    return HealthVerdict{
+        bad, "Host fault",
+        fmt::format("the disk that holds the drive's directory gave {}; run 'flashfuse check'",
+                    amount_of(errors.at("store_errors"), "error"))};
   }
   const bool is_array = own.contains("array");
   std::vector<std::string> losses;

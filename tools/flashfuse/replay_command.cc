@@ -100,10 +100,11 @@ Command replay_command() {
   auto command = std::make_shared<ReplayCommand>();
   const Options options =
       Options{
-          argument("TRACE",
-                   "A file or tar archive, compressed or not; a blktrace capture's folder, base name or any "
-                   "file; or -",
-                   command->request.traces),
+          argument(
+              "TRACE",
+              "A file or tar archive, compressed or not; a blktrace capture's directory, base name or any "
+              "file; or -",
+              command->request.traces),
           option("--drive", "DRIVE", "Age this stored drive, which is created if it is missing",
                  command->drive),
           option("--target", "DISK", "Issue real I/O to this mounted disk, and verify what is read",
@@ -111,7 +112,7 @@ Command replay_command() {
           option("--speed", "HOW", "For --target: full (default), or recorded", command->speed, parse_speed),
           flag("--force", "Let --drive or --target overwrite data, and --target any file or device",
                command->force),
-          flag("--until-worn", "Loop until the drive is read-only, and say how much it took",
+          flag("--until-worn", "Loop until the drive is read-only, and report its life",
                command->request.playback.until_worn),
           flag("--json", "Print JSON", command->json),
           html_option(command->html),

@@ -18,7 +18,7 @@ Action parse_action(std::string_view letter) {
 void ReadContext::reject(std::string_view place, std::string_view cause) {
   constexpr std::uint64_t kNamedSkips = 3;
   if (!options.skip_bad) {
-    throw InputError("{}: {}; --skip-bad would go on without it", place, cause);
+    throw InputError("{}: {}; --skip-bad would skip it", place, cause);
   }
   if (++skipped <= kNamedSkips) {
     warnings.push_back(fmt::format("skipped {}: {}", place, cause));
