@@ -20,15 +20,17 @@ function accelerationNote({ text, distortion }) {
 
 /** @type {(own: object) => HTMLElement} */
 function latencyRow(own) {
-  const mark = own.latency_distorted ? " (distorted)" : "";
+  const mark = own.latency_distorted ? "; distorted by acceleration" : "";
   const kinds = ["read", "write"];
   const lines = (pointsOf) => kinds.map((label) => ({ label, data: pointsOf(own.latency_distribution[label]) }));
   const figures = Object.entries({ mean: "mean", p50: "median", p99: "99%", p999: "99.9%", max: "longest" })
     .map(([key, name]) => [name, ...kinds.map((kind) => orDash(own.latency_us[kind][key], asMicroseconds))]);
   return row(
-    card(`Latency distribution${mark}`, "Share of requests that took this long", latencySharesChart(lines(latencyShares))),
-    card(`Latency tail${mark}`, "Share of requests that took this long or longer", latencyTailChart(lines(latencyTail))),
-    card(`Latency${mark}`, own.replay?.target ? "By the wall clock" : "As modelled", table(["", ...kinds], figures)));
+    card("Latency distribution", `Share of requests that took this long${mark}`,
+      latencySharesChart(lines(latencyShares))),
+    card("Latency tail", `Share of requests that took this long or longer${mark}`,
+      latencyTailChart(lines(latencyTail))),
+    card("Latency", (own.replay?.target ? "By the wall clock" : "As modelled") + mark, table(["", ...kinds], figures)));
 }
 
 /** @type {(flash: object) => HTMLElement} */
