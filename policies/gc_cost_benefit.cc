@@ -21,7 +21,7 @@ class CostBenefit final : public GcPolicy {
 
  private:
   static double worth(const Superblock& superblock, const Pool& pool) {
-    const auto age = static_cast<double>(pool.programs() - superblock.changed_at);
+    const auto age = static_cast<double>(pool.region().programs() - superblock.changed_at);
     return age * (pool.capacity() - superblock.valid) / (2.0 * superblock.valid);
   }
 };

@@ -1,6 +1,4 @@
 // Collects superblocks in the order in which they were opened, whatever they hold.
-#include <algorithm>
-
 #include "ftl/policy.h"
 
 namespace flashfuse {
@@ -8,12 +6,7 @@ namespace {
 
 class Fifo final : public GcPolicy {
  public:
-  SuperblockId choose_victim(const Pool& pool) override {
-    return std::ranges::find_if(
-               pool.in_order_of_use(),
-               [&](const auto& entry) { return pool[entry.second].state == SuperblockState::closed; })
-        ->second;
-  }
+  SuperblockId choose_victim(const Pool& pool) override { return pool.oldest_victim()->id; }
 };
 
 }  // namespace

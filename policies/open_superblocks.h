@@ -15,7 +15,7 @@ inline double fresh_rate(const FirmwareContext& context, std::uint32_t erase_cou
 // The superblock that a stream writes next: the least worn free one, if the stream has none open.
 inline const Superblock& next_superblock(const Pool& pool, Stream stream) {
   const Superblock* open = pool.open_in(stream);
-  return open != nullptr ? *open : pool[pool.free().begin()->second];
+  return open != nullptr ? *open : pool[pool.region().free().begin()->second];
 }
 
 // The datasheet's RBER of a superblock, after its reads so far and `more_reads`.
@@ -35,7 +35,7 @@ template <class IsHot>
 std::uint32_t neighbours_on_die(const FirmwareContext& context, const DriveView& drive, LogicalPage page,
                                 SuperblockId id, const IsHot& is_hot) {
   const Geometry& geometry = context.geometry;
-  const std::uint32_t reach = geometry.width == 1 ? drive.pool.layout().host_ways - 1 : 0;
+  const std::uint32_t reach = geometry.width == 1 ? drive.pool.layout().ways - 1 : 0;
   const auto die_of = [&](SuperblockId each) { return geometry.die_of(geometry.block_at(each, 0)); };
   std::uint32_t found = 0;
   for (const bool upwards : {false, true}) {

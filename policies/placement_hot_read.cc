@@ -3,8 +3,6 @@
 //
 // One more superblock is open than for `plain`, so that the rest are as many as its ways. Which superblocks
 // open is left to wear levelling: keeping the best free ones for hot pages would put all else on the worst.
-#include "policies/placement_hot_read.h"
-
 #include <limits>
 #include <utility>
 
@@ -22,7 +20,7 @@ class HotReadPlacement final : public PlacementPolicy {
       return stream_for_hot(page, drive);
     }
     const Geometry& geometry = context_.geometry;
-    const bool page_by_page = drive.pool.layout().host_ways > 1 && geometry.width * geometry.packing == 1;
+    const bool page_by_page = drive.pool.layout().ways > 1 && geometry.width * geometry.packing == 1;
     return page_by_page && best_ != kNoSuperblock ? next_in_step(drive.pool)
                                                   : unless_best(drive.pool.host_stream(), drive.pool);
   }
@@ -37,7 +35,7 @@ class HotReadPlacement final : public PlacementPolicy {
   // give it that, but hot writes put them out of step. So each type is used up on all ways before the next.
   Stream next_in_step(const Pool& pool) {
     const Geometry& geometry = context_.geometry;
-    const std::uint32_t ways = pool.layout().host_ways;
+    const std::uint32_t ways = pool.layout().ways;
     for (;; type_ = (type_ + 1) % geometry.bits_per_cell) {
       for (std::uint32_t tried = 0; tried < ways; ++tried) {
         way_ = (way_ + 1) % ways;
@@ -52,7 +50,7 @@ class HotReadPlacement final : public PlacementPolicy {
 
   Stream stream_for_hot(LogicalPage page, const DriveView& drive) {
     const auto is_hot = [&](LogicalPage other) { return drive.hot.heat(other) > 0; };
-    const std::uint32_t ways = drive.pool.layout().host_ways;
+    const std::uint32_t ways = drive.pool.layout().ways;
     double lowest_rate = std::numeric_limits<double>::max();
     std::pair lowest_cost{~0U, lowest_rate};
     Stream chosen{};

@@ -9,14 +9,20 @@
 
 #include "ftl/read_counts.h"
 #include "policies/open_superblocks.h"
-#include "policies/placement_hot_read.h"
 
 namespace flashfuse {
+
+std::unique_ptr<PlacementPolicy> make_placement_hot_read(const FirmwareContext& context);
+
 namespace {
 
 constexpr std::uint32_t kFastReadsFactor = 4;  // times promote.reads
 constexpr double kClearlyWorse = 1.5;          // the ratio of two error rates that is worth a move
 constexpr std::uint32_t kSparesForReserve = 2;
+
+bool in_reserve(const Superblock& superblock) {
+  return superblock.pool == PoolId::reserve || superblock.pool == PoolId::lsb_reserve;
+}
 
 class Promote final : public PlacementPolicy, public PromotionPolicy {
  public:
@@ -35,10 +41,11 @@ class Promote final : public PlacementPolicy, public PromotionPolicy {
   }
 
   // Once the reserve is wanted, other streams leave its spares alone.
-  SuperblockId choose_free(Stream stream, const Pool& pool) override {
-    const bool yields = wanted_ && raw(stream) < pool.ordinary_streams() && wear_matters(pool);
-    const std::size_t passed_over = yields ? std::min<std::size_t>(spares(pool), pool.free().size() - 1) : 0;
-    return std::next(pool.free().begin(), static_cast<std::ptrdiff_t>(passed_over))->second;
+  SuperblockId choose_free(Stream /*stream*/, const Pool& pool) override {
+    const bool yields = wanted_ && !pool.layout().borrows() && wear_matters(pool);
+    const std::size_t passed_over =
+        yields ? std::min<std::size_t>(spares(pool), pool.region().free().size() - 1) : 0;
+    return std::next(pool.region().free().begin(), static_cast<std::ptrdiff_t>(passed_over))->second;
   }
 
   void on_read(LogicalPage page) override { counts_.add(page); }
@@ -52,19 +59,19 @@ class Promote final : public PlacementPolicy, public PromotionPolicy {
     const Superblock& home = drive.pool[context_.geometry.superblock_of(at)];
     const bool too_slow =
         lsb_is_faster_ && count >= kFastReadsFactor * reads_ && context_.geometry.place_of(at).type != 0;
-    const bool wants = too_slow || (!drive.pool.in_reserve(home) && too_worn(count, home, drive.pool));
+    const bool wants = too_slow || (!in_reserve(home) && too_worn(count, home, drive.pool));
     wanted_ = wanted_ || wants;
     return wants;
   }
 
-  std::optional<Stream> stream_for_move(LogicalPage page, const DriveView& drive) override {
+  std::optional<Destination> destination_for(LogicalPage page, const DriveView& drive) override {
     // What is in the reserve has half the count to meet, or each halving would throw it out.
     const Superblock& home = drive.pool[context_.geometry.superblock_of(drive.l2p.locate(page))];
-    const std::uint32_t count = counts_.of(page) * (drive.pool.in_reserve(home) ? 2 : 1);
+    const std::uint32_t count = counts_.of(page) * (in_reserve(home) ? 2 : 1);
     if (lsb_is_faster_ && count >= kFastReadsFactor * reads_) {
-      return stream_in(Tier::fast, page, drive);
+      return stream_in(drive.lsb_reserve, page, drive);
     }
-    return 2 * count >= reads_ && wear_matters(drive.pool) ? stream_in(Tier::dense, page, drive)
+    return 2 * count >= reads_ && wear_matters(drive.pool) ? stream_in(drive.reserve, page, drive)
                                                            : std::nullopt;
   }
 
@@ -81,7 +88,8 @@ class Promote final : public PlacementPolicy, public PromotionPolicy {
   };
 
   const RateRange& rates(const Pool& pool) {
-    if (const std::pair wear{pool.lowest_wear(), pool.highest_wear()}; wear != rates_.wear) {
+    if (const std::pair wear{pool.region().lowest_wear(), pool.region().highest_wear()};
+        wear != rates_.wear) {
       rates_ = {wear, fresh_rate(context_, wear.first), fresh_rate(context_, wear.second)};
     }
     return rates_;
@@ -99,9 +107,10 @@ class Promote final : public PlacementPolicy, public PromotionPolicy {
 
   // A superblock of the reserve is up for reuse once the drive has opened a quarter of all the others since.
   static const Superblock* best_outside_reserve(const Pool& pool) {
-    for (const auto& [erase_count, id] : pool.closed()) {
-      const std::uint64_t opened_since = pool.in_order_of_use().rbegin()->first - pool[id].use_number;
-      if (!pool.in_reserve(pool[id]) || opened_since > pool.layout().superblocks / 4) {
+    for (const auto& [erase_count, id] : pool.region().closed()) {
+      const std::uint64_t opened_since =
+          pool.region().in_order_of_use().rbegin()->first - pool[id].use_number;
+      if (!in_reserve(pool[id]) || opened_since > pool.region().layout().superblocks / 4) {
         return &pool[id];
       }
     }
@@ -112,7 +121,7 @@ class Promote final : public PlacementPolicy, public PromotionPolicy {
   std::uint32_t spares(const Pool& pool) const {
     const Superblock* best = best_outside_reserve(pool);
     std::uint32_t found = 0;
-    for (const auto& [erase_count, id] : pool.free()) {
+    for (const auto& [erase_count, id] : pool.region().free()) {
       if (found == kSparesForReserve ||
           (best != nullptr && fresh_rate(context_, erase_count) > kClearlyWorse * best->predicted.fresh)) {
         break;
@@ -123,26 +132,27 @@ class Promote final : public PlacementPolicy, public PromotionPolicy {
   }
 
   // A further way opens only when every open one is on the die of a neighbour.
-  std::optional<Stream> stream_in(Tier tier, LogicalPage page, const DriveView& drive) const {
-    const Pool& pool = drive.pool;
+  std::optional<Destination> stream_in(const Pool& pool, LogicalPage page, const DriveView& drive) const {
     const auto is_hot = [&](LogicalPage other) { return 2 * counts_.of(other) > counts_.of(page); };
-    std::optional<Stream> unopened;
-    std::optional<Stream> least_shared;
+    std::optional<Destination> unopened;
+    std::optional<Destination> least_shared;
     std::uint32_t fewest = ~0U;
-    for (std::uint32_t way = 0; way < pool.layout().host_ways && fewest > 0; ++way) {
-      const Stream stream = pool.reserve_stream(tier, way);
-      if (const Superblock* open = pool.open_in(stream); open == nullptr) {
-        unopened = stream;
+    for (std::uint32_t way = 0; way < pool.layout().streams && fewest > 0; ++way) {
+      const Destination to{pool.layout().id, static_cast<Stream>(way)};
+      if (const Superblock* open = pool.open_in(to.stream); open == nullptr) {
+        unopened = to;
       } else if (const std::uint32_t shared = neighbours_on_die(context_, drive, page, open->id, is_hot);
                  shared < fewest) {
         fewest = shared;
-        least_shared = stream;
+        least_shared = to;
       }
     }
     if (fewest == 0 || !unopened) {
       return least_shared;
     }
-    return pool.can_open_in_reserve() && spares(pool) > 0 ? unopened : std::nullopt;
+    const std::uint32_t open = drive.reserve.open_superblocks() + drive.lsb_reserve.open_superblocks();
+    const bool may_open = pool.region().can_lend() && open < pool.region().most_open_on_loan();
+    return may_open && spares(pool) > 0 ? unopened : std::nullopt;
   }
 
   const FirmwareContext& context_;

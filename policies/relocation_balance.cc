@@ -53,11 +53,11 @@ class Balance final : public RelocationPolicy {
   // The victim's own cold pages go to the refresh stream, and most may go to the next superblock that it
   // opens. A second refresh stream opens only for want of any other.
   std::vector<Target> two_best(const Pool& pool, std::size_t pages) const {
-    const Superblock& least_worn = pool[pool.free().begin()->second];
+    const Superblock& least_worn = pool[pool.region().free().begin()->second];
     const Superblock& current = next_superblock(pool, Stream::refresh);
     const bool overflows = pool.capacity() - current.programmed < pages / 2;
     std::vector<Target> targets = {{Stream::refresh, overflows ? &least_worn : &current}};
-    for (std::uint32_t number = 0; number < pool.ordinary_streams(); ++number) {
+    for (std::uint32_t number = 0; number < pool.layout().streams; ++number) {
       const auto stream = static_cast<Stream>(number);
       if (stream != Stream::refresh && pool.open_in(stream) != nullptr) {
         targets.push_back({stream, pool.open_in(stream)});

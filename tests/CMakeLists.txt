@@ -16,14 +16,15 @@ function(flashfuse_tests name)
   target_compile_options(${name}_tests PRIVATE -O0)
   target_compile_definitions(${name}_tests PRIVATE FLASHFUSE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name} TIMEOUT 600)
+  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name} TIMEOUT 600
+                       ENVIRONMENT FLASHFUSE_ASSERT_ALL=1)
 endfunction()
 
 # flashfuse_script_test(LABEL NAME SCRIPT)
 function(flashfuse_script_test label name script)
   add_test(NAME ${label}.${name} COMMAND Python3::Interpreter -B ${script})
   set_tests_properties(${label}.${name} PROPERTIES LABELS ${label} TIMEOUT 900 SKIP_RETURN_CODE 77
-                       ENVIRONMENT "FLASHFUSE=$<TARGET_FILE:flashfuse>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tests")
+                       ENVIRONMENT "FLASHFUSE_ASSERT_ALL=1;FLASHFUSE=$<TARGET_FILE:flashfuse>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tests")
 endfunction()
 
 # flashfuse_scenarios(NAME)

@@ -49,7 +49,7 @@ std::uint64_t DamageSurvey::least_reads_left(const Superblock& superblock) const
   }
   SuperblockDamage damage;
   for (std::uint32_t block = 0; block < geometry_.width; ++block) {
-    include(flash_.worst_case(superblock.id, block), damage);
+    include(flash_.stress().worst_case(superblock.id, block), damage);
   }
   return damage.error_rate > safe_rate_ ? 0 : damage.reads_left.value_or(0);
 }
@@ -77,13 +77,13 @@ void DamageSurvey::look_at_worst_page(const Superblock& superblock, std::uint32_
   double least = -1;
   const std::uint32_t used = geometry_.flash_pages_used(id, block, superblock.programmed);
   for (std::uint32_t wordline = 0; wordline * types < used && (was_read || least < 0); ++wordline) {
-    const double bound = flash_.most_disturb(id, block, wordline);
+    const double bound = flash_.stress().most_disturb(id, block, wordline);
     for (std::uint32_t type = 0; type < types && bound > least; ++type) {
       double& seen = most[types_differ ? type : 0];
       const std::uint32_t first = geometry_.offset_at(id, block, wordline * types + type);
       for (std::uint32_t offset = first; offset < first + geometry_.packing && bound > seen; ++offset) {
         if (superblock.is_valid(offset)) {
-          const PageTruth truth = flash_.truth(geometry_.page_at(id, offset));
+          const PageTruth truth = flash_.stress().truth(geometry_.page_at(id, offset));
           seen = std::max(seen, truth.disturb_reads * truth.weakness);
           include(truth, damage);
         }
@@ -99,7 +99,7 @@ void DamageSurvey::look_at_every_page(const Superblock& superblock, SuperblockDa
       continue;
     }
     const PhysicalPage page = geometry_.page_at(superblock.id, offset);
-    const PageTruth truth = flash_.truth(page);
+    const PageTruth truth = flash_.stress().truth(page);
     const Oob oob = flash_.oob(page);
     include(truth, damage);
     if (is_uncorrectable(truth)) {

@@ -5,7 +5,6 @@
 #include "base/byte_ranges.h"
 #include "base/overloaded.h"
 #include "drive/drive_check.h"
-#include "ftl/firmware_records.h"
 
 namespace flashfuse {
 namespace {
@@ -86,7 +85,7 @@ Completion Drive::read_for_array(Instant now, LogicalPage page, std::span<std::b
 }
 
 bool Drive::peek(LogicalPage page, std::span<std::byte> data) {
-  const PageContent content = holds(page) ? flash_.oob(firmware().l2p.locate(page)).content : PageContent{};
+  const PageContent content = holds(page) ? flash_.oob(ftl_.data().home_of(page)).content : PageContent{};
   payloads_.get(content.sequence, data);
   return content.lost == 0;
 }
@@ -101,8 +100,8 @@ void Drive::prefetch(std::span<const UpcomingRequest> upcoming) const {
     }
   };
   for_each_request([&](LogicalPage first, LogicalPage last, bool /*reads*/) {
-    firmware().l2p.prefetch(first);
-    firmware().l2p.prefetch(last);
+    ftl_.data().prefetch_map(first);
+    ftl_.data().prefetch_map(last);
   });
   for_each_request([&](LogicalPage first, LogicalPage last, bool reads) {
     ftl_.data().prefetch(first, raw(last) - raw(first) + 1, reads);
@@ -118,7 +117,7 @@ void Drive::prefill(ByteRange range) {
 
 void Drive::move_to(Instant now) {
   ftl_.background().advance(now);
-  note_powered_time(firmware().powered_time);
+  note_powered_time(ftl_.powered_time());
 }
 
 Instant Drive::advance(Instant now) {
@@ -151,7 +150,7 @@ std::vector<PageLoss> Drive::cut_power(const CutPlan& plan) {
   ftl_.lose_power();
   std::vector<PageLoss> losses = take_back(plan, undo_, ftl_, flash_, payloads_, io_);
   ftl_.lose_power();  // what tearing queued
-  start(firmware().calendar.now(), firmware().calendar.acceleration(), count_start());
+  start(ftl_.calendar().now(), ftl_.calendar().acceleration(), count_start());
   return losses;
 }
 
@@ -186,12 +185,12 @@ void Drive::disturb(const InjectDisturb& reads) {
     throw InputError("offset {} is unwritten or trimmed, so reading it disturbs no flash", raw(reads.offset));
   }
   ftl_.empty_buffer();
-  ftl_.disturb(firmware().l2p.locate(io_.page_of(reads.offset)), reads.reads);
+  ftl_.disturb(ftl_.data().home_of(io_.page_of(reads.offset)), reads.reads);
 }
 
 void Drive::age(const InjectAge& wait) {
   constexpr Days kGreatestAge{36'500'000};
-  if (firmware().calendar.today().time_since_epoch() > kGreatestAge) {
+  if (ftl_.calendar().today().time_since_epoch() > kGreatestAge) {
     throw InputError("the drive is already over {} days old, which is all that its calendar holds",
                      kGreatestAge.count());
   }
@@ -209,8 +208,8 @@ void Drive::age(const InjectAge& wait) {
 
 DriveCounters Drive::lifetime_counters() const {
   DriveCounters all = log().counters;
-  all.flash = firmware().counters;
-  all.power.on_time = firmware().powered_time;
+  all.flash = ftl_.counters();
+  all.power.on_time = ftl_.powered_time();
   return all;
 }
 
@@ -233,16 +232,17 @@ std::vector<ByteRange> Drive::lost_ranges() const {
 }
 
 std::optional<MapExtent> Drive::extent_at(ByteOffset page_start) const {
-  const PhysicalPage home = firmware().l2p.locate(io_.page_of(page_start));
+  const PhysicalPage home = ftl_.data().home_of(io_.page_of(page_start));
   if (home == kUnmapped) {
     return std::nullopt;
   }
-  return MapExtent{
-      .range = {page_start, page_bytes()}, .superblock = layout_.geometry.superblock_of(home), .first = home};
+  return MapExtent{.range = {page_start, page_bytes()},
+                   .superblock = flash_.geometry().superblock_of(home),
+                   .first = home};
 }
 
 std::vector<std::string> Drive::verify() {
-  return check_drive({firmware(), flash_, payloads_, undo_.held_payloads(),
+  return check_drive({ftl_, flash_, payloads_, undo_.held_payloads(),
                       is_member() ? payloads_.count() : store().live_payloads(),
                       log().counters.host.bytes_written});
 }
@@ -257,7 +257,6 @@ void Drive::save() {
           own.errors, own.power.cycles, own.power.unsafe_shutdowns, own.store_errors, payloads_.count());
   undo_.save(out);
   records.put(kStateRecord, out.bytes());
-  flash_.save(records);
   ftl_.save(records);
 }
 
@@ -283,7 +282,6 @@ bool Drive::load() {
     undo_.load(in);
   });
   if (found) {
-    flash_.load(records);
     ftl_.load(records);
     ftl_.set_temperature(injected_celsius_.value_or(settings().flash.errors.celsius));
   } else if (!is_member() && store().live_payloads() > 0) {
@@ -294,7 +292,7 @@ bool Drive::load() {
 
 void Drive::discard() {
   undo_.settle();
-  for_each_payload(firmware(), flash_,
+  for_each_payload(ftl_, flash_,
                    [&](LogicalPage /*page*/, WriteSequence sequence) { payloads_.release(sequence); });
   // Records that were staged but never committed cannot be listed, so every key that may exist is removed.
   Records& records = store().records(owner_);
@@ -304,7 +302,7 @@ void Drive::discard() {
     }
   };
   remove(RecordKind::drive, kFirstStatisticsRecord.index + raw(StatisticsRecord::busy_time) + 1);
-  remove(RecordKind::firmware, kFirmwareRecords);
+  remove(RecordKind::firmware, Ftl::kRecords);
   remove(RecordKind::superblock, layout_.geometry.superblocks);
   remove(RecordKind::valid_pages, layout_.geometry.superblocks);
   flash_.discard(records);

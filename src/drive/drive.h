@@ -47,8 +47,8 @@ class Drive final : public DeviceBase {
   void prepare_cut(Instant now, CutPlan& plan);
   std::vector<PageLoss> cut_power(const CutPlan& plan);
   std::uint64_t payloads() const { return payloads_.count(); }
-  bool read_only() const { return firmware().bad_blocks.read_only(); }
-  bool holds(LogicalPage page) const { return firmware().l2p.locate(page) != kUnmapped; }
+  bool read_only() const { return ftl_.read_only(); }
+  bool holds(LogicalPage page) const { return ftl_.data().home_of(page) != kUnmapped; }
   Completion read_for_array(Instant now, LogicalPage page, std::span<std::byte> data);  // not a host read
   bool peek(LogicalPage page, std::span<std::byte> data);  // disturbs nothing; false if a move lost the page
 

@@ -1,7 +1,5 @@
 #include "drive/drive_check.h"
 
-#include "ftl/invariants.h"
-
 namespace flashfuse {
 namespace {
 
@@ -10,7 +8,7 @@ void check_payloads(const CheckedDrive& drive, std::vector<std::string>& problem
   std::vector<std::byte> bytes(drive.flash.geometry().page_bytes);
   std::uint64_t named = drive.held_payloads;
   std::uint64_t unreadable = 0;
-  for_each_payload(drive.state, drive.flash, [&](LogicalPage page, WriteSequence sequence) {
+  for_each_payload(drive.ftl, drive.flash, [&](LogicalPage page, WriteSequence sequence) {
     ++named;
     try {
       drive.payloads.get(sequence, bytes);
@@ -34,10 +32,10 @@ void check_payloads(const CheckedDrive& drive, std::vector<std::string>& problem
 }  // namespace
 
 std::vector<std::string> check_drive(const CheckedDrive& drive) {
-  std::vector<std::string> problems = find_inconsistencies(drive.state, drive.flash);
+  std::vector<std::string> problems = drive.ftl.find_inconsistencies();
   check_payloads(drive, problems);
-  const auto& by_step = drive.state.counters.writes_by_step;
-  const std::uint64_t programmed = drive.state.counters.programmed_for(Cause::host);
+  const auto& by_step = drive.ftl.counters().writes_by_step;
+  const std::uint64_t programmed = drive.ftl.counters().programmed_for(Cause::host);
   if (by_step[0] + by_step[1] + by_step[2] != programmed ||
       programmed * drive.flash.geometry().page_bytes < drive.bytes_written) {
     problems.push_back(fmt::format("{} host pages were programmed, which does not fit the {} bytes written",

@@ -6,11 +6,12 @@
 #include <vector>
 
 #include "drive/payloads.h"
+#include "ftl/ftl.h"
 
 namespace flashfuse {
 
 struct CheckedDrive {
-  const FtlState& state;
+  const Ftl& ftl;
   const Flash& flash;
   Payloads& payloads;
   std::uint64_t held_payloads;    // only for undoing
@@ -23,11 +24,11 @@ std::vector<std::string> check_drive(const CheckedDrive& drive);
 
 // Visits each host page that has a payload, with its sequence.
 template <class Visit>
-void for_each_payload(const FtlState& state, const Flash& flash, const Visit& visit) {
-  const LogicalPage end{state.layout.pool(DataKind::host).logical_pages};
-  for (LogicalPage page = state.l2p.next_mapped({}, end); page < end;
-       page = state.l2p.next_mapped(page + 1, end)) {
-    const WriteSequence sequence = flash.oob(state.l2p.locate(page)).content.sequence;
+void for_each_payload(const Ftl& ftl, const Flash& flash, const Visit& visit) {
+  const LogicalPage end{ftl.host_pages()};
+  for (LogicalPage page = ftl.data().next_mapped({}, end); page < end;
+       page = ftl.data().next_mapped(page + 1, end)) {
+    const WriteSequence sequence = flash.oob(ftl.data().home_of(page)).content.sequence;
     if (sequence != WriteSequence::zeros) {
       visit(page, sequence);
     }

@@ -13,7 +13,7 @@ constexpr std::size_t kMostAtRisk = 5;
 
 GeometryReport DriveReport::geometry_report() const {
   const Geometry& geometry = flash_.geometry();
-  const PoolLayout& host = state_.layout.pool(DataKind::host);
+  const RegionLayout& host = state_.layout.region(DataKind::host);
   GeometryReport report{.page_bytes = geometry.page_bytes,
                         .pages_per_block = geometry.flash_pages_per_block,
                         .superblock_width = geometry.width,
@@ -25,15 +25,15 @@ GeometryReport DriveReport::geometry_report() const {
                         .flash_page_bytes = geometry.page_bytes * geometry.packing,
                         .planes = geometry.planes,
                         .chip_pages_per_block = settings_.geometry.chip_pages_per_block};
-  for (const PoolLayout& pool : state_.layout.pools) {
-    report.flash_pages += std::uint64_t{pool.superblocks} * geometry.pages_in(pool.first);
+  for (const RegionLayout& region : state_.layout.regions) {
+    report.flash_pages += std::uint64_t{region.superblocks} * region.superblock_pages;
   }
   return report;
 }
 
 WearReport DriveReport::wear() const {
-  const Pool& pool = state_.allocator.pool(DataKind::host);
-  return {pool.lowest_wear(), pool.mean_wear(), pool.highest_wear(), settings_.flash.endurance.rated_cycles};
+  const Region& host = state_.allocator.region(DataKind::host);
+  return {host.lowest_wear(), host.mean_wear(), host.highest_wear(), settings_.flash.endurance.rated_cycles};
 }
 
 Health DriveReport::health() const {
@@ -56,12 +56,12 @@ Health DriveReport::health() const {
           .geometry = geometry_report(),
           .critical_warning = static_cast<std::uint8_t>((spare < kSpareThreshold ? kSparesLow : 0) |
                                                         (read_only ? kReadOnly : 0)),
-          .celsius = flash_.temperature(),
+          .celsius = flash_.stress().temperature(),
           .available_spare = spare,
           .available_spare_threshold = kSpareThreshold,
           .wear = wear(),
           .bad_blocks = bad_blocks,
-          .mapped_pages = state_.allocator.pool(DataKind::host).valid_pages(),
+          .mapped_pages = state_.allocator.valid_pages(DataKind::host),
           .lost_pages = lost.size(),
           .age = state_.calendar.today().time_since_epoch(),
           .check_queue = state_.monitor.checks().report(),
@@ -91,10 +91,10 @@ SuperblockReport DriveReport::report_of(const Superblock& superblock, std::vecto
 // worst. Those include all that have a lost page.
 std::vector<SuperblockReport> DriveReport::most_at_risk(std::vector<LostPage>& lost) const {
   std::vector<std::pair<std::uint64_t, SuperblockId>> suspects;
-  for (const Pool& pool : state_.allocator.pools()) {
-    for (const auto& [use_number, id] : pool.in_order_of_use()) {
-      if (pool[id].valid > 0) {
-        suspects.emplace_back(survey_.least_reads_left(pool[id]), id);
+  for (const Region& region : state_.allocator.regions()) {
+    for (const Superblock& superblock : region.superblocks()) {
+      if (superblock.valid > 0) {
+        suspects.emplace_back(survey_.least_reads_left(superblock), superblock.id);
       }
     }
   }
@@ -116,8 +116,8 @@ std::vector<SuperblockReport> DriveReport::most_at_risk(std::vector<LostPage>& l
 std::vector<SuperblockReport> DriveReport::superblocks() const {
   std::vector<LostPage> lost;
   std::vector<SuperblockReport> reports;
-  for (const Pool& pool : state_.allocator.pools()) {
-    for (const Superblock& superblock : pool.superblocks()) {
+  for (const Region& region : state_.allocator.regions()) {
+    for (const Superblock& superblock : region.superblocks()) {
       reports.push_back(report_of(superblock, lost));
     }
   }
@@ -159,7 +159,7 @@ Location DriveReport::locate(ByteOffset offset) const {
     return location;
   }
   const Superblock& superblock = state_.allocator.superblock(geometry.superblock_of(home));
-  const PageTruth truth = flash_.truth(home);
+  const PageTruth truth = flash_.stress().truth(home);
   const Oob oob = flash_.oob(home);
   location.page = {.physical_page = home,
                    .superblock = superblock.id,

@@ -63,11 +63,11 @@ void PageIo::read(ByteRange range, std::span<std::byte> data, Completion& result
     position += piece.length;
     const std::span<std::byte> into = part_of(data, piece.position, piece.length);
     const LogicalRead found = ftl_.data().read_for_host(piece.page, start);
+    result.at = std::max(result.at, found.read.done);
     if (found.source == ReadSource::nowhere) {
       std::ranges::fill(into, std::byte{0});
       continue;
     }
-    result.at = std::max(result.at, found.read.done);
     errors_.bits_read += found.source == ReadSource::flash ? std::uint64_t{page_bytes_} * 8 : 0;
     errors_.raw_bit_errors += found.read.raw_errors;
     errors_.retries += found.read.report.retries;
@@ -152,7 +152,7 @@ PageContent PageIo::merge(const Piece& piece, std::span<const std::byte> bytes, 
 
 inline void PageIo::submit(const HostWrite& write, Completion& result) {
   if (const std::optional<LogicalWrite> written = ftl_.data().write(write)) {
-    undo_.note(write.page, ftl_.state().calendar.now(), written->replaced);
+    undo_.note(write.page, ftl_.calendar().now(), written->replaced);
     result.at = std::max(result.at, written->acknowledged);
   } else {
     payloads_.release(write.content.sequence);
@@ -161,14 +161,13 @@ inline void PageIo::submit(const HostWrite& write, Completion& result) {
 }
 
 void PageIo::trim(ByteRange range, Completion& result) {
-  const L2pMap& l2p = ftl_.state().l2p;
   const Instant arrival = result.at;
   const LogicalPage end = page_of(range.end() + (page_bytes_ - 1));
-  for (LogicalPage page = l2p.next_mapped(page_of(range.offset), end); page < end && range.length > 0;
-       page = l2p.next_mapped(page + 1, end)) {
+  for (LogicalPage page = ftl_.data().next_mapped(page_of(range.offset), end); page < end && range.length > 0;
+       page = ftl_.data().next_mapped(page + 1, end)) {
     const Piece piece = piece_at(range, raw(std::max(offset_of(page), range.offset)) - raw(range.offset));
     if (piece.length == page_bytes_) {
-      undo_.note(page, ftl_.state().calendar.now(), ftl_.data().trim(page));
+      undo_.note(page, ftl_.calendar().now(), ftl_.data().trim(page, result.at));
     } else {
       store_.require_writable();
       submit(prepare_write(piece, {}, arrival), result);
@@ -178,7 +177,7 @@ void PageIo::trim(ByteRange range, Completion& result) {
 
 bool PageIo::tear(LogicalPage page, std::span<const std::byte> start, SectorMask lost) {
   const auto length = static_cast<std::uint32_t>(start.size());
-  Completion result{.at = ftl_.state().calendar.now()};
+  Completion result{.at = ftl_.calendar().now()};
   HostWrite write = prepare_write({page, 0, length, 0}, start, result.at);
   write.content.lost |= lost & sectors_covered(0, length);
   submit(write, result);

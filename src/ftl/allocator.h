@@ -1,5 +1,4 @@
-// The allocator: it keeps every superblock in the pool for its kind of data, and opens a free one when a
-// write stream needs it. It is bookkeeping only, and never touches the flash.
+// Owns the superblocks, their regions and their pools, and chooses the free superblock that a stream opens.
 #pragma once
 
 #include <cstdint>
@@ -13,35 +12,36 @@ namespace flashfuse {
 
 class Allocator {
  public:
-  // Read counts are kept for `parts` sub-superblocks of each superblock. Keeps references to `context`,
-  // `layout`, `placement` and `calendar`.
+  // Each superblock has `parts` read counts. Keeps references to `context`, `placement` and `calendar`.
   Allocator(const FirmwareContext& context, const Layout& layout, const Blocks& blocks, std::uint32_t parts,
             PlacementPolicy& placement, const Calendar& calendar);
 
-  // Where the stream's next page goes. The pool's collector must have made room.
-  Superblock& destination(DataKind kind, Stream stream) {
-    Superblock* open = pool(kind).destination(stream);
-    return open != nullptr ? *open : open_next(kind, stream);
-  }
+  // The region's collector must have made room.
+  [[gnu::noinline]] Superblock& open_next(Pool& pool, Stream stream);
 
-  Pool& pool(DataKind kind) { return pools_[raw(kind)]; }
-  const Pool& pool(DataKind kind) const { return pools_[raw(kind)]; }
-  const std::vector<Pool>& pools() const { return pools_; }
-  Pool& pool_of(SuperblockId id) { return pool(layout_.kind_of(id)); }
+  const Region& region(DataKind kind) const { return regions_[raw(kind)]; }
+  const std::vector<Region>& regions() const { return regions_; }
+  Pool& pool(PoolId id) { return pools_[raw(id)]; }
+  const Pool& pool(PoolId id) const { return pools_[raw(id)]; }
+  Pool& pool_of(SuperblockId id) { return pool(table_[id].pool); }
+  std::uint64_t valid_pages(DataKind kind) const;
 
-  const Superblock& superblock(SuperblockId id) const { return pool(layout_.kind_of(id))[id]; }
-  Superblock& edit(SuperblockId id) { return pool_of(id).edit(id); }
+  const Superblock& superblock(SuperblockId id) const { return table_[id]; }
+  Superblock& edit(SuperblockId id) { return table_.edit(id); }
   std::uint64_t last_use_number() const { return last_use_number_; }
 
+  // In superblock_records.cc. Loading is for a new allocator, and throws StoreError on damage.
   void save(Records& records);
-  void load(const Records& records);
+  void load(const Records& records, const Geometry& geometry);
 
  private:
-  [[gnu::noinline]] Superblock& open_next(DataKind kind, Stream stream);
+  void load_state(RecordReader in, Superblock& superblock);
 
-  const Layout& layout_;
   PlacementPolicy& placement_;
   const Calendar& calendar_;
+  std::uint32_t parts_;
+  SuperblockTable table_;
+  std::vector<Region> regions_;
   std::vector<Pool> pools_;
   std::uint64_t last_use_number_ = 0;
 };

@@ -39,7 +39,7 @@ Instant Background::run_next() {
 void Background::move_clock_to(Instant now) {
   const CalendarSpan passed = state_.calendar.move_to(now);
   state_.powered_time += passed;
-  flash_.pass_time(passed);
+  flash_.stress().pass_time(passed);
   flash_.timeline().forget_before(now);
 }
 
@@ -56,7 +56,7 @@ void Background::end_request(Instant done) {
 
 void Background::age_on_shelf(CalendarSpan span) {
   state_.calendar.skip(span);
-  flash_.pass_time(span);
+  flash_.stress().pass_time(span);
 }
 
 void Background::age_powered(CalendarSpan span) {

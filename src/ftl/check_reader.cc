@@ -11,7 +11,7 @@ CheckReader::CheckReader(const FirmwareContext& context, FlashCounters& counters
       media_(media),
       superblock_(superblock),
       end_(superblock.state == SuperblockState::open && context.datasheet.weights().erased > 0
-               ? geometry_.pages_in(superblock.id)
+               ? geometry_.pages_in(geometry_.mode(superblock.id))
                : superblock.programmed),
       now_(now),
       done_(now) {}

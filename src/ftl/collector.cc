@@ -10,9 +10,9 @@ namespace flashfuse {
 namespace {
 
 // One program unit for each die of a superblock.
-std::uint32_t pages_for_every_die(const Geometry& geometry, SuperblockId sample) {
+std::uint32_t pages_for_every_die(const Geometry& geometry, CellMode mode) {
   constexpr std::uint32_t kFewest = 8;
-  return std::max(geometry.width / geometry.planes * geometry.program_unit(sample), kFewest);
+  return std::max(geometry.width / geometry.planes * geometry.program_unit(mode), kFewest);
 }
 
 }  // namespace
@@ -23,13 +23,15 @@ Collector::Collector(const FirmwareContext& context, DataKind kind, FtlState& st
       kind_(kind),
       state_(state),
       media_(media),
-      pool_(state.allocator.pool(kind)),
+      pool_(state.allocator.pool(own_pool(kind))),
+      region_(pool_.region()),
+      usable_pages_(region_.layout().usable_pages),
       policies_(policies),
       damage_(damage),
       promotion_(kind == DataKind::host ? policies.placement->promotion() : nullptr),
-      batch_pages_(pages_for_every_die(context.geometry, pool_.layout().first)) {}
+      batch_pages_(pages_for_every_die(context.geometry, pool_.layout().mode)) {}
 
-void Collector::relieve(Instant now) {
+void Collector::collect_share(Instant now) {
   if (busy() || begin_collection()) {
     job_->credit += job_->pace;
   }
@@ -46,7 +48,8 @@ void Collector::catch_up(Instant now) {
   }
 }
 
-// With no invalid page in a closed superblock, all the garbage is in open ones, and the reserve covers those.
+// With no invalid page in a closed superblock, all garbage is in open ones, and the layout has room for
+// those.
 bool Collector::begin_collection() {
   if (state_.bad_blocks.read_only() || pool_.fewest_valid() == pool_.capacity()) {
     return false;
@@ -68,13 +71,13 @@ void Collector::begin_refresh(SuperblockId id, Instant now) {
 // Static wear levelling: data that never changes would keep its superblock young for ever.
 void Collector::level_wear() {
   constexpr std::uint32_t kJobsBetweenLevellings = 4;
-  if (++jobs_since_levelling_ < kJobsBetweenLevellings || pool_.closed().empty() || out_of_room()) {
+  if (++jobs_since_levelling_ < kJobsBetweenLevellings || region_.closed().empty() || out_of_room()) {
     return;
   }
-  const Superblock& youngest = pool_[pool_.closed().begin()->second];
-  const bool lags = pool_.highest_wear() - youngest.erase_count > context_.config.wear_spread;
+  const Superblock& youngest = pool_[region_.closed().begin()->second];
+  const bool lags = region_.highest_wear() - youngest.erase_count > context_.config.wear_spread;
   const bool is_cold =
-      state_.allocator.last_use_number() - youngest.use_number > 2ULL * pool_.layout().superblocks;
+      state_.allocator.last_use_number() - youngest.use_number > 2ULL * region_.layout().superblocks;
   if (lags && is_cold && !state_.bad_blocks.read_only()) {
     jobs_since_levelling_ = 0;
     begin(youngest.id, Cause::wear_leveling);
@@ -82,8 +85,9 @@ void Collector::level_wear() {
 }
 
 void Collector::begin(SuperblockId victim, Cause cause) {
+  FLASHFUSE_ASSERT(!busy());
   media_.pad(victim, state_.calendar.now());
-  pool_.begin_collecting(victim);
+  state_.allocator.pool_of(victim).begin_collecting(victim);
   const Superblock& source = pool_[victim];
   const Stream stream = cause == Cause::refresh         ? Stream::refresh
                         : cause == Cause::wear_leveling ? Stream::cold
@@ -96,7 +100,7 @@ void Collector::begin(SuperblockId victim, Cause cause) {
       move.owner = media_.oob(context_.geometry.page_at(victim, move.offset)).owner;
       move.heat = state_.hot.heat(move.owner);
     }
-    policies_.relocation->arrange(moves, source, state_.view());
+    policies_.relocation->arrange(moves, source, state_.view);
   }
   const std::uint32_t gain = std::max(pool_.capacity() - source.valid, 1U);
   job_ = Job{.victim = victim,
@@ -107,6 +111,7 @@ void Collector::begin(SuperblockId victim, Cause cause) {
 }
 
 Instant Collector::step(Instant now) {
+  FLASHFUSE_ASSERT(busy());
   const Instant done = move_batch(now);
   if (pool_[job_->victim].valid == 0) {
     return complete();
@@ -127,7 +132,7 @@ Instant Collector::finish(Instant now) {
 
 // Freeing a superblock for the reserve can wait, so it keeps a die from the host for one program at a time.
 std::uint32_t Collector::next_batch_pages() const {
-  const bool can_wait = job_->cause == Cause::promotion && pressure() < pool_.layout().usable_pages;
+  const bool can_wait = job_->cause == Cause::promotion && pressure() < usable_pages_;
   return can_wait ? context_.geometry.program_unit(job_->victim) : batch_pages_;
 }
 
@@ -150,29 +155,29 @@ Instant Collector::move_batch(Instant now) {
   pick_up_batch(job.victim, now);
 
   job.done = std::max(job.done, now);
-  // Where a page goes can depend on where the last one went, unless the job alone has chosen.
+  // A promotion policy places each page after seeing where the last one went, so it gets no runs.
   const bool in_runs = kind_ == DataKind::host && promotion_ == nullptr;
   for (std::size_t first = 0; first < size;) {
     std::size_t end = first + 1;
     while (in_runs && end < size && streams_[end] == streams_[first]) {
       ++end;
     }
-    const Placement placement{kind_, stream_for(first), job.cause};
-    first += media_.program_run(std::span(batch_).subspan(first, end - first),
-                                {job.victim, std::span(offsets_).subspan(first)}, placement, job.done);
+    first +=
+        media_.program_run(std::span(batch_).subspan(first, end - first),
+                           {job.victim, std::span(offsets_).subspan(first)}, placement_for(first), job.done);
   }
   job.copied += static_cast<std::uint32_t>(batch_.size());
   return job.done;
 }
 
-Stream Collector::stream_for(std::size_t in_batch) {
+Placement Collector::placement_for(std::size_t in_batch) {
   const LogicalPage owner = batch_[in_batch].oob.owner;
-  if (kind_ != DataKind::host) {
-    return stream_of_copy(state_.layout, owner);
+  Destination to{own_pool(kind_),
+                 kind_ == DataKind::host ? streams_[in_batch] : stream_of_copy(state_.layout, owner)};
+  if (promotion_ != nullptr) {
+    to = promotion_->destination_for(owner, state_.view).value_or(to);
   }
-  return promotion_ == nullptr
-             ? streams_[in_batch]
-             : promotion_->stream_for_move(owner, state_.view()).value_or(streams_[in_batch]);
+  return {to.pool, to.stream, job_->cause};
 }
 
 Instant Collector::refresh_pages(SuperblockId id, std::span<const std::uint32_t> offsets, Instant now) {
@@ -195,9 +200,8 @@ Instant Collector::refresh_pages(SuperblockId id, std::span<const std::uint32_t>
   for (const PageWrite& page : batch_) {
     const Stream stream =
         kind_ == DataKind::host ? Stream::refresh : stream_of_copy(state_.layout, page.oob.owner);
-    done = std::max(
-        done,
-        media_.program(page.oob, {kind_, stream, Cause::refresh}, page.ready).done.value_or(page.ready));
+    done = std::max(done, media_.program(page.oob, {own_pool(kind_), stream, Cause::refresh}, page.ready)
+                              .done.value_or(page.ready));
   }
   return done;
 }
@@ -261,7 +265,7 @@ void Collector::report_refresh(const Superblock& victim) {
 
 void Collector::abandon() {
   if (job_) {
-    pool_.abandon_collecting(job_->victim);
+    state_.allocator.pool_of(job_->victim).abandon_collecting(job_->victim);
     job_.reset();
   }
 }

@@ -1,5 +1,5 @@
-// Empties superblocks of one kind of data, one at a time and a few pages at a time: to make room, to level
-// wear, or because a refresh or the reserve needs one.
+// GC for one region. It empties one superblock at a time, a few pages at a time: to make room, to level wear,
+// or because a refresh or a promotion needs it.
 #pragma once
 
 #include <cstdint>
@@ -25,18 +25,16 @@ class Collector {
   Collector(const FirmwareContext& context, DataKind kind, FtlState& state, Media& media, PolicySet& policies,
             DamageKeeper& damage);
 
-  // Call before each page that enters the pool from outside. Moves that page's share of the current victim,
+  // Call before each page that enters the region from outside. Moves that page's share of the current victim,
   // so that the victim is empty before the room that it will give has been used.
   void make_room(Instant now) {
-    if (pressure() >= pool_.layout().usable_pages) {
-      relieve(now);
+    if (pressure() >= usable_pages_) {
+      collect_share(now);
     }
   }
 
   // How many pages can enter before that has anything to do.
-  std::uint64_t free_room() const {
-    return pool_.layout().usable_pages - std::min(pressure(), pool_.layout().usable_pages);
-  }
+  std::uint64_t free_room() const { return usable_pages_ - std::min(pressure(), usable_pages_); }
 
   bool busy() const { return job_.has_value(); }
 
@@ -72,9 +70,9 @@ class Collector {
     Instant done;
   };
 
-  std::uint64_t pressure() const { return pool_.committed_pages() - (job_ ? job_->copied : 0); }
-  bool out_of_room() const { return pressure() >= pool_.layout().usable_pages + pool_.capacity(); }
-  [[gnu::noinline]] void relieve(Instant now);
+  std::uint64_t pressure() const { return region_.committed_pages() - (job_ ? job_->copied : 0); }
+  bool out_of_room() const { return pressure() >= usable_pages_ + pool_.capacity(); }
+  [[gnu::noinline]] void collect_share(Instant now);
   void catch_up(Instant now);
   void level_wear();
   void begin(SuperblockId victim, Cause cause);
@@ -82,7 +80,7 @@ class Collector {
   Instant move_batch(Instant now);
   void pick_up_batch(SuperblockId id, Instant now);
   PageWrite pick_up(PhysicalPage page, Instant now);
-  Stream stream_for(std::size_t in_batch);
+  Placement placement_for(std::size_t in_batch);
   Instant complete();
   void report_refresh(const Superblock& victim);
 
@@ -90,7 +88,9 @@ class Collector {
   DataKind kind_;
   FtlState& state_;
   Media& media_;
-  Pool& pool_;
+  const Pool& pool_;  // the region's own
+  const Region& region_;
+  std::uint64_t usable_pages_;
   PolicySet& policies_;
   DamageKeeper& damage_;
   PromotionPolicy* promotion_;  // null unless it may send pages to the reserve

@@ -98,6 +98,7 @@ struct FirmwareConfig {
   BufferConfig buffer;
   std::uint32_t write_back_threshold = 0;  // error bits
   std::uint32_t wear_spread = 0;           // cycles
+  bool page_runs = true;                   // no setting: a test turns the fast paths off
 };
 
 // What any part of the firmware may know beforehand. It outlives them all.

@@ -6,11 +6,11 @@
 namespace flashfuse {
 
 inline LogicalPage first_copy(const Layout& layout, DataKind kind, std::uint32_t number) {
-  return layout.pool(kind).first_page + kCopies * number;
+  return layout.region(kind).first_page + kCopies * number;
 }
 
 inline std::uint32_t copy_number(const Layout& layout, LogicalPage page) {
-  return (raw(page) - raw(layout.pool(DataKind::tables).first_page)) % kCopies;
+  return (raw(page) - raw(layout.region(DataKind::tables).first_page)) % kCopies;
 }
 
 inline Stream stream_of_copy(const Layout& layout, LogicalPage page) {

@@ -48,10 +48,13 @@ DataPath::DataPath(const FirmwareContext& context, FtlState& state, Media& media
   }
 }
 
+// Every page of a host request is looked up here. A lookup that takes time moves `at`.
+inline PhysicalPage DataPath::look_up(LogicalPage page, Instant& /*at*/) { return state_.l2p.locate(page); }
+
 inline LogicalRead DataPath::read(LogicalPage page, Instant start, std::uint32_t weight) {
-  const PhysicalPage home = state_.l2p.locate(page);
+  const PhysicalPage home = look_up(page, start);
   if (home == kUnmapped) {
-    return {};
+    return {{{}, {}, start}};
   }
   if (state_.buffer.holds(page, start)) {
     ++state_.counters.buffer_hits;
@@ -89,6 +92,7 @@ Instant DataPath::admit_write(Instant arrival) {
 }
 
 [[gnu::flatten]] std::optional<LogicalWrite> DataPath::write(const HostWrite& write) {
+  FLASHFUSE_ASSERT(raw(write.page) < context_.host_pages);
   // A write that was accepted completes even if making room uses up the last spare, so that an array can ask
   // first.
   if (state_.bad_blocks.read_only()) {
@@ -96,21 +100,21 @@ Instant DataPath::admit_write(Instant arrival) {
   }
   collector_.make_room(now());
   const ProgramStep step = policies_.program->step_for_write(write.page, write.waiting);
-  const StaleCopy replaced = copy_of(write.page);
+  Instant ready = write.ready;
+  const StaleCopy replaced = copy_at(look_up(write.page, ready));
   state_.buffer.forget_before(now());
-  const PageProgram program = place({write.page, write.content, step}, Cause::host, write.ready);
+  const PageProgram program = place({write.page, write.content, step}, Cause::host, ready);
   return LogicalWrite{state_.buffer.enter(write.page, write.entered,
                                           context_.geometry.superblock_of(program.page), program.done),
                       replaced};
 }
 
 PageProgram DataPath::place(const Oob& oob, Cause cause, Instant ready) {
-  const Stream stream = policies_.placement->stream_for(oob.owner, state_.view());
-  return media_.program(oob, {DataKind::host, stream, cause}, ready);
+  const Stream stream = policies_.placement->stream_for(oob.owner, state_.view);
+  return media_.program(oob, {PoolId::host, stream, cause}, ready);
 }
 
-StaleCopy DataPath::copy_of(LogicalPage page) const {
-  const PhysicalPage home = state_.l2p.locate(page);
+StaleCopy DataPath::copy_at(PhysicalPage home) const {
   if (home == kUnmapped) {
     return {};
   }
@@ -118,7 +122,10 @@ StaleCopy DataPath::copy_of(LogicalPage page) const {
           media_.content(home).sequence};
 }
 
-StaleCopy DataPath::trim(LogicalPage page) { return revert(page, {}); }
+StaleCopy DataPath::trim(LogicalPage page, Instant& at) {
+  look_up(page, at);
+  return revert(page, {});
+}
 
 bool DataPath::can_revert_to(const StaleCopy& copy) const {
   return copy.home == kUnmapped ||
@@ -127,7 +134,8 @@ bool DataPath::can_revert_to(const StaleCopy& copy) const {
 }
 
 StaleCopy DataPath::revert(LogicalPage page, const StaleCopy& copy) {
-  const StaleCopy replaced = copy_of(page);
+  FLASHFUSE_ASSERT(can_revert_to(copy));
+  const StaleCopy replaced = copy_at(home_of(page));
   if (replaced.home != copy.home) {
     media_.remap(page, copy.home);
   }

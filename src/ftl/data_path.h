@@ -49,6 +49,13 @@ class DataPath {
   DataPath(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
            Collector& collector);
 
+  // These look at the L2P map without taking time or disturbing anything.
+  PhysicalPage home_of(LogicalPage page) const { return state_.l2p.locate(page); }
+  LogicalPage next_mapped(LogicalPage from, LogicalPage end) const {
+    return state_.l2p.next_mapped(from, end);
+  }
+  void prefetch_map(LogicalPage page) const { state_.l2p.prefetch(page); }
+
   // Starts loading what a read or a write of these pages will need, beyond their part of the L2P map.
   void prefetch(LogicalPage first, std::uint32_t pages, bool reads) const;
 
@@ -67,7 +74,7 @@ class DataPath {
   // None when the drive is read-only.
   std::optional<LogicalWrite> write(const HostWrite& write);
 
-  StaleCopy trim(LogicalPage page);
+  StaleCopy trim(LogicalPage page, Instant& at);  // moves `at` to when it ends
 
   // Has every buffered page programmed, padding where it must. Returns when that ends.
   Instant flush();
@@ -93,7 +100,8 @@ class DataPath {
  private:
   Instant now() const { return state_.calendar.now(); }
   LogicalRead read(LogicalPage page, Instant start, std::uint32_t weight);
-  StaleCopy copy_of(LogicalPage page) const;
+  PhysicalPage look_up(LogicalPage page, Instant& at);
+  StaleCopy copy_at(PhysicalPage home) const;
   PageProgram place(const Oob& oob, Cause cause, Instant ready);
   Instant write_again(LogicalPage page, Instant ready);
   void pad_longest_waiting(Instant start);

@@ -1,4 +1,5 @@
-#include "ftl/firmware_records.h"
+// The firmware's records, which docs/store-format.md describes.
+#include "ftl/ftl.h"
 
 namespace flashfuse {
 namespace {
@@ -13,7 +14,7 @@ void rebuild_map(const Flash& flash, const Superblock& holder, FtlState& state) 
     throw StoreError("the store is damaged: superblock {} should have {} programmed pages, but has {}",
                      raw(holder.id), holder.programmed, cells.programmed());
   }
-  const PoolLayout& plan = state.layout.pool(holder.kind);
+  const RegionLayout& plan = state.layout.region(holder.kind);
   for (std::uint32_t offset = 0; offset < holder.programmed; ++offset) {
     if (!holder.is_valid(offset)) {
       continue;
@@ -30,46 +31,50 @@ void rebuild_map(const Flash& flash, const Superblock& holder, FtlState& state) 
 
 }  // namespace
 
-void save_firmware(Records& records, FtlState& state, const Scan& scan) {
+void Ftl::save(Records& records) {
+  flash_.save(records);
   RecordWriter out;
-  out.put(state.calendar.today().time_since_epoch().count(), state.powered_time.count());
-  scan.save(out);
-  state.counters.save(out);
-  state.bad_blocks.save(out);
-  state.counters.save_additions(out);
+  out.put(state_.calendar.today().time_since_epoch().count(), state_.powered_time.count());
+  maintenance_.scan().save(out);
+  state_.counters.save(out);
+  state_.bad_blocks.save(out);
+  state_.counters.save_additions(out);
   records.put(key_of(FirmwareRecord::totals), out.bytes());
-  state.monitor.checks().save_if_changed(records, key_of(FirmwareRecord::check_queue));
-  state.monitor.refreshes().save_if_changed(records, key_of(FirmwareRecord::refresh_queue));
-  state.events.save_if_changed(records, key_of(FirmwareRecord::events));
-  state.allocator.save(records);
+  state_.monitor.checks().save_if_changed(records, key_of(FirmwareRecord::check_queue));
+  state_.monitor.refreshes().save_if_changed(records, key_of(FirmwareRecord::refresh_queue));
+  state_.events.save_if_changed(records, key_of(FirmwareRecord::events));
+  state_.allocator.save(records);
 }
 
-void load_firmware(const Records& records, const Flash& flash, FtlState& state, Scan& scan) {
-  state.allocator.load(records);
-  for (const Pool& pool : state.allocator.pools()) {
-    for (const Superblock& holder : pool.superblocks()) {
-      rebuild_map(flash, holder, state);
-    }
+// The pools give each superblock its mode, which the flash needs. Its OOB areas then give the L2P map.
+void Ftl::load(const Records& records) {
+  state_.allocator.load(records, flash_.geometry());
+  for (SuperblockId id{}; raw(id) < flash_.geometry().superblocks; id = SuperblockId{raw(id) + 1}) {
+    flash_.set_mode(id, state_.allocator.pool_of(id).layout().mode);
+  }
+  flash_.load(records);
+  for (SuperblockId id{}; raw(id) < flash_.geometry().superblocks; id = SuperblockId{raw(id) + 1}) {
+    rebuild_map(flash_, state_.allocator.superblock(id), state_);
   }
   records.for_each(RecordKind::firmware, [&](std::uint64_t index, std::string_view bytes) {
     RecordReader in(bytes);
     switch (static_cast<FirmwareRecord>(index)) {
       case FirmwareRecord::totals:
-        state.calendar.skip(CalendarSpan{in.take<CalendarSpan::rep>()});
-        state.powered_time = CalendarSpan{in.take<CalendarSpan::rep>()};
-        scan.load(in);
-        state.counters.load(in);
-        state.bad_blocks.load(in);
-        state.counters.load_additions(in);
+        state_.calendar.skip(CalendarSpan{in.take<CalendarSpan::rep>()});
+        state_.powered_time = CalendarSpan{in.take<CalendarSpan::rep>()};
+        maintenance_.scan().load(in);
+        state_.counters.load(in);
+        state_.bad_blocks.load(in);
+        state_.counters.load_additions(in);
         break;
       case FirmwareRecord::check_queue:
-        state.monitor.checks().load(bytes, flash.geometry());
+        state_.monitor.checks().load(bytes, flash_.geometry());
         break;
       case FirmwareRecord::refresh_queue:
-        state.monitor.refreshes().load(bytes, flash.geometry());
+        state_.monitor.refreshes().load(bytes, flash_.geometry());
         break;
       case FirmwareRecord::events:
-        state.events.load(bytes);
+        state_.events.load(bytes);
         break;
     }
   });

@@ -1,15 +1,13 @@
-// The firmware: it owns the parts of the FTL, puts them together, and starts and stops them. docs/ftl.md has
-// a diagram.
+// The firmware, as a drive sees it. It owns the parts of the FTL: docs/ftl.md has a diagram.
 //
 // A request is background().advance(), then its pages on data(), then background().end_request().
 // The Ftl keeps references to all that it is constructed with.
 #pragma once
 
+#include <array>
 #include <cstdint>
-#include <vector>
 
 #include "ftl/background.h"
-#include "ftl/filler.h"
 
 namespace flashfuse {
 
@@ -23,7 +21,13 @@ class Ftl {
   DataPath& data() { return data_; }
   const DataPath& data() const { return data_; }
   Background& background() { return background_; }
-  const FtlState& state() const { return state_; }
+  const Calendar& calendar() const { return state_.calendar; }
+  const FlashCounters& counters() const { return state_.counters; }
+  CalendarSpan powered_time() const { return state_.powered_time; }
+  std::uint32_t host_pages() const { return context_.host_pages; }
+  bool read_only() const { return state_.bad_blocks.read_only(); }
+  const FtlState& state() const { return state_; }        // for reports and tests: no request needs it
+  std::vector<std::string> find_inconsistencies() const;  // between the L2P map, the counts and the flash
 
   // These take no time on the model's clock: the host waits for them before its time begins.
   void format();
@@ -41,6 +45,8 @@ class Ftl {
   void disturb(PhysicalPage page, std::uint64_t reads) { media_.disturb(page, reads); }
   void set_temperature(double celsius);
 
+  // With the flash's records. Loading throws StoreError on damage.
+  static constexpr std::uint64_t kRecords = 4;  // of RecordKind::firmware
   void save(Records& records);
   void load(const Records& records);
 
@@ -51,12 +57,11 @@ class Ftl {
   PolicySet policies_;
   FtlState state_;
   Media media_;
-  std::vector<Collector> collectors_;  // by DataKind
+  std::array<Collector, kDataKindNames.size()> collectors_;  // by DataKind
   Metadata metadata_;
   Maintenance maintenance_;
   DataPath data_;
   Background background_;
-  Filler filler_;
 };
 
 }  // namespace flashfuse

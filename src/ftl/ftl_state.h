@@ -1,15 +1,31 @@
-// What the firmware keeps in its RAM. Every part of the FTL works on this; Media keeps it in step with the
-// flash.
+// The firmware's policies, and what it keeps in its RAM. Media keeps that in step with the flash.
 #pragma once
 
 #include "ftl/allocator.h"
 #include "ftl/bad_block_table.h"
 #include "ftl/l2p_map.h"
-#include "ftl/policy_set.h"
+#include "ftl/policy_table.h"
 #include "ftl/reclaim_monitor.h"
 #include "ftl/write_buffer.h"
 
 namespace flashfuse {
+
+struct PolicySet {
+  PolicySet(const PolicyTable& table, const FirmwareContext& context)
+      : placement(table.placement.make(context.config.policy.placement, context)),
+        reclaim(table.reclaim.make(context.config.policy.reclaim, context)),
+        relocation(table.relocation.make(context.config.policy.relocation, context)),
+        write_back(table.write_back.make(context.config.policy.write_back, context)),
+        program(table.program.make(context.config.policy.program, context)),
+        gc(table.gc.make(context.config.policy.gc, context)) {}
+
+  std::unique_ptr<PlacementPolicy> placement;
+  std::unique_ptr<ReclaimPolicy> reclaim;
+  std::unique_ptr<RelocationPolicy> relocation;
+  std::unique_ptr<WriteBackPolicy> write_back;
+  std::unique_ptr<ProgramPolicy> program;
+  std::unique_ptr<GcPolicy> gc;
+};
 
 struct FtlState {
   // Keeps references to all but `blocks`.
@@ -25,8 +41,6 @@ struct FtlState {
   FtlState(const FtlState&) = delete;
   FtlState& operator=(const FtlState&) = delete;
 
-  DriveView view() const { return {allocator.pool(DataKind::host), hot, l2p}; }
-
   const Layout& layout;
   Calendar calendar;
   CalendarSpan powered_time{};
@@ -38,6 +52,8 @@ struct FtlState {
   Allocator allocator;
   BadBlockTable bad_blocks;
   WriteBuffer buffer;
+  const DriveView view{allocator.pool(PoolId::host), allocator.pool(PoolId::reserve),
+                       allocator.pool(PoolId::lsb_reserve), hot, l2p};
 };
 
 }  // namespace flashfuse

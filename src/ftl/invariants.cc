@@ -1,6 +1,5 @@
-#include "ftl/invariants.h"
-
 #include "ftl/copies.h"
+#include "ftl/ftl.h"
 
 namespace flashfuse {
 namespace {
@@ -10,8 +9,8 @@ class Inspection {
   Inspection(const FtlState& state, const Flash& flash) : state_(state), flash_(flash) {}
 
   std::vector<std::string> run() {
-    for (const Pool& pool : state_.allocator.pools()) {
-      inspect_pool(pool);
+    for (const Region& region : state_.allocator.regions()) {
+      inspect_region(region);
     }
     for (const WorkQueue* queue : {&state_.monitor.checks(), &state_.monitor.refreshes()}) {
       for (const SuperblockId id : queue->queued()) {
@@ -31,20 +30,18 @@ class Inspection {
     }
   }
 
-  void inspect_pool(const Pool& pool) {
-    const PoolLayout& plan = pool.layout();
+  void inspect_region(const Region& region) {
+    const RegionLayout& plan = region.layout();
     const std::string_view kind = kDataKindNames[raw(plan.kind)];
     std::uint64_t valid = 0;
-    std::uint64_t used = 0;
+    std::uint64_t committed = 0;
     std::uint64_t free = 0;
-    std::uint64_t set_aside = 0;
-    for (const Superblock& superblock : pool.superblocks()) {
+    for (const Superblock& superblock : region.superblocks()) {
       inspect_superblock(superblock);
       valid += superblock.valid;
-      used += superblock.state <= SuperblockState::open ? superblock.programmed : pool.capacity();
-      if (superblock.state == SuperblockState::open && pool.in_reserve(superblock)) {
-        set_aside += pool.capacity() - superblock.programmed;
-      }
+      const bool counts_as_full =
+          superblock.state > SuperblockState::open || superblock.pool != own_pool(plan.kind);
+      committed += counts_as_full ? plan.superblock_pages : superblock.programmed;
       free += superblock.state == SuperblockState::free ? 1 : 0;
     }
     std::uint64_t mapped = 0;
@@ -53,15 +50,13 @@ class Inspection {
          page = state_.l2p.next_mapped(page + 1, end)) {
       ++mapped;
     }
-    expect(mapped == valid && valid == pool.valid_pages(),
-           "{} data has {} mapped pages, {} valid and {} counted", kind, mapped, valid, pool.valid_pages());
-    expect(used == pool.used_pages(), "{} data uses {} pages, but the count says {}", kind, used,
-           pool.used_pages());
-    expect(used + set_aside == pool.committed_pages(),
-           "{} data has {} pages used or set aside, but the count says {}", kind, used + set_aside,
-           pool.committed_pages());
-    expect(free == pool.free().size() && free > 0, "{} data has {} free superblocks, and {} on its list",
-           kind, free, pool.free().size());
+    const std::uint64_t counted = state_.allocator.valid_pages(plan.kind);
+    expect(mapped == valid && valid == counted, "{} data has {} mapped pages, {} valid and {} counted", kind,
+           mapped, valid, counted);
+    expect(committed == region.committed_pages(), "{} data uses {} pages, but the count says {}", kind,
+           committed, region.committed_pages());
+    expect(free == region.free().size() && free > 0, "{} data has {} free superblocks, and {} on its list",
+           kind, free, region.free().size());
   }
 
   void inspect_superblock(const Superblock& superblock) {
@@ -80,7 +75,8 @@ class Inspection {
       expect(oob.owner != kNoOwner && state_.l2p.locate(oob.owner) == page,
              "page {} of superblock {} is valid, but logical page {} is not mapped to it", offset, number,
              raw(oob.owner));
-      expect(superblock.kind == DataKind::host || superblock.slot == copy_number(state_.layout, oob.owner),
+      expect(superblock.kind == DataKind::host ||
+                 raw(superblock.stream) == copy_number(state_.layout, oob.owner),
              "superblock {} mixes the two copies of the firmware's data", number);
     }
     expect(valid == superblock.valid, "superblock {} has {} valid pages, but the count says {}", number,
@@ -94,8 +90,6 @@ class Inspection {
 
 }  // namespace
 
-std::vector<std::string> find_inconsistencies(const FtlState& state, const Flash& flash) {
-  return Inspection(state, flash).run();
-}
+std::vector<std::string> Ftl::find_inconsistencies() const { return Inspection(state_, flash_).run(); }
 
 }  // namespace flashfuse

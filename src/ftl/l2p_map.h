@@ -20,8 +20,8 @@ class L2pMap {
  public:
   explicit L2pMap(const Layout& layout)
       : map_(layout.logical_pages()),
-        stale_tables_(layout.pool(DataKind::tables).logical_pages / kCopies),
-        host_end_(LogicalPage{layout.pool(DataKind::host).logical_pages}),
+        stale_tables_(layout.region(DataKind::tables).logical_pages / kCopies),
+        host_end_(LogicalPage{layout.region(DataKind::host).logical_pages}),
         entries_per_table_(layout.entries_per_table_page()),
         table_shift_(std::countr_zero(entries_per_table_)) {}
 
@@ -38,24 +38,13 @@ class L2pMap {
     return std::exchange(map_[page], home);
   }
 
-  // The same for host pages that have gone to consecutive homes. `owner_of` gives each by its position.
-  template <class OwnerOf>
-  void update_run(PhysicalPage first, std::uint32_t count, const OwnerOf& owner_of) {
-    for (std::uint32_t i = 0; i < count; ++i) {
-      const LogicalPage page = owner_of(i);
-      stale_tables_.mark(raw(page) >> table_shift_);
-      map_[page] = first + i;
-    }
-    unsaved_updates_ += count;
-  }
-
   // For loading: the tables on the flash already have this entry.
   void restore(LogicalPage page, PhysicalPage home) { map_[page] = home; }
 
   // One table page falls due for each page's worth of updates.
-  bool owes_a_table() const { return unsaved_updates_ >= entries_per_table_; }
-  void pay_for_a_table() { unsaved_updates_ -= entries_per_table_; }
-  void forgive_tables() { unsaved_updates_ = 0; }
+  bool table_write_is_due() const { return unsaved_updates_ >= entries_per_table_; }
+  void note_table_write() { unsaved_updates_ -= entries_per_table_; }
+  void note_all_tables_written() { unsaved_updates_ = 0; }
 
   // The number of the table page that has been stale the longest.
   std::optional<std::uint32_t> take_stale_table() {

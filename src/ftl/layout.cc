@@ -100,8 +100,7 @@ void check_shape(std::uint64_t pages, const GeometryShape& shape) {
     throw InputError("geometry.pages_per_block is {}, but a block is two or more whole wordlines of {} pages",
                      shape.flash_pages_per_block, shape.bits_per_cell);
   }
-  const std::uint64_t superblock_pages =
-      std::uint64_t{shape.width} * shape.flash_pages_per_block * shape.packing;
+  const std::uint64_t superblock_pages = shape.pages_in(CellMode::native);
   if (pages < kFewestSuperblocks * superblock_pages) {
     throw InputError(
         "a size of {} is too small for superblocks of {}: it takes at least {} of them, so {}. Raise the "
@@ -119,13 +118,14 @@ InputError too_large(std::uint64_t size) {
       format_size(size));
 }
 
-PoolLayout internal_pool(DataKind kind, const PoolLayout& before, std::uint64_t pages,
-                         std::uint64_t capacity) {
+RegionLayout metadata_region(DataKind kind, const RegionLayout& before, std::uint64_t pages,
+                             std::uint32_t capacity) {
   const std::uint64_t usable = 2 * pages * kCopies + capacity;
   return {
       .kind = kind,
       .first = SuperblockId{raw(before.first) + before.superblocks},
       .superblocks = static_cast<std::uint32_t>(divide_up(usable, capacity)) + kCopies + kCollectorReserve,
+      .superblock_pages = capacity,
       .first_page = before.first_page + before.logical_pages,
       .logical_pages = static_cast<std::uint32_t>(kCopies * pages),
       .usable_pages = usable};
@@ -139,36 +139,40 @@ Layout plan_layout(std::uint64_t size, const GeometryConfig& config) {
   GeometryShape shape = choose_shape(size, config);
   check_shape(pages, shape);
 
-  const std::uint64_t capacity = std::uint64_t{shape.width} * shape.flash_pages_per_block * shape.packing;
+  const std::uint32_t capacity = shape.pages_in(CellMode::native);
   const double usable = std::ceil(static_cast<double>(pages) * (1 + config.overprovision));
   if (usable >= 0x1p32) {
     throw too_large(size);
   }
   // Open superblocks cannot be collected, so a small drive must not have many.
   constexpr std::uint64_t kSuperblocksPerWay = 32;
-  PoolLayout host{.logical_pages = static_cast<std::uint32_t>(pages),
-                  .usable_pages = static_cast<std::uint64_t>(usable),
-                  .host_ways = static_cast<std::uint32_t>(std::clamp<std::uint64_t>(
-                      pages / capacity / kSuperblocksPerWay, 1, config.open_superblocks))};
-  host.superblocks = static_cast<std::uint32_t>(divide_up(host.usable_pages, capacity)) + kStreams +
-                     (host.host_ways - 1) + kCollectorReserve;
-  // The collector keeps at least half of the overprovision to work with.
-  host.most_open_in_reserve = static_cast<std::uint32_t>((host.usable_pages - pages) / capacity / 2);
+  const auto ways = static_cast<std::uint32_t>(
+      std::clamp<std::uint64_t>(pages / capacity / kSuperblocksPerWay, 1, config.open_superblocks));
+  const std::uint32_t streams = kStreams + ways - 1;
+  RegionLayout host{.superblock_pages = capacity,
+                    .logical_pages = static_cast<std::uint32_t>(pages),
+                    .usable_pages = static_cast<std::uint64_t>(usable)};
+  host.superblocks =
+      static_cast<std::uint32_t>(divide_up(host.usable_pages, capacity)) + streams + kCollectorReserve;
 
-  const std::uint64_t slc_capacity = capacity / shape.bits_per_cell;
+  const std::uint32_t slc_capacity = shape.pages_in(CellMode::slc);
   const std::uint64_t table_pages = divide_up(pages, shape.page_bytes / sizeof(PhysicalPage));
-  const PoolLayout tables = internal_pool(DataKind::tables, host, table_pages, slc_capacity);
-  const PoolLayout system = internal_pool(DataKind::system, tables, kSystemPages, slc_capacity);
-  shape.first_slc_mode = tables.first;
+  const RegionLayout tables = metadata_region(DataKind::tables, host, table_pages, slc_capacity);
+  const RegionLayout system = metadata_region(DataKind::system, tables, kSystemPages, slc_capacity);
   shape.superblocks = raw(system.first) + system.superblocks;
-
-  const Geometry geometry(shape);
-  if (geometry.page_numbers() >= std::uint64_t{1} << 32) {
+  if (std::uint64_t{shape.superblocks} << shape.offset_bits() >= std::uint64_t{1} << 32) {
     throw too_large(size);
   }
-  return {.geometry = geometry,
-          .pools = {host, tables, system},
-          .spare_blocks = static_cast<std::uint32_t>(std::ceil(config.spare_blocks * geometry.blocks()))};
+  return {
+      .geometry = shape,
+      .regions = {host, tables, system},
+      .pools = {{PoolId::host, DataKind::host, CellMode::native, streams, 0, ways},
+                {PoolId::tables, DataKind::tables, CellMode::slc, kCopies},
+                {PoolId::system, DataKind::system, CellMode::slc, kCopies},
+                {PoolId::reserve, DataKind::host, CellMode::native, ways, streams, 1, false, PoolId::host},
+                {PoolId::lsb_reserve, DataKind::host, CellMode::native, ways, streams + ways, 1, true,
+                 PoolId::host}},
+      .spare_blocks = static_cast<std::uint32_t>(std::ceil(config.spare_blocks * shape.blocks()))};
 }
 
 }  // namespace flashfuse

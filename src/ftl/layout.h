@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
 #include "nand/geometry.h"
 
@@ -12,16 +13,15 @@ namespace flashfuse {
 enum class DataKind : std::uint8_t { host, tables, system };
 inline constexpr std::array<std::string_view, 3> kDataKindNames = {"host", "tables", "system"};
 
-// Pages written for one purpose share superblocks. The firmware's own data has a stream for each of its two
-// copies. Each stream has one superblock open at most. Host data has further streams, numbered after these:
-// the host stream's other ways, and then the reserve's (see Pool).
+// The first three are each kind's own pool. The two reserves hold promoted host pages.
+enum class PoolId : std::uint8_t { host, tables, system, reserve, lsb_reserve };
+constexpr PoolId own_pool(DataKind kind) { return static_cast<PoolId>(kind); }
+
+// Pages written for one purpose share superblocks, and each stream of a pool has at most one open. These are
+// the host pool's, and its further ways follow them. Metadata has a stream for each of its two copies.
 enum class Stream : std::uint16_t { host, hot, gc, refresh, second_refresh, cold };
 inline constexpr std::uint32_t kStreams = 6;
 inline constexpr std::uint32_t kCopies = 2;
-
-// The reserve holds promoted pages. A superblock of its fast tier uses only the LSB page of each wordline.
-enum class Tier : std::uint8_t { dense, fast };
-inline constexpr std::uint32_t kTiers = 2;
 
 enum class SystemPage : std::uint8_t { root, bad_blocks, log };
 inline constexpr std::uint32_t kSystemPages = 3;
@@ -44,30 +44,39 @@ struct GeometryConfig {
   double spare_blocks = 0;
 };
 
-// The superblocks for one kind of data, and the logical pages that live in them.
-struct PoolLayout {
+struct RegionLayout {
   DataKind kind{};
   SuperblockId first{};
   std::uint32_t superblocks = 0;
+  std::uint32_t superblock_pages = 0;  // in the mode of its own pool
   LogicalPage first_page{};
   std::uint32_t logical_pages = 0;
-  std::uint64_t usable_pages = 0;          // collection starts when this many are programmed
-  std::uint32_t host_ways = 1;             // superblocks that the host stream fills in turn
-  std::uint32_t most_open_in_reserve = 0;  // superblocks, whose room comes out of the usable pages
+  std::uint64_t usable_pages = 0;  // GC starts when this many are committed
+};
+
+struct PoolLayout {
+  PoolId id{};
+  DataKind kind{};  // of the region that its superblocks come from
+  CellMode mode{};
+  std::uint32_t streams = 0;
+  std::uint32_t first_stored = 0;  // the store numbers streams across the pools of a region
+  std::uint32_t ways = 1;          // superblocks that the host stream fills in turn
+  bool lsb_only = false;           // it skips the other pages of each wordline
+  PoolId collected_with = id;      // the pool among whose GC victims its closed superblocks are
+
+  bool borrows() const { return id != own_pool(kind); }
 };
 
 struct Layout {
-  Geometry geometry;
-  std::array<PoolLayout, kDataKindNames.size()> pools;
+  GeometryShape geometry;
+  std::array<RegionLayout, kDataKindNames.size()> regions;
+  std::vector<PoolLayout> pools;  // by PoolId
   std::uint32_t spare_blocks = 0;
 
-  const PoolLayout& pool(DataKind kind) const { return pools[raw(kind)]; }
-  DataKind kind_of(SuperblockId id) const {
-    return id < pool(DataKind::tables).first   ? DataKind::host
-           : id < pool(DataKind::system).first ? DataKind::tables
-                                               : DataKind::system;
+  const RegionLayout& region(DataKind kind) const { return regions[raw(kind)]; }
+  std::uint32_t logical_pages() const {
+    return raw(regions.back().first_page) + regions.back().logical_pages;
   }
-  std::uint32_t logical_pages() const { return raw(pools.back().first_page) + pools.back().logical_pages; }
   std::uint32_t entries_per_table_page() const { return geometry.page_bytes / sizeof(PhysicalPage); }
 };
 

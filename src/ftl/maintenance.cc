@@ -11,7 +11,8 @@ SuperblockId most_urgent_refresh(const FtlState& state) {
   const WorkQueue& queue = state.monitor.refreshes();
   return *std::ranges::max_element(queue.queued(), {}, [&](SuperblockId id) {
     const CheckResult& result = queue.item(id).result;
-    return std::tuple(result.uncorrectable, state.layout.kind_of(id) != DataKind::host, result.error_bits);
+    return std::tuple(result.uncorrectable, state.allocator.superblock(id).kind != DataKind::host,
+                      result.error_bits);
   });
 }
 
@@ -85,8 +86,7 @@ Instant Maintenance::refresh_wordlines(const WordlineRefresh& refresh, Instant n
   std::uint32_t moved = 0;
   for (const std::uint32_t index : refresh.wordlines) {
     if (superblock.use_number == refresh.use_number && !state_.bad_blocks.read_only()) {
-      const std::vector<std::uint32_t> offsets =
-          offsets_in(state_.layout.geometry, refresh.id, {refresh.block, index});
+      const std::vector<std::uint32_t> offsets = offsets_in(geometry_, refresh.id, {refresh.block, index});
       done = std::max(done, collector_of(refresh.id).refresh_pages(refresh.id, offsets, now));
       ++moved;
     }

@@ -18,7 +18,8 @@ class Maintenance {
   // `collectors` has one for each DataKind.
   Maintenance(const FirmwareContext& context, FtlState& state, Media& media, ReclaimPolicy& policy,
               std::span<Collector> collectors)
-      : state_(state),
+      : geometry_(context.geometry),
+        state_(state),
         collectors_(collectors),
         checker_(context, state, media, policy),
         scan_(context.config.scan, state) {}
@@ -40,8 +41,11 @@ class Maintenance {
   bool can_refresh() const {
     return !state_.monitor.refreshes().queued().empty() && !state_.bad_blocks.read_only();
   }
-  Collector& collector_of(SuperblockId id) const { return collectors_[raw(state_.layout.kind_of(id))]; }
+  Collector& collector_of(SuperblockId id) const {
+    return collectors_[raw(state_.allocator.superblock(id).kind)];
+  }
 
+  const Geometry& geometry_;
   FtlState& state_;
   std::span<Collector> collectors_;
   Checker checker_;

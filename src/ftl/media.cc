@@ -4,11 +4,12 @@
 
 namespace flashfuse {
 
-Media::Media(FtlState& state, Flash& flash, bool limits_step)
+Media::Media(const FirmwareConfig& config, FtlState& state, Flash& flash, bool limits_step)
     : state_(state),
       flash_(flash),
       geometry_(flash.geometry()),
       limits_step_(limits_step),
+      page_runs_(config.page_runs),
       pipelined_(flash.config().timing.scheduler.pipelined_moves),
       parity_per_page_(1 / (1 - flash.config().timing.parity_share) - 1) {}
 
@@ -23,7 +24,7 @@ void Media::disturb(PhysicalPage page, std::uint64_t reads) {
                                       std::span<PageWrite> pages) {
   const std::uint64_t reads_before = flash_.cells(id).reads();
   senses_.resize(offsets.size());
-  if (!flash_.read_run(id, offsets, start, senses_, pages)) {
+  if (!page_runs_ || !flash_.read_run(id, offsets, start, senses_, pages)) {
     return false;
   }
   state_.counters.pages_read += offsets.size();
@@ -50,10 +51,10 @@ inline void Media::count_programs(Cause cause, std::uint32_t pages) {
   }
 }
 
-inline PageProgram Media::append(Superblock& target, const Oob& oob, Cause cause, Instant start) {
+inline PageProgram Media::append(Pool& pool, Superblock& target, const Oob& oob, Cause cause, Instant start) {
   PageProgram result = flash_.program(target.id, oob, start);
   const bool succeeded = result.outcome == ProgramOutcome::ok;
-  state_.allocator.pool(target.kind).add_pages(target, 1, succeeded && oob.owner != kNoOwner);
+  pool.add_pages(target, 1, succeeded && oob.owner != kNoOwner);
   if (result.done) {
     state_.buffer.on_programmed(target.id, *result.done);
   }
@@ -67,25 +68,31 @@ inline PageProgram Media::append(Superblock& target, const Oob& oob, Cause cause
   return result;
 }
 
-inline Superblock& Media::destination(const Placement& placement) {
-  Superblock& target = state_.allocator.destination(placement.kind, placement.stream);
-  if (placement.cause == Cause::refresh && !target.from_refresh) {
-    state_.allocator.edit(target.id).from_refresh = true;
+inline Superblock& Media::destination(Pool& pool, const Placement& placement) {
+  FLASHFUSE_SLOW_ASSERT(raw(placement.stream) < pool.layout().streams);
+  Superblock* target = pool.open_in(placement.stream);
+  if (target == nullptr) {
+    target = &state_.allocator.open_next(pool, placement.stream);
+    flash_.set_mode(target->id, pool.layout().mode);
   }
-  return target;
+  if (placement.cause == Cause::refresh && !target->from_refresh) {
+    state_.allocator.edit(target->id).from_refresh = true;
+  }
+  return *target;
 }
 
 [[gnu::flatten]] PageProgram Media::try_program(const Oob& oob, const Placement& placement, Instant start) {
-  Superblock& target = destination(placement);
+  Pool& pool = state_.allocator.pool(placement.pool);
+  Superblock& target = destination(pool, placement);
   const ProgramStep step = limits_step_ ? std::min(oob.step, target.coarsest_step) : oob.step;
-  PageProgram result =
-      append(target, {oob.owner, {oob.content.sequence, oob.content.lost}, step}, placement.cause, start);
-  if (state_.allocator.pool(placement.kind).in_fast_tier(target)) {
-    skip_slow_pages(target, step, start, result);
+  PageProgram result = append(pool, target, {oob.owner, {oob.content.sequence, oob.content.lost}, step},
+                              placement.cause, start);
+  if (pool.layout().lsb_only) {
+    skip_slow_pages(pool, target, step, start, result);
   }
   if (result.outcome == ProgramOutcome::ok) {
     state_.counters.writes_by_step[raw(step)] += placement.cause == Cause::host ? 1 : 0;
-    map(oob.owner, result.page, placement.kind);
+    map(oob.owner, result.page);
   }
   return result;
 }
@@ -106,10 +113,9 @@ PageProgram Media::program(const Oob& oob, const Placement& placement, Instant s
 
 [[gnu::flatten]] std::uint32_t Media::program_run(std::span<PageWrite> pages, const OldHomes& old,
                                                   const Placement& placement, Instant& done) {
-  Pool& pool = state_.allocator.pool(placement.kind);
-  Superblock& target = destination(placement);
-  if (pages.size() == 1 || placement.kind != DataKind::host || pool.in_reserve(target) ||
-      !flash_.takes_run(target.id)) {
+  Pool& pool = state_.allocator.pool(placement.pool);
+  Superblock& target = destination(pool, placement);
+  if (pages.size() == 1 || placement.pool != PoolId::host || !page_runs_ || !flash_.takes_run(target.id)) {
     const PageWrite& page = pages.front();
     done = std::max(done, program(page.oob, placement, page.ready).done.value_or(page.ready));
     return 1;
@@ -127,9 +133,11 @@ PageProgram Media::program(const Oob& oob, const Placement& placement, Instant s
     state_.buffer.on_programmed(target.id, run.first_unit_done);
   }
   count_programs(placement.cause, count);
-  state_.l2p.update_run(run.first, count, [&](std::uint32_t i) { return pages[i].oob.owner; });
+  for (std::uint32_t i = 0; i < count; ++i) {
+    state_.l2p.update(pages[i].oob.owner, run.first + i);
+  }
   if (!old.offsets.empty()) {
-    pool.invalidate_collected(old.superblock, old.offsets.first(count));
+    state_.allocator.pool_of(old.superblock).invalidate_collected(old.superblock, old.offsets.first(count));
   }
   done = std::max(done, run.done);
   return count;
@@ -137,14 +145,15 @@ PageProgram Media::program(const Oob& oob, const Placement& placement, Instant s
 
 // Uses up the pages before the next LSB page. A chip that programs whole wordlines needs dummy data for them,
 // which completes `last`. Any other leaves them unprogrammed, which takes no time.
-void Media::skip_slow_pages(Superblock& target, ProgramStep step, Instant start, PageProgram& last) {
+void Media::skip_slow_pages(Pool& pool, Superblock& target, ProgramStep step, Instant start,
+                            PageProgram& last) {
   while (target.state == SuperblockState::open &&
          geometry_.place_of(target.id, target.programmed).type != 0) {
     if (geometry_.whole_wordlines) {
-      last.done = append(target, {.step = step}, Cause::promotion, start).done;
+      last.done = append(pool, target, {.step = step}, Cause::promotion, start).done;
     } else {
       const Timeline::Pause untimed(flash_.timeline());
-      append(target, {.step = step}, Cause::promotion, start);
+      append(pool, target, {.step = step}, Cause::promotion, start);
     }
   }
 }
@@ -159,14 +168,15 @@ void Media::pad(SuperblockId id, Instant start) {
   for (std::uint32_t pages = pages_to_pad(id); pages > 0; --pages) {
     // A dummy page takes its neighbour's step, so that it does not slow their program.
     Superblock& target = state_.allocator.edit(id);
-    append(target, {.step = oob(geometry_.page_at(id, target.programmed - 1)).step}, Cause::padding, start);
+    append(state_.allocator.pool_of(id), target,
+           {.step = oob(geometry_.page_at(id, target.programmed - 1)).step}, Cause::padding, start);
   }
 }
 
 [[gnu::flatten]] void Media::preload(std::span<const LogicalPage> owners, ProgramStep step) {
   constexpr std::uint32_t kLookAhead = 32;
-  Pool& pool = state_.allocator.pool(DataKind::host);
-  Superblock& target = state_.allocator.destination(DataKind::host, Stream::gc);
+  Pool& pool = state_.allocator.pool(PoolId::host);
+  Superblock& target = destination(pool, {.stream = Stream::gc});
   step = limits_step_ ? std::min(step, target.coarsest_step) : step;
   for (std::uint32_t failures = flash_.preload(target.id, owners, step); failures > 0; --failures) {
     state_.bad_blocks.note_program_failure(target.id);
@@ -183,17 +193,17 @@ void Media::pad(SuperblockId id, Instant start) {
 }
 
 void Media::remap(LogicalPage page, PhysicalPage old_home) {
-  map(page, old_home, DataKind::host);
-  if (old_home != kUnmapped) {
-    state_.allocator.pool(DataKind::host)
-        .set_valid(geometry_.superblock_of(old_home), geometry_.offset_of(old_home), true);
-  }
+  FLASHFUSE_ASSERT(old_home == kUnmapped || oob(old_home).owner == page);
+  map(page, old_home);
+  set_valid(old_home, true);
 }
 
-void Media::map(LogicalPage page, PhysicalPage home, DataKind kind) {
-  const PhysicalPage old = state_.l2p.update(page, home);
-  if (old != kUnmapped) {
-    state_.allocator.pool(kind).set_valid(geometry_.superblock_of(old), geometry_.offset_of(old), false);
+void Media::map(LogicalPage page, PhysicalPage home) { set_valid(state_.l2p.update(page, home), false); }
+
+void Media::set_valid(PhysicalPage page, bool valid) {
+  if (page != kUnmapped) {
+    const SuperblockId id = geometry_.superblock_of(page);
+    state_.allocator.pool_of(id).set_valid(id, geometry_.offset_of(page), valid);
   }
 }
 

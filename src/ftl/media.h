@@ -12,7 +12,7 @@
 namespace flashfuse {
 
 struct Placement {
-  DataKind kind = DataKind::host;
+  PoolId pool = PoolId::host;
   Stream stream = Stream::host;
   Cause cause = Cause::host;
 };
@@ -26,7 +26,7 @@ struct OldHomes {
 class Media {
  public:
   // With `limits_step`, no page gets a coarser step than its superblock's wear allows.
-  Media(FtlState& state, Flash& flash, bool limits_step);
+  Media(const FirmwareConfig& config, FtlState& state, Flash& flash, bool limits_step);
 
   // May queue a check or a refresh of the superblock.
   PageRead read(PhysicalPage page, const ReadCommand& command) {
@@ -53,7 +53,7 @@ class Media {
 
   // Starts loading what it takes to read these pages, or else to replace them.
   void prefetch(PhysicalPage first, std::uint32_t count, bool reads) const {
-    const Superblock& superblock = state_.allocator.pool(DataKind::host)[geometry_.superblock_of(first)];
+    const Superblock& superblock = state_.allocator.superblock(geometry_.superblock_of(first));
     if (reads) {
       flash_.prefetch_read(first, count);
       const std::uint32_t part = state_.monitor.part_of(geometry_.place_of(first).block);
@@ -64,10 +64,10 @@ class Media {
     }
   }
 
-  // The stress and the count of reads that the firmware had no chance to react to.
+  // Adds the disturb and the count of many reads at once, so that no policy can act between them.
   void disturb(PhysicalPage page, std::uint64_t reads);
 
-  // Programs the owner's new home and invalidates its old one. The pool's collector must have made room.
+  // Programs the owner's new home and invalidates its old one. The region's collector must have made room.
   [[gnu::noinline]] PageProgram program(const Oob& oob, const Placement& placement, Instant start);
 
   // The same for the first of `pages`, and for as many more as can go with it. Returns how many it took, and
@@ -106,20 +106,22 @@ class Media {
     return read_from;
   }
 
-  Superblock& destination(const Placement& placement);
+  Superblock& destination(Pool& pool, const Placement& placement);
   PageProgram try_program(const Oob& oob, const Placement& placement, Instant start);
   void count_programs(Cause cause, std::uint32_t pages);
-  PageProgram append(Superblock& target, const Oob& oob, Cause cause, Instant start);
-  // With pipelining, what a move waits for was started a batch earlier, so the dies need not idle.
+  PageProgram append(Pool& pool, Superblock& target, const Oob& oob, Cause cause, Instant start);
+  // With pipelining, a move's reads count as issued one batch earlier, so its programs need not wait.
   Instant start_of_move(Instant ready) const { return pipelined_ ? state_.calendar.now() : ready; }
-  [[gnu::noinline]] void skip_slow_pages(Superblock& target, ProgramStep step, Instant start,
+  [[gnu::noinline]] void skip_slow_pages(Pool& pool, Superblock& target, ProgramStep step, Instant start,
                                          PageProgram& last);
-  void map(LogicalPage page, PhysicalPage home, DataKind kind);
+  void map(LogicalPage page, PhysicalPage home);
+  void set_valid(PhysicalPage page, bool valid);
 
   FtlState& state_;
   Flash& flash_;
   const Geometry& geometry_;
   bool limits_step_;
+  bool page_runs_;
   bool pipelined_;
   double parity_per_page_;
   double parity_owed_ = 0;  // pages

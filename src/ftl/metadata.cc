@@ -5,7 +5,7 @@
 namespace flashfuse {
 
 void Metadata::write_what_is_due(Instant now) {
-  for (; state_.l2p.owes_a_table(); state_.l2p.pay_for_a_table()) {
+  for (; state_.l2p.table_write_is_due(); state_.l2p.note_table_write()) {
     if (const std::optional<std::uint32_t> table = state_.l2p.take_stale_table()) {
       write_both(DataKind::tables, *table, now);
     }
@@ -19,7 +19,7 @@ void Metadata::write_all(Instant now) {
   while (const std::optional<std::uint32_t> table = state_.l2p.take_stale_table()) {
     write_both(DataKind::tables, *table, now);
   }
-  state_.l2p.forgive_tables();
+  state_.l2p.note_all_tables_written();
   for (std::uint32_t number = 0; number < kSystemPages; ++number) {
     write_both(DataKind::system, number, now);
   }
@@ -33,7 +33,7 @@ void Metadata::power_on(Instant now) {
 }
 
 void Metadata::read_all(DataKind kind, Instant now) {
-  for (std::uint32_t number = 0; number < state_.layout.pool(kind).logical_pages / kCopies; ++number) {
+  for (std::uint32_t number = 0; number < state_.layout.region(kind).logical_pages / kCopies; ++number) {
     const LogicalPage page = first_copy(state_.layout, kind, number);
     const PhysicalPage home = state_.l2p.locate(page);
     if (home != kUnmapped && media_.read(home, {now}).report.uncorrectable) {
@@ -47,7 +47,8 @@ void Metadata::write_both(DataKind kind, std::uint32_t number, Instant now) {
     const LogicalPage page = first_copy(state_.layout, kind, number) + copy;
     collectors_[raw(kind)].make_room(now);
     if (!state_.bad_blocks.read_only()) {
-      media_.program({.owner = page}, {kind, stream_of_copy(state_.layout, page), Cause::metadata}, now);
+      media_.program({.owner = page}, {own_pool(kind), stream_of_copy(state_.layout, page), Cause::metadata},
+                     now);
     }
   }
 }

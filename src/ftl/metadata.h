@@ -18,7 +18,7 @@ class Metadata {
 
   // Writes one table page for each page's worth of mapping changes, and the bad-block list when it has grown.
   void catch_up(Instant now) {
-    if (state_.l2p.owes_a_table() || state_.bad_blocks.grown() != listed_bad_blocks_) {
+    if (state_.l2p.table_write_is_due() || state_.bad_blocks.grown() != listed_bad_blocks_) {
       write_what_is_due(now);
     }
   }
@@ -26,7 +26,7 @@ class Metadata {
   // Brings everything up to date, as formatting and a clean shutdown do.
   void write_all(Instant now);
 
-  // Reads every page, mends any whose copy is lost, and logs the start.
+  // Reads every page, repairs any whose copy is lost, and logs the start.
   void power_on(Instant now);
 
  private:

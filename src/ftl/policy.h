@@ -2,6 +2,19 @@
 //
 // A policy is shown only what firmware can know: its own counters, ages, and what ECC reports. It changes
 // nothing itself. Whatever reads and writes it asks for cost time, wear and disturb like any other.
+//
+// The contract of read reclaim, whose interface is in reclaim_policy.h:
+// - Each superblock has one or more read counts. `on_due` is called when a read takes a count to its `due`.
+//   That is 0 after an erase or a remount, so the first read asks. Return a `due` above the present count.
+// - `check` and `refresh` join a paced queue, and reads go on meanwhile. The `_now` actions run before the
+// next
+//   request. With reclaim.backstop, asking again for a superblock that still waits makes its action urgent.
+// - A check's result goes to `on_sampled` or `on_measured`. If that decides nothing, refresh.level does.
+// - A refresh moves the valid pages and erases the superblock. `on_erased` follows every erase.
+// - Only the counts are stored. After a remount `mark` is 0 and the policy is a new object.
+// For example, this `on_due` checks a superblock after every 50,000 reads:
+//   const std::uint64_t reads = stats.counter.reads;
+//   return {.action = reads < 50'000 ? Action::none : Action::check, .due = (reads / 50'000 + 1) * 50'000};
 #pragma once
 
 #include <cstdint>
@@ -29,8 +42,15 @@ class GcPolicy {
 // Where host data lies, and which of it is hot.
 struct DriveView {
   const Pool& pool;
+  const Pool& reserve;  // for promoted pages
+  const Pool& lsb_reserve;
   const HotSet& hot;
   const L2pMap& l2p;
+};
+
+struct Destination {
+  PoolId pool = PoolId::host;
+  Stream stream = Stream::host;
 };
 
 // The part of a placement policy that moves pages because they are read. Every page that it is asked about is
@@ -44,9 +64,9 @@ class PromotionPolicy {
 
   virtual bool wants_to_move(LogicalPage page, const DriveView& drive) = 0;
 
-  // The page is about to move, by this policy's wish or by a collection. Returns a stream of the reserve,
-  // which must be open unless the pool can open one. With none, a collection keeps to its own stream.
-  virtual std::optional<Stream> stream_for_move(LogicalPage page, const DriveView& drive) = 0;
+  // The page is about to move, at this policy's request or in GC. Returns a stream of a reserve, or none to
+  // leave the page in the host pool. A stream may open only within Region::can_lend and most_open_on_loan.
+  virtual std::optional<Destination> destination_for(LogicalPage page, const DriveView& drive) = 0;
 
   // A closed superblock that the reserve would rather have than the free ones.
   virtual std::optional<SuperblockId> superblock_to_free(const Pool& pool) = 0;
@@ -63,7 +83,7 @@ class PlacementPolicy {
 
   // The free superblock that a stream opens next. The least worn is dynamic wear levelling.
   virtual SuperblockId choose_free(Stream /*stream*/, const Pool& pool) {
-    return pool.free().begin()->second;
+    return pool.region().free().begin()->second;
   }
 };
 
@@ -78,8 +98,7 @@ class RelocationPolicy {
  public:
   virtual ~RelocationPolicy() = default;
 
-  // Gives the valid pages of a superblock being refreshed their streams, which are not the reserve's, and may
-  // reorder them.
+  // Gives the valid pages of a superblock being refreshed streams of the host pool, and may reorder them.
   virtual void arrange(std::span<Move> moves, const Superblock& victim, const DriveView& drive) = 0;
 };
 

@@ -2,66 +2,70 @@
 
 #include <algorithm>
 
+#include "base/assertions.h"
+
 namespace flashfuse {
 
-Pool::Pool(const FirmwareContext& context, const PoolLayout& layout,
-           const std::vector<std::uint32_t>& starting_wear, std::uint32_t counters)
+Pool::Pool(const FirmwareContext& context, const PoolLayout& layout, SuperblockTable& table, Region& region,
+           Pool* collected_with)
     : context_(context),
       layout_(layout),
-      capacity_(context.geometry.pages_in(layout.first)),
-      program_unit_(context.geometry.program_unit(layout.first)),
-      counters_(counters),
-      highest_starting_wear_(std::ranges::max(starting_wear)),
-      changed_(layout.superblocks),
-      changed_pages_(layout.superblocks) {
-  superblocks_.reserve(layout.superblocks);
-  for (std::uint32_t i = 0; i < layout.superblocks; ++i) {
-    superblocks_.push_back(
-        {.id = SuperblockId{raw(layout.first) + i}, .kind = layout.kind, .erase_count = starting_wear[i]});
-  }
-  rebuild_indexes();
-}
+      table_(table),
+      region_(region),
+      capacity_(context.geometry.pages_in(layout.mode)),
+      program_unit_(context.geometry.program_unit(layout.mode)),
+      borrows_(layout.borrows()),
+      victims_(collected_with != nullptr ? collected_with->victims_
+                                         : std::make_shared<VictimIndex>(table.all, capacity_)),
+      streams_(layout.streams) {}
 
-double Pool::mean_wear() const {
-  std::uint64_t erases = 0;
-  for (const auto& [erase_count, superblocks] : wear_census_) {
-    erases += std::uint64_t{erase_count} * superblocks;
+const Superblock* Pool::oldest_victim() const {
+  for (const auto& [use_number, id] : region_.in_use_) {
+    if (table_[id].state == SuperblockState::closed) {
+      return &table_[id];
+    }
   }
-  return static_cast<double>(erases) / layout_.superblocks;
+  return nullptr;
 }
 
 Superblock& Pool::open(Stream stream, SuperblockId id, std::uint64_t use_number, CalendarTime today) {
-  Superblock& superblock = edit(id);
-  free_.erase({superblock.erase_count, id});
+  Superblock& superblock = table_.edit(id);
+  FLASHFUSE_ASSERT(superblock.state == SuperblockState::free && superblock.kind == layout_.kind);
+  region_.free_.erase({superblock.erase_count, id});
   superblock.state = SuperblockState::open;
-  superblock.slot = raw(stream);
+  superblock.stream = stream;
   superblock.use_number = use_number;
   superblock.opened_on = today;
   prepare(superblock);
-  index_open(superblock);
-  in_use_.emplace_hint(in_use_.end(), use_number, id);
+  adopt(superblock);
   return superblock;
 }
 
-void Pool::index_open(const Superblock& superblock) {
-  slots_[superblock.slot] = superblock.id;
-  if (in_reserve(superblock)) {
-    ++open_in_reserve_;
-    set_aside_ += capacity_ - superblock.programmed;
-  }
-}
-
 void Pool::prepare(Superblock& superblock) const {
-  superblock.counters.resize(counters_);
+  superblock.pool = layout_.id;
   superblock.valid_bits.resize((capacity_ + 63) / 64);
-  superblock.predicted =
-      context_.datasheet.rates(superblock.erase_count, context_.geometry.slc_mode(superblock.id));
+  superblock.predicted = context_.datasheet.rates(superblock.erase_count, layout_.mode != CellMode::native);
   superblock.coarsest_step =
       context_.datasheet.coarsest_safe_step(superblock.predicted, context_.config.program.retention);
 }
 
+void Pool::adopt(Superblock& superblock) {
+  const bool is_open = superblock.state == SuperblockState::open;
+  region_.in_use_.emplace_hint(region_.in_use_.end(), superblock.use_number, superblock.id);
+  region_.committed_pages_ += is_open && !borrows_ ? superblock.programmed : region_.layout_.superblock_pages;
+  valid_pages_ += superblock.valid;
+  if (is_open) {
+    FLASHFUSE_ASSERT(raw(superblock.stream) < layout_.streams);
+    streams_[raw(superblock.stream)] = &superblock;
+    ++open_;
+  } else {
+    index_closed(superblock);
+  }
+}
+
 void Pool::add_pages(Superblock& superblock, std::uint32_t count, bool valid) {
   const std::uint32_t end = superblock.programmed + count;
+  FLASHFUSE_SLOW_ASSERT(open_in(superblock.stream) == &superblock && end <= capacity_);
   if (valid) {
     for (std::uint32_t offset = superblock.programmed; offset < end; offset = (offset | 63) + 1) {
       const std::uint32_t bits = std::min(end - offset, 64U);
@@ -72,129 +76,90 @@ void Pool::add_pages(Superblock& superblock, std::uint32_t count, bool valid) {
   }
   superblock.programmed = end;
   programs_ += count;
-  used_pages_ += count;
-  mark_pages_changed(superblock.id);
-  if (in_reserve(superblock)) {
-    set_aside_ -= count;
-    reserve_programs_ += count;
-  }
+  region_.programs_ += count;
+  region_.committed_pages_ += borrows_ ? 0 : count;
+  table_.changed_pages.mark(superblock.id);
   // The hot stream may stand in for the way whose turn it is.
-  if (layout_.host_ways > 1 &&
-      (superblock.slot == raw(host_stream()) || superblock.slot == raw(Stream::hot)) &&
-      superblock.programmed % program_unit_ == 0 && ++turn_ == layout_.host_ways) {
+  if (layout_.ways > 1 && (superblock.stream == host_stream() || superblock.stream == Stream::hot) &&
+      end % program_unit_ == 0 && ++turn_ == layout_.ways) {
     turn_ = 0;
   }
-  if (superblock.programmed == capacity_) {
+  if (end == capacity_) {
     close(superblock);
   }
 }
 
 void Pool::close(Superblock& superblock) {
-  slots_[superblock.slot] = kNoSuperblock;
-  if (in_reserve(superblock)) {
-    --open_in_reserve_;
-    set_aside_ -= capacity_ - superblock.programmed;
-  }
-  used_pages_ += capacity_ - superblock.programmed;
-  superblock.changed_at = programs_;
-  index_closed(edit(superblock.id));
+  streams_[raw(superblock.stream)] = nullptr;
+  --open_;
+  region_.committed_pages_ += borrows_ ? 0 : capacity_ - superblock.programmed;
+  superblock.changed_at = region_.programs_;
+  index_closed(table_.edit(superblock.id));
 }
 
 void Pool::index_closed(Superblock& superblock) {
   superblock.state = SuperblockState::closed;
-  closed_.emplace(superblock.erase_count, superblock.id);
-  victims_.add(superblock);
+  region_.closed_.emplace(superblock.erase_count, superblock.id);
+  victims_->add(superblock);
 }
 
 void Pool::set_valid(SuperblockId id, std::uint32_t offset, bool valid) {
-  Superblock& superblock = at(id);
+  Superblock& superblock = edit_pages(id);
+  FLASHFUSE_ASSERT(superblock.pool == layout_.id && offset < superblock.programmed &&
+                   superblock.is_valid(offset) != valid);
   const bool closed = superblock.state == SuperblockState::closed;
   if (closed) {
-    victims_.remove(superblock);
+    victims_->remove(superblock);
   }
   superblock.valid_bits[offset / 64] ^= std::uint64_t{1} << (offset % 64);
   superblock.valid = valid ? superblock.valid + 1 : superblock.valid - 1;
   valid_pages_ = valid ? valid_pages_ + 1 : valid_pages_ - 1;
-  superblock.changed_at = programs_;
-  mark_pages_changed(id);
+  superblock.changed_at = region_.programs_;
   if (closed) {
-    victims_.add(superblock);
+    victims_->add(superblock);
   }
 }
 
 void Pool::begin_collecting(SuperblockId id) {
-  Superblock& superblock = edit(id);
+  Superblock& superblock = table_.edit(id);
   if (superblock.state == SuperblockState::open) {
     close(superblock);
   }
-  victims_.remove(superblock);
-  closed_.erase({superblock.erase_count, id});
+  FLASHFUSE_ASSERT(superblock.pool == layout_.id && superblock.state == SuperblockState::closed);
+  victims_->remove(superblock);
+  region_.closed_.erase({superblock.erase_count, id});
   superblock.state = SuperblockState::collecting;
 }
 
 void Pool::invalidate_collected(SuperblockId id, std::span<const std::uint32_t> offsets) {
-  Superblock& superblock = at(id);
-  std::uint32_t word = offsets.front() / 64;
-  std::uint64_t bits = 0;
+  Superblock& superblock = edit_pages(id);
+  FLASHFUSE_ASSERT(superblock.pool == layout_.id && superblock.state == SuperblockState::collecting);
+  FLASHFUSE_SLOW_ASSERT(
+      std::ranges::all_of(offsets, [&](std::uint32_t at) { return superblock.is_valid(at); }));
   for (const std::uint32_t offset : offsets) {
-    if (offset / 64 != word) {
-      superblock.valid_bits[std::exchange(word, offset / 64)] ^= std::exchange(bits, 0);
-    }
-    bits |= std::uint64_t{1} << (offset % 64);
+    superblock.valid_bits[offset / 64] ^= std::uint64_t{1} << (offset % 64);
   }
-  superblock.valid_bits[word] ^= bits;
   superblock.valid -= static_cast<std::uint32_t>(offsets.size());
   valid_pages_ -= offsets.size();
-  superblock.changed_at = programs_;
-  mark_pages_changed(id);
+  superblock.changed_at = region_.programs_;
 }
 
-void Pool::abandon_collecting(SuperblockId id) { index_closed(at(id)); }
+void Pool::abandon_collecting(SuperblockId id) {
+  FLASHFUSE_ASSERT(table_[id].state == SuperblockState::collecting);
+  index_closed(table_.all[raw(id)]);
+}
 
 void Pool::release(SuperblockId id) {
-  Superblock& superblock = edit(id);
-  in_use_.erase(superblock.use_number);
-  used_pages_ -= capacity_;
-  if (--wear_census_[superblock.erase_count] == 0) {
-    wear_census_.erase(superblock.erase_count);
+  Superblock& superblock = table_.edit(id);
+  FLASHFUSE_ASSERT(superblock.state == SuperblockState::collecting && superblock.valid == 0);
+  region_.in_use_.erase(superblock.use_number);
+  region_.committed_pages_ -= region_.layout_.superblock_pages;
+  if (--region_.wear_census_[superblock.erase_count] == 0) {
+    region_.wear_census_.erase(superblock.erase_count);
   }
-  superblock = {.id = id, .kind = layout_.kind, .erase_count = superblock.erase_count + 1};
-  ++wear_census_[superblock.erase_count];
-  free_.emplace(superblock.erase_count, id);
-  mark_pages_changed(id);
-}
-
-void Pool::rebuild_indexes() {
-  slots_.assign(slots(), kNoSuperblock);
-  victims_ = VictimIndex(superblocks_, capacity_);
-  free_.clear();
-  closed_.clear();
-  in_use_.clear();
-  wear_census_.clear();
-  used_pages_ = valid_pages_ = set_aside_ = open_in_reserve_ = 0;
-
-  std::vector<Superblock*> closed;
-  for (Superblock& superblock : superblocks_) {
-    ++wear_census_[superblock.erase_count];
-    if (superblock.state == SuperblockState::free) {
-      free_.emplace_hint(free_.end(), superblock.erase_count, superblock.id);
-      continue;
-    }
-    in_use_.emplace(superblock.use_number, superblock.id);
-    valid_pages_ += superblock.valid;
-    programs_ = std::max(programs_, superblock.changed_at);
-    if (superblock.state == SuperblockState::open) {
-      index_open(superblock);
-      used_pages_ += superblock.programmed;
-    } else {
-      closed.push_back(&superblock);
-      used_pages_ += capacity_;
-    }
-  }
-  std::ranges::stable_sort(closed, {}, &Superblock::changed_at);
-  for (Superblock* superblock : closed) {
-    index_closed(*superblock);
-  }
+  edit_pages(id) = {.id = id, .kind = layout_.kind, .erase_count = superblock.erase_count + 1};
+  ++region_.wear_census_[superblock.erase_count];
+  region_.free_.emplace(superblock.erase_count, id);
 }
 
 }  // namespace flashfuse

@@ -17,20 +17,20 @@ Promoter::Promoter(const FirmwareContext& context, FtlState& state, Media& media
       policy_(policies.placement->promotion()),
       program_(*policies.program),
       collector_(collector),
-      pool_(state.allocator.pool(DataKind::host)),
       queue_(kWaitingPromotions) {}
 
 void Promoter::note_read(LogicalPage page) {
   ++pages_read_;
   policy_->on_read(page);
-  if (accepting_ && policy_->wants_to_move(page, state_.view())) {
+  if (accepting_ && policy_->wants_to_move(page, state_.view)) {
     queue_.offer(page);
   }
 }
 
 double Promoter::credit() const {
   return context_.config.promote.budget * static_cast<double>(pages_read_) -
-         static_cast<double>(pool_.reserve_programs() + moved_for_room_);
+         static_cast<double>(state_.view.reserve.programs() + state_.view.lsb_reserve.programs() +
+                             moved_for_room_);
 }
 
 // At worst each takes a whole wordline's worth.
@@ -43,17 +43,17 @@ Instant Promoter::run() {
   const LogicalPage page = queue_.take();
   const Instant now = state_.calendar.now();
   if (state_.l2p.locate(page) == kUnmapped || state_.bad_blocks.read_only() || !can_afford(1) ||
-      !policy_->wants_to_move(page, state_.view())) {
+      !policy_->wants_to_move(page, state_.view)) {
     return now;
   }
-  const std::optional<Stream> stream = policy_->stream_for_move(page, state_.view());
-  const Instant done = stream ? move(page, *stream) : now;
-  prepare_superblock(!stream);
+  const std::optional<Destination> to = policy_->destination_for(page, state_.view);
+  const Instant done = to ? move(page, *to) : now;
+  prepare_superblock(!to);
   return done;
 }
 
 // Room for a superblock of the reserve is set aside when it opens, so there is none to make.
-Instant Promoter::move(LogicalPage page, Stream stream) {
+Instant Promoter::move(LogicalPage page, Destination to) {
   const PhysicalPage home = state_.l2p.locate(page);
   const PageRead old = media_.read(home, {state_.calendar.now()});
   if (old.damaged) {
@@ -61,19 +61,20 @@ Instant Promoter::move(LogicalPage page, Stream stream) {
   }
   Oob oob = media_.oob(home);
   oob.step = program_.step_for_move(page, oob.step);
-  return media_.program(oob, {DataKind::host, stream, Cause::promotion}, old.done).done.value_or(old.done);
+  return media_.program(oob, {to.pool, to.stream, Cause::promotion}, old.done).done.value_or(old.done);
 }
 
 void Promoter::prepare_superblock(bool needed_now) {
-  if (collector_.busy() || state_.bad_blocks.read_only() || credit() < pool_.capacity() ||
-      pool_.layout().most_open_in_reserve == 0) {
+  const Pool& pool = state_.view.pool;
+  if (collector_.busy() || state_.bad_blocks.read_only() || credit() < pool.capacity() ||
+      pool.region().most_open_on_loan() == 0) {
     return;
   }
-  if (!pool_.has_room_for_reserve()) {
+  if (!pool.region().can_lend()) {
     if (needed_now) {
       collector_.begin_collection();
     }
-  } else if (const std::optional<SuperblockId> wanted = policy_->superblock_to_free(pool_)) {
+  } else if (const std::optional<SuperblockId> wanted = policy_->superblock_to_free(pool)) {
     collector_.begin_freeing(*wanted);
   }
   moved_for_room_ += collector_.pages_to_move();

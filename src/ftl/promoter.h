@@ -39,7 +39,7 @@ class Promoter {
   void note_read(LogicalPage page);
   double credit() const;
   bool can_afford(std::uint32_t pages) const;
-  Instant move(LogicalPage page, Stream stream);
+  Instant move(LogicalPage page, Destination to);
   void prepare_superblock(bool needed_now);
 
   const FirmwareContext& context_;
@@ -48,7 +48,6 @@ class Promoter {
   PromotionPolicy* policy_;  // null if the placement policy does not promote
   const ProgramPolicy& program_;
   Collector& collector_;
-  const Pool& pool_;
   RewriteQueue queue_;
   bool accepting_ = false;
   std::uint64_t pages_read_ = 0;

@@ -1,5 +1,4 @@
-// The decisions of read reclaim: when to check data, and when to move it. See policy.h for what holds for
-// every policy.
+// The decisions of read reclaim: when to check data, and when to move it. policy.h has the contract.
 #pragma once
 
 #include <cstdint>
@@ -65,7 +64,6 @@ class ReclaimPolicy {
   virtual std::optional<std::uint32_t> refresh_level() const { return std::nullopt; }
   virtual Action on_errors(const ReadStats& /*stats*/, std::uint32_t /*wordline*/) { return Action::refresh; }
 
-  // The read count has reached `due`, which starts at 0, and is 0 again after a remount.
   virtual Verdict on_due(const ReadStats& stats) = 0;
 
   // A check has ended, of a sample or of whole wordlines. With no verdict, refresh.level decides.

@@ -62,8 +62,8 @@ void Scan::set_temperature(double celsius) {
 
 void Scan::set_pace() {
   std::int64_t in_use = 0;
-  for (const Pool& pool : state_.allocator.pools()) {
-    in_use += std::ssize(pool.in_order_of_use());
+  for (const Region& region : state_.allocator.regions()) {
+    in_use += std::ssize(region.in_order_of_use());
   }
   const CalendarSpan usual = to_calendar(scan_interval(config_, celsius_));
   const CalendarSpan needed = to_calendar(config_.longest_pass) / std::max<std::int64_t>(in_use, 1);
@@ -73,13 +73,14 @@ void Scan::set_pace() {
 
 const Superblock* Scan::next_in_pass() const {
   const Superblock* next = nullptr;
-  for (const Pool& pool : state_.allocator.pools()) {
-    const auto& in_use = pool.in_order_of_use();
-    const auto holder = std::find_if(in_use.upper_bound(position_), in_use.end(),
-                                     [&](const auto& entry) { return pool[entry.second].valid > 0; });
+  for (const Region& region : state_.allocator.regions()) {
+    const auto& in_use = region.in_order_of_use();
+    const auto holder = std::find_if(in_use.upper_bound(position_), in_use.end(), [&](const auto& entry) {
+      return state_.allocator.superblock(entry.second).valid > 0;
+    });
     if (holder != in_use.end() && holder->first <= pass_end_ &&
         (next == nullptr || holder->first < next->use_number)) {
-      next = &pool[holder->second];
+      next = &state_.allocator.superblock(holder->second);
     }
   }
   return next;
@@ -89,7 +90,7 @@ void Scan::queue_all() {
   std::uint32_t queued = 0;
   // The firmware's own data comes first.
   for (const DataKind kind : {DataKind::system, DataKind::tables, DataKind::host}) {
-    for (const auto& [use_number, id] : state_.allocator.pool(kind).in_order_of_use()) {
+    for (const auto& [use_number, id] : state_.allocator.region(kind).in_order_of_use()) {
       state_.monitor.checks().add(id, {.parts = kEveryPart, .unpaced = true});
       ++queued;
     }

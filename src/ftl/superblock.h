@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/address.h"
+#include "base/change_list.h"
 #include "base/clock.h"
 #include "ftl/layout.h"
 #include "ftl/wordline_reads.h"
@@ -36,17 +37,18 @@ struct Superblock {
   std::uint64_t firmware_reads = 0;  // the part of `reads` that checks and moves made
   SuperblockId id{};
   DataKind kind{};
+  PoolId pool = own_pool(kind);
   SuperblockState state = SuperblockState::free;
   bool from_refresh = false;  // a refresh wrote data here
   ProgramStep coarsest_step = ProgramStep::coarse;
-  std::uint32_t slot = 0;  // the stream's place that opened it
+  Stream stream{};  // that opened it
   std::uint32_t erase_count = 0;
   std::uint32_t programmed = 0;
   std::uint32_t valid = 0;
   std::vector<std::uint64_t> valid_bits;
 
   std::uint64_t use_number = 0;  // rises with each superblock that the drive opens
-  std::uint64_t changed_at = 0;  // the pool's program count when it closed or last lost a page
+  std::uint64_t changed_at = 0;  // the region's program count when it closed or last lost a page
   CalendarTime opened_on;
   ErrorRates predicted;  // from the datasheet and the erase count
 
@@ -65,6 +67,21 @@ struct Superblock {
       }
     }
   }
+};
+
+// Every superblock of the drive by its number, and which of their two records need saving.
+struct SuperblockTable {
+  explicit SuperblockTable(std::uint32_t count) : all(count), changed(count), changed_pages(count) {}
+
+  const Superblock& operator[](SuperblockId id) const { return all[raw(id)]; }
+  Superblock& edit(SuperblockId id) {
+    changed.mark(id);
+    return all[raw(id)];
+  }
+
+  std::vector<Superblock> all;
+  ChangeList<SuperblockId> changed;
+  ChangeList<SuperblockId> changed_pages;
 };
 
 }  // namespace flashfuse

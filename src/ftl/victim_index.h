@@ -13,9 +13,8 @@ namespace flashfuse {
 
 class VictimIndex {
  public:
-  VictimIndex() = default;
   VictimIndex(std::span<Superblock> superblocks, std::uint32_t capacity)
-      : superblocks_(superblocks), first_(superblocks.front().id), buckets_(capacity + 1) {}
+      : superblocks_(superblocks), buckets_(capacity + 1) {}
 
   // Remove a superblock before its number of valid pages changes, and add it again afterwards.
   void add(Superblock& superblock) {
@@ -53,10 +52,9 @@ class VictimIndex {
     SuperblockId latest = kNoSuperblock;
   };
 
-  Superblock& at(SuperblockId id) const { return superblocks_[raw(id) - raw(first_)]; }
+  Superblock& at(SuperblockId id) const { return superblocks_[raw(id)]; }
 
   std::span<Superblock> superblocks_;
-  SuperblockId first_{};
   std::vector<Bucket> buckets_;
   mutable std::uint32_t lowest_ = 0;  // all buckets below are empty
 };

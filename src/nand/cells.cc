@@ -53,6 +53,7 @@ void Cells::expand() {
 }
 
 void Cells::ruin(std::uint32_t offset) {
+  FLASHFUSE_ASSERT(offset < programmed_);
   expand();
   pages_[offset].step = kRuined;
   uneven_ = true;

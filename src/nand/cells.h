@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "base/assertions.h"
 #include "base/compact_counters.h"
 #include "base/huge_page_pool.h"
 #include "base/prefetch.h"
@@ -34,6 +35,12 @@ class Cells {
  public:
   Cells(std::uint32_t capacity, std::uint32_t wordlines, HugePagePool& memory)
       : wordline_reads_(wordlines, memory), memory_(memory), capacity_(capacity) {}
+
+  void set_capacity(std::uint32_t pages) {
+    FLASHFUSE_ASSERT(programmed_ == 0);
+    capacity_ = pages;
+  }
+  bool has_room_for(std::size_t pages) const { return programmed_ + pages <= capacity_; }
 
   std::uint32_t programmed() const { return programmed_; }
 
@@ -76,7 +83,7 @@ class Cells {
   // Whether pages differ in their program step, or any is ruined or lost.
   bool is_uneven() const { return uneven_; }
 
-  // Wordlines are numbered across the blocks, like pages.
+  // By Geometry::wordline_index.
   const CompactCounters& wordline_reads() const { return wordline_reads_; }
   std::uint64_t reads() const { return reads_; }  // of them all
   void add_reads(std::uint32_t wordline, std::uint64_t reads) {

@@ -24,8 +24,6 @@ ErrorRates Datasheet::rates(std::uint32_t cycles, bool slc_mode) const {
 
 const TimingConfig& Datasheet::timing() const { return model_->config().timing; }
 
-double Datasheet::page_type_factor(std::uint32_t type) const { return model_->page_type_factor(type, false); }
-
 double Datasheet::worst_page_type_factor() const {
   return std::ranges::max(model_->config().errors.page_types);
 }

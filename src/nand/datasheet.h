@@ -27,8 +27,7 @@ class Datasheet {
            (age > Days{} ? rates.retention * exponents_.retention_term(age) : 0);
   }
 
-  // Multipliers of that RBER.
-  double page_type_factor(std::uint32_t type) const;
+  // A multiplier of that RBER.
   double worst_page_type_factor() const;
 
   // What a read counts for on the weakest wordline. Which one that is differs from block to block.

@@ -1,6 +1,5 @@
 #include "nand/geometry.h"
 
-#include <bit>
 #include <utility>
 
 #include "base/error.h"
@@ -9,8 +8,9 @@ namespace flashfuse {
 
 Geometry::Geometry(const GeometryShape& shape)
     : GeometryShape(shape),
-      offset_bits_(std::bit_width(flash_pages_per_block * width * packing - 1)),
-      orders_{list_order(bits_per_cell), list_order(1)} {}
+      offset_bits_(offset_bits()),
+      orders_{list_order(bits_per_cell), list_order(1)},
+      modes_(superblocks) {}
 
 std::uint32_t Geometry::offset_in_wordline(std::uint32_t types, std::uint32_t block,
                                            std::uint32_t type) const {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <vector>
 
@@ -13,6 +14,9 @@
 #include "base/divisor.h"
 
 namespace flashfuse {
+
+// How a superblock's cells are used from one erase to the next.
+enum class CellMode : std::uint8_t { native, slc };
 
 struct GeometryShape {
   std::uint32_t page_bytes = 0;
@@ -26,7 +30,14 @@ struct GeometryShape {
   bool whole_wordlines = false;  // one program writes every page type of a wordline
   double erase_scale = 1;        // below 1 where blocks were shortened, to keep erasing's share of the time
   std::uint32_t superblocks = 0;
-  SuperblockId first_slc_mode{};  // this one and all after it hold one bit a cell
+
+  std::uint32_t blocks() const { return superblocks * width; }
+  std::uint32_t wordlines() const { return flash_pages_per_block / bits_per_cell; }
+  std::uint32_t page_types_in(CellMode mode) const { return mode == CellMode::native ? bits_per_cell : 1; }
+  std::uint32_t pages_in(CellMode mode) const { return wordlines() * page_types_in(mode) * width * packing; }
+
+  // Each superblock takes a power of two of page numbers, so that finding it needs no division.
+  std::uint32_t offset_bits() const { return std::bit_width(pages_in(CellMode::native) - 1); }
 };
 
 // Where a page lies in its superblock.
@@ -60,28 +71,29 @@ struct PageOrder {
 
 class Geometry : public GeometryShape {
  public:
-  explicit Geometry(const GeometryShape& shape);
+  explicit Geometry(const GeometryShape& shape);  // every superblock starts in native mode
 
-  std::uint32_t blocks() const { return superblocks * width; }
-  std::uint32_t wordlines() const { return flash_pages_per_block / bits_per_cell; }
-  bool slc_mode(SuperblockId id) const { return id >= first_slc_mode; }
-  std::uint32_t page_types(SuperblockId id) const { return slc_mode(id) ? 1 : bits_per_cell; }
-  std::uint32_t pages_in(SuperblockId id) const { return wordlines() * page_types(id) * width * packing; }
+  CellMode mode(SuperblockId id) const { return modes_[raw(id)]; }
+  void set_mode(SuperblockId id, CellMode mode) { modes_[raw(id)] = mode; }
+  bool slc_mode(SuperblockId id) const { return mode(id) != CellMode::native; }
+  std::uint32_t page_types(SuperblockId id) const { return page_types_in(mode(id)); }
 
   // The pages that one program operation writes. They have consecutive numbers, and are on one die.
-  std::uint32_t program_unit(SuperblockId id) const { return order_of(id).program_unit; }
+  std::uint32_t program_unit(CellMode mode) const { return orders_[raw(mode)].program_unit; }
+  std::uint32_t program_unit(SuperblockId id) const { return program_unit(mode(id)); }
 
-  // Each superblock takes a power of two of page numbers, so that finding it needs no division.
-  std::uint64_t page_numbers() const { return std::uint64_t{superblocks} << offset_bits_; }
   PhysicalPage page_at(SuperblockId id, std::uint32_t offset) const {
     return PhysicalPage{raw(id) << offset_bits_ | offset};
   }
   SuperblockId superblock_of(PhysicalPage page) const { return SuperblockId{raw(page) >> offset_bits_}; }
   std::uint32_t offset_of(PhysicalPage page) const { return raw(page) & ((1U << offset_bits_) - 1); }
 
-  const PageOrder& order_of(SuperblockId id) const { return orders_[slc_mode(id) ? 1 : 0]; }
+  const PageOrder& order_of(SuperblockId id) const { return orders_[raw(mode(id))]; }
   PagePlace place_of(SuperblockId id, std::uint32_t offset) const { return order_of(id).place_of(offset); }
   PagePlace place_of(PhysicalPage page) const { return place_of(superblock_of(page), offset_of(page)); }
+
+  // Wordlines are numbered across the blocks of a superblock, like pages.
+  std::uint32_t wordline_index(const PagePlace& place) const { return place.wordline * width + place.block; }
 
   // Of the first page in that flash page.
   std::uint32_t offset_at(SuperblockId id, std::uint32_t block, std::uint32_t flash_page) const;
@@ -102,7 +114,8 @@ class Geometry : public GeometryShape {
   PageOrder list_order(std::uint32_t types) const;
 
   std::uint32_t offset_bits_;
-  std::array<PageOrder, 2> orders_;
+  std::array<PageOrder, 2> orders_;  // by mode
+  std::vector<CellMode> modes_;
 };
 
 }  // namespace flashfuse

@@ -50,7 +50,7 @@ class Draft {
   // Geometry left to "auto" is worked out now, so that a stored drive never depends on that rule again.
   const Settings& finish() {
     check_together(settings_);
-    const Geometry geometry = plan_layout(member_size(settings_), settings_.geometry).geometry;
+    const GeometryShape geometry = plan_layout(member_size(settings_), settings_.geometry).geometry;
     settings_.geometry.pages_per_block = geometry.flash_pages_per_block;
     settings_.geometry.superblock_width = geometry.width;
     return settings_;

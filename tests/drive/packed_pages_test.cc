@@ -22,22 +22,22 @@ constexpr std::uint64_t kProgramUnit = 24;
 
 TEST(Geometry, EveryPageHasAPlaceOfItsOwnAndAProgramUnitIsOnOneDie) {
   for (const bool whole : {false, true}) {
-    const Geometry geometry({.page_bytes = 4096,
-                             .packing = 4,
-                             .bits_per_cell = 3,
-                             .flash_pages_per_block = 9,
-                             .width = 8,
-                             .channels = 2,
-                             .dies = 4,
-                             .planes = 2,
-                             .whole_wordlines = whole,
-                             .superblocks = 2,
-                             .first_slc_mode = SuperblockId{1}});
+    Geometry geometry({.page_bytes = 4096,
+                       .packing = 4,
+                       .bits_per_cell = 3,
+                       .flash_pages_per_block = 9,
+                       .width = 8,
+                       .channels = 2,
+                       .dies = 4,
+                       .planes = 2,
+                       .whole_wordlines = whole,
+                       .superblocks = 2});
+    geometry.set_mode(SuperblockId{1}, CellMode::slc);
     for (const SuperblockId id : {SuperblockId{0}, SuperblockId{1}}) {
       const auto die_at = [&](std::uint32_t offset) {
         return geometry.die_of(geometry.block_at(id, geometry.place_of(id, offset).block));
       };
-      for (std::uint32_t offset = 0; offset < geometry.pages_in(id); ++offset) {
+      for (std::uint32_t offset = 0; offset < geometry.pages_in(geometry.mode(id)); ++offset) {
         const PagePlace place = geometry.place_of(id, offset);
         ASSERT_EQ(geometry.offset_at(id, place.block, place.flash_page) + place.slot, offset);
         ASSERT_EQ(geometry.flash_pages_used(id, place.block, offset + 1), place.flash_page + 1);
@@ -130,12 +130,12 @@ TEST(ScaleModel, KeepsParallelismAndTheRatioOfFlashToCapacity) {
   const auto flash_ratio = [](const std::string& profile, std::optional<std::string> size) {
     const Settings settings = new_settings({.size = std::move(size), .profile = profile}, policy_table());
     const Layout layout = plan_layout(settings.size, settings.geometry);
-    const Geometry& geometry = layout.geometry;
+    const GeometryShape& geometry = layout.geometry;
     EXPECT_EQ(geometry.width, geometry.dies * geometry.planes);
     EXPECT_DOUBLE_EQ(geometry.erase_scale * settings.geometry.chip_pages_per_block,
                      geometry.flash_pages_per_block);
-    return static_cast<double>(geometry.superblocks) * geometry.pages_in({}) * geometry.page_bytes /
-           static_cast<double>(settings.size);
+    return static_cast<double>(geometry.superblocks) * geometry.pages_in(CellMode::native) *
+           geometry.page_bytes / static_cast<double>(settings.size);
   };
   for (const std::string profile : {"micron-7450-max", "micron-7450-pro", "samsung-970-pro"}) {
     for (const std::string size : {"8GiB", "64GiB"}) {

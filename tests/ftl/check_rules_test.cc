@@ -184,7 +184,7 @@ TEST(RefreshQueue, TakesUncorrectableThenMetadataThenMostErrors) {
   ModelRig rig(kFull);
   // The order cannot be staged through reads, since the first to be queued is taken at once.
   auto& firmware = const_cast<FtlState&>(rig.firmware());
-  const SuperblockId table = firmware.allocator.pool(DataKind::tables).in_order_of_use().begin()->second;
+  const SuperblockId table = firmware.allocator.region(DataKind::tables).in_order_of_use().begin()->second;
   const std::vector<std::pair<SuperblockId, CheckResult>> in_order = {
       {SuperblockId{4}, {81, true}}, {table, {25}}, {SuperblockId{9}, {70}}, {SuperblockId{2}, {30}}};
   for (const std::size_t i : {3, 1, 2, 0}) {
@@ -226,7 +226,7 @@ std::vector<SuperblockId> scanned(ModelRig& rig, std::size_t count) {
 TEST(Scan, GoesRoundInOrderOfUseWithTheFirmwaresOwnBlocks) {
   ModelRig rig({"wear=0..1000", "policy.placement=plain", "errors.scale=0"});
   std::vector<SuperblockId> expected;
-  for (const auto& [use, id] : rig.firmware().allocator.pool(DataKind::system).in_order_of_use()) {
+  for (const auto& [use, id] : rig.firmware().allocator.region(DataKind::system).in_order_of_use()) {
     expected.push_back(id);
   }
   for (const std::uint64_t page : {600, 0, 300, 150}) {
@@ -265,8 +265,8 @@ TEST(Scan, AnUncleanPowerOffChecksEverySuperblockUnpaced) {
   EXPECT_EQ(rig.flash().checks, 0);
   rig.crash();
   std::uint64_t in_use = 0;
-  for (const Pool& pool : rig.firmware().allocator.pools()) {
-    in_use += pool.in_order_of_use().size();
+  for (const Region& region : rig.firmware().allocator.regions()) {
+    in_use += region.in_order_of_use().size();
   }
   EXPECT_EQ(rig.drive().health().check_queue.flagged, in_use - 10);
   rig.idle(1s);

@@ -58,7 +58,7 @@ TEST(WriteAmplification, IsWithinFivePercentOfTheClosedForm) {
       rig.drive().reset_statistics();
       write_randomly(rig, 3 * rig.pages(), rig.pages(), random);
 
-      const double k = gc == "fifo" ? 1 : 1 + 0.5 / rig.firmware().allocator.pool(DataKind::host).capacity();
+      const double k = gc == "fifo" ? 1 : 1 + 0.5 / rig.firmware().allocator.pool(PoolId::host).capacity();
       const double expected = fifo_closed_form(k * (1 + overprovision)) / k;
       EXPECT_NEAR(amplification(rig) / expected, 1, 0.05);
       fmt::print("{} at {}: {:.3f}, closed form {:.3f}\n", gc, overprovision, amplification(rig), expected);
@@ -70,8 +70,8 @@ TEST(WriteAmplification, ProgrammedPagesAddUpByCause) {
   ModelRig rig({"policy.reclaim=threshold", "reclaim.threshold=500", "endurance.max_spread=2",
                 "policy.write_back=after-threshold", "write_back.threshold=4"});
   std::uint64_t formatted = 0;
-  for (const Pool& pool : rig.firmware().allocator.pools()) {
-    formatted += pool.programs();
+  for (const Region& region : rig.firmware().allocator.regions()) {
+    formatted += region.programs();
   }
   rig.drive().reset_statistics();
   rig.write(rig.range(0, rig.pages()));
@@ -82,8 +82,8 @@ TEST(WriteAmplification, ProgrammedPagesAddUpByCause) {
     rig.read(rig.range(0, 400));
   }
   std::uint64_t programs = 0;
-  for (const Pool& pool : rig.firmware().allocator.pools()) {
-    programs += pool.programs();
+  for (const Region& region : rig.firmware().allocator.regions()) {
+    programs += region.programs();
   }
   EXPECT_EQ(rig.flash().total_programmed(), programs - formatted);
   EXPECT_EQ(rig.flash().programmed_for(Cause::host), rig.pages() + 40'000);

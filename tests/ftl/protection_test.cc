@@ -49,15 +49,15 @@ const Assignments kFragileMetadata = {"fill=100", "errors.slc_mode=1", "wear=300
 TEST(Metadata, IsReadAtPowerOnAndKeptInTwoSlcCopies) {
   Rig rig({"fill=100"});
   const Layout& layout = rig.firmware().layout;
+  const Geometry& geometry = rig.drive().flash().geometry();
   for (const DataKind kind : {DataKind::tables, DataKind::system}) {
-    const PoolLayout& pool = layout.pool(kind);
+    const RegionLayout& pool = layout.region(kind);
     for (std::uint32_t page = 0; page < pool.logical_pages; page += 2) {
-      const SuperblockId first =
-          layout.geometry.superblock_of(rig.firmware().l2p.locate(pool.first_page + page));
+      const SuperblockId first = geometry.superblock_of(rig.firmware().l2p.locate(pool.first_page + page));
       const SuperblockId second =
-          layout.geometry.superblock_of(rig.firmware().l2p.locate(pool.first_page + (page + 1)));
+          geometry.superblock_of(rig.firmware().l2p.locate(pool.first_page + (page + 1)));
       EXPECT_NE(first, second);
-      EXPECT_TRUE(layout.geometry.slc_mode(first) && layout.geometry.slc_mode(second));
+      EXPECT_TRUE(geometry.slc_mode(first) && geometry.slc_mode(second));
     }
   }
   EXPECT_EQ(rig.flash().pages_read, 4 + kSystemPages);
@@ -67,7 +67,7 @@ TEST(Metadata, IsScannedAndRefreshedLikeHostData) {
   Rig rig(kFragileMetadata);
   rig.inject(InjectAge{Days{5 * 365}, true});
   for (const DataKind kind : {DataKind::tables, DataKind::system}) {
-    EXPECT_GT(rig.firmware().allocator.pool(kind).highest_wear(), 3000);
+    EXPECT_GT(rig.firmware().allocator.region(kind).highest_wear(), 3000);
   }
   rig.crash();
   EXPECT_EQ(rig.flash().metadata_repairs + rig.flash().metadata_rebuilds, 0);
@@ -76,7 +76,7 @@ TEST(Metadata, IsScannedAndRefreshedLikeHostData) {
 TEST(Metadata, ALostCopyIsMendedFromTheOther) {
   Rig rig(kFragileMetadata + kUnprotected);
   auto& flash = const_cast<Flash&>(rig.drive().flash());
-  flash.disturb(rig.firmware().l2p.locate(rig.firmware().layout.pool(DataKind::tables).first_page),
+  flash.disturb(rig.firmware().l2p.locate(rig.firmware().layout.region(DataKind::tables).first_page),
                 50'000'000);
   rig.remount();
   EXPECT_EQ(rig.flash().metadata_repairs, 3);

@@ -177,7 +177,9 @@ TEST(BadBlocks, ComeInBurstsAtTheSameMeanRate) {
     const Settings settings =
         settings_with({"geometry.channels=1", "geometry.dies_per_channel=1", "wear=3000",
                        "endurance.failure_rate=0.005", fmt::format("endurance.burst={}", burst)});
-    const Geometry geometry = plan_layout(settings.size, settings.geometry).geometry;
+    const Layout layout = plan_layout(settings.size, settings.geometry);
+    const Geometry geometry(layout.geometry);
+    const SuperblockId end = layout.region(DataKind::tables).first;
     const ErrorModel model(settings.flash);
     HugePagePool memory;
     constexpr std::uint32_t kDrives = 1500;
@@ -186,7 +188,7 @@ TEST(BadBlocks, ComeInBurstsAtTheSameMeanRate) {
     for (std::uint32_t seed = 0; seed < kDrives; ++seed) {
       Blocks blocks(geometry, model, seed, memory);
       double failed = 0;
-      for (SuperblockId id{}; id < geometry.first_slc_mode; id = SuperblockId{raw(id) + 1}) {
+      for (SuperblockId id{}; id < end; id = SuperblockId{raw(id) + 1}) {
         blocks.begin_cycle(id);
         failed += blocks.at(id, 0).erase_will_fail || blocks.at(id, 0).failing_page != Block::kNoPage ? 1 : 0;
       }
@@ -194,7 +196,7 @@ TEST(BadBlocks, ComeInBurstsAtTheSameMeanRate) {
       squares += failed * failed;
     }
     const double mean = sum / kDrives;
-    EXPECT_NEAR(mean / raw(geometry.first_slc_mode), 0.005, 0.001) << burst;
+    EXPECT_NEAR(mean / raw(end), 0.005, 0.001) << burst;
     EXPECT_NEAR((squares / kDrives - mean * mean) / mean / dispersion, 1, 0.3) << burst;
   }
 }

@@ -56,7 +56,7 @@ class FlashRuns : public testing::TestWithParam<std::string> {
   static constexpr SuperblockId kFirst{};
 
   Settings settings_ = with_one_strong_ecc_level(GetParam());
-  Geometry geometry_ = plan_layout(settings_.size, settings_.geometry).geometry;
+  Geometry geometry_{plan_layout(settings_.size, settings_.geometry).geometry};
   Flash by_run_{geometry_, settings_.flash, 1};
   Flash by_page_{geometry_, settings_.flash, 1};
   Random random_{3};
@@ -88,7 +88,7 @@ TEST_P(FlashRuns, EndAndDisturbAsTheirPagesDoOneByOne) {
   for (PhysicalPage page{}; raw(page) < 2000; page = page + 1) {
     ASSERT_EQ(by_run_.oob(page).owner, by_page_.oob(page).owner);
     ASSERT_EQ(by_run_.content(page).sequence, by_page_.content(page).sequence);
-    ASSERT_EQ(by_run_.truth(page).pattern.rate, by_page_.truth(page).pattern.rate);
+    ASSERT_EQ(by_run_.stress().truth(page).pattern.rate, by_page_.stress().truth(page).pattern.rate);
   }
 }
 
@@ -102,12 +102,12 @@ TEST_P(FlashRuns, AreRefusedBeforeAnyPageNeedsARetry) {
        reads += reads / 4) {
     ++accepted;
     for (PhysicalPage each{}; raw(each) < kPages; each = each + 1) {
-      const PageTruth truth = by_run_.truth(each);
-      ASSERT_LE(truth.pattern.rate, by_run_.worst_case(kFirst, truth.place.block).pattern.rate);
+      const PageTruth truth = by_run_.stress().truth(each);
+      ASSERT_LE(truth.pattern.rate, by_run_.stress().worst_case(kFirst, truth.place.block).pattern.rate);
       ASSERT_LT(truth.pattern.rate, rate_surely_within(settings_.flash.ecc.bits.front()));
     }
     by_run_.disturb(PhysicalPage{static_cast<std::uint32_t>(random_.below(kPages))}, reads);
-    by_run_.pass_time(std::chrono::hours(1));
+    by_run_.stress().pass_time(std::chrono::hours(1));
   }
   EXPECT_GT(accepted, 5);
 }

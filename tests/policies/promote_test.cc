@@ -27,7 +27,7 @@ template <class AnyRig>
 std::uint64_t hot_pages_on_lsb(AnyRig& rig) {
   std::uint64_t found = 0;
   for (std::uint64_t i = 0; i < kPromotedPages; ++i) {
-    found += rig.firmware().layout.geometry.place_of(rig.where(i * kHotStride).physical_page).type == 0;
+    found += rig.drive().flash().geometry().place_of(rig.where(i * kHotStride).physical_page).type == 0;
   }
   return found;
 }
@@ -51,13 +51,13 @@ TEST(Promote, CountsEveryPageThatItUsesUpOnEachGeometry) {
                                       packed + Assignments{"geometry.whole_wordlines=true"}}) {
     SCOPED_TRACE(testing::PrintToString(geometry));
     ModelRig rig(kPromoting + geometry + Assignments{"size=64MiB", "policy.reclaim=off"});
-    const Pool& pool = rig.firmware().allocator.pool(DataKind::host);
-    const std::uint64_t used = pool.used_pages();
+    const DriveView& view = rig.firmware().view;
     const std::uint64_t to_move = kPromotedPages - hot_pages_on_lsb(rig);
     read_skewed(rig, 20'000);
     EXPECT_EQ(hot_pages_on_lsb(rig), kPromotedPages);
-    EXPECT_EQ(rig.flash().programmed_for(Cause::promotion), pool.used_pages() - used);
-    EXPECT_GT(pool.used_pages() - used, 2 * to_move);
+    EXPECT_EQ(rig.flash().programmed_for(Cause::promotion),
+              view.reserve.programs() + view.lsb_reserve.programs());
+    EXPECT_GT(view.reserve.programs() + view.lsb_reserve.programs(), 2 * to_move);
   }
 }
 
@@ -86,8 +86,7 @@ TEST(Promote, ItsOpenSuperblocksOutliveAChangeOfPolicy) {
   read_skewed(rig, 100'000);
   ASSERT_EQ(hot_pages_on_lsb(rig), kPromotedPages);
   rig.remount({"policy.placement=plain"});
-  const Pool& pool = rig.firmware().allocator.pool(DataKind::host);
-  EXPECT_GT(pool.committed_pages(), pool.used_pages());
+  EXPECT_GT(rig.firmware().view.lsb_reserve.open_superblocks(), 0);
   EXPECT_EQ(rig.contents(rig.range(0, rig.pages())), data);
   Random random(5);
   for (int i = 0; i < 20'000; ++i) {

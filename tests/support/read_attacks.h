@@ -48,7 +48,7 @@ class Attacker {
   // A host page on the wordline that far from the target's.
   std::optional<std::uint64_t> page_beside(int distance) {
     const FtlState& firmware = rig_.firmware();
-    const Geometry& geometry = firmware.layout.geometry;
+    const Geometry& geometry = rig_.drive().flash().geometry();
     const PhysicalPage home = firmware.l2p.locate(LogicalPage{static_cast<std::uint32_t>(target_)});
     const Superblock& superblock = firmware.allocator.superblock(geometry.superblock_of(home));
     const PagePlace place = geometry.place_of(home);
@@ -81,7 +81,7 @@ class Attacker {
   // erased.
   void open_block(std::uint64_t reads) {
     constexpr std::uint64_t kRounds = 12;
-    const Geometry& geometry = rig_.firmware().layout.geometry;
+    const Geometry& geometry = rig_.drive().flash().geometry();
     const std::uint64_t layer = std::uint64_t{geometry.width} * geometry.bits_per_cell * geometry.packing;
     for (std::uint64_t round = 0; round <= kRounds; ++round) {
       for (std::uint64_t pages = 1 + random_.below(3 * layer); pages > 0; --pages) {

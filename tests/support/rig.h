@@ -50,6 +50,10 @@ class BasicRig {
       : settings_(settings_with(assignments, profile)), acceleration_(acceleration) {
     start();
   }
+  BasicRig(std::in_place_t /*tag*/, Settings settings, std::uint32_t acceleration)
+      : settings_(std::move(settings)), acceleration_(acceleration) {
+    start();
+  }
 
   Device& drive() { return *drive_; }
   StoreType& store() { return store_; }
