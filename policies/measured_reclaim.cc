@@ -48,7 +48,7 @@ MeasuredReclaim::Watch& MeasuredReclaim::watch_of(const ReadStats& stats, const 
   return watch;
 }
 
-Verdict MeasuredReclaim::next_verdict(const ReadStats& stats, const Pace& pace) {
+ReclaimDecision MeasuredReclaim::next_decision(const ReadStats& stats, const Pace& pace) {
   const auto watch = watches_.find({stats.superblock.id, stats.part});
   double gap = until_first_check(stats, pace);
   if (watch != watches_.end() || gap <= pace.batch) {
@@ -64,7 +64,9 @@ Verdict MeasuredReclaim::next_verdict(const ReadStats& stats, const Pace& pace) 
           stats.counter.reads + static_cast<std::uint64_t>(reads)};
 }
 
-Verdict MeasuredReclaim::on_due(const ReadStats& stats) { return next_verdict(stats, pace_of(stats)); }
+ReclaimDecision MeasuredReclaim::on_due(const ReadStats& stats) {
+  return next_decision(stats, pace_of(stats));
+}
 
 std::vector<std::uint32_t> MeasuredReclaim::wordlines_due(const ReadStats& stats) {
   const Pace pace = pace_of(stats);
@@ -88,25 +90,26 @@ Action MeasuredReclaim::on_errors(const ReadStats& stats, std::uint32_t wordline
 }
 
 // A sample mostly just dates the next full check. The block's worst codeword is worse than the sample's.
-std::optional<Verdict> MeasuredReclaim::on_sampled(const ReadStats& stats, const CheckResult& result) {
+std::optional<ReclaimDecision> MeasuredReclaim::on_sampled(const ReadStats& stats,
+                                                           const CheckResult& result) {
   const double deviation = std::sqrt(result.error_bits);
   const bool near_level = result.error_bits + 2 * deviation >= level_;
   if (near_level && is_old_and_unread(stats)) {
-    return Verdict{.action = Action::refresh, .due = stats.counter.due};
+    return ReclaimDecision{.action = Action::refresh, .due = stats.counter.due};
   }
-  return Verdict{
+  return ReclaimDecision{
       .due = stats.counter.due,
       .recheck_in = near_level ? CalendarSpan{} : recheck_in(stats, result.error_bits + 4 * deviation)};
 }
 
-std::optional<Verdict> MeasuredReclaim::on_measured(const ReadStats& stats,
-                                                    std::span<const WordlineReading> readings) {
+std::optional<ReclaimDecision> MeasuredReclaim::on_measured(const ReadStats& stats,
+                                                            std::span<const WordlineReading> readings) {
   const Superblock& superblock = stats.superblock;
   const Pace pace = pace_of(stats);
   const std::vector<DisturbRange> disturb = stats.disturb.of_block(geometry_.wordlines());
   const bool watched =
       watches_.contains({superblock.id, stats.part}) || until_first_check(stats, pace) <= pace.batch;
-  Verdict verdict;
+  ReclaimDecision decision;
   double worst_left = 0;
   for (const WordlineReading& reading : readings) {
     const Measurement now{static_cast<double>(reading.error_bits), disturb[reading.index]};
@@ -130,15 +133,15 @@ std::optional<Verdict> MeasuredReclaim::on_measured(const ReadStats& stats,
     if (!cannot_wait && reading.error_bits < level_) {
       worst_left = std::max(worst_left, now.bits);
     } else if (alone) {
-      verdict.move.push_back(reading.index);
+      decision.move.push_back(reading.index);
     } else {
-      verdict.action = std::max(verdict.action, cannot_wait ? Action::refresh_now : Action::refresh);
+      decision.action = std::max(decision.action, cannot_wait ? Action::refresh_now : Action::refresh);
       worst_left = std::max(worst_left, now.bits);
     }
   }
-  verdict.due = next_verdict(stats, pace).due;
-  verdict.recheck_in = recheck_in(stats, worst_left);
-  return verdict;
+  decision.due = next_decision(stats, pace).due;
+  decision.recheck_in = recheck_in(stats, worst_left);
+  return decision;
 }
 
 void MeasuredReclaim::learn(const ReadStats& stats, Watch& watch, const WordlineReading& reading,

@@ -28,10 +28,10 @@ class MeasuredReclaim final : public ReclaimPolicy {
 
   std::vector<std::uint32_t> wordlines_due(const ReadStats& stats) override;
   Action on_errors(const ReadStats& stats, std::uint32_t wordline) override;
-  Verdict on_due(const ReadStats& stats) override;
-  std::optional<Verdict> on_sampled(const ReadStats& stats, const CheckResult& result) override;
-  std::optional<Verdict> on_measured(const ReadStats& stats,
-                                     std::span<const WordlineReading> readings) override;
+  ReclaimDecision on_due(const ReadStats& stats) override;
+  std::optional<ReclaimDecision> on_sampled(const ReadStats& stats, const CheckResult& result) override;
+  std::optional<ReclaimDecision> on_measured(const ReadStats& stats,
+                                             std::span<const WordlineReading> readings) override;
   void on_erased(SuperblockId id) override;
 
  private:
@@ -52,7 +52,7 @@ class MeasuredReclaim final : public ReclaimPolicy {
   Pace pace_of(const ReadStats& stats) const;
   double until_first_check(const ReadStats& stats, const Pace& pace) const;
   Watch& watch_of(const ReadStats& stats, const Pace& pace);
-  Verdict next_verdict(const ReadStats& stats, const Pace& pace);
+  ReclaimDecision next_decision(const ReadStats& stats, const Pace& pace);
   void learn(const ReadStats& stats, Watch& watch, const WordlineReading& reading, const Measurement& now);
   CalendarSpan recheck_in(const ReadStats& stats, double bits) const;
 

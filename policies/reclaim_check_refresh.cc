@@ -20,7 +20,7 @@ class CheckRefresh final : public ReclaimPolicy {
   std::optional<std::uint32_t> refresh_level() const override { return config_.refresh.level; }
 
   // The table is consulted each time until the first check, since the superblock may have closed meanwhile.
-  Verdict on_due(const ReadStats& stats) override {
+  ReclaimDecision on_due(const ReadStats& stats) override {
     const ReadCounter& counter = stats.counter;
     const auto disturb = static_cast<std::uint64_t>(stats.disturb.worst());
     const auto count_at = [&](std::uint64_t limit) {

@@ -8,7 +8,7 @@ namespace {
 
 class NoReclaim final : public ReclaimPolicy {
  public:
-  Verdict on_due(const ReadStats& /*stats*/) override {
+  ReclaimDecision on_due(const ReadStats& /*stats*/) override {
     return {.due = std::numeric_limits<std::uint64_t>::max()};
   }
 };

@@ -11,10 +11,11 @@ class FixedThreshold final : public ReclaimPolicy {
 
   bool counts_each_block() const override { return true; }
 
-  Verdict on_due(const ReadStats& stats) override {
+  ReclaimDecision on_due(const ReadStats& stats) override {
     // A refresh that is still waiting a tenth of the limit later meets the backstop.
     const std::uint64_t reads = stats.counter.reads;
-    return reads < limit_ ? Verdict{.due = limit_} : Verdict{Action::refresh, reads + limit_ / 10};
+    return reads < limit_ ? ReclaimDecision{.due = limit_}
+                          : ReclaimDecision{Action::refresh, reads + limit_ / 10};
   }
 
  private:

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "drive/store.h"
-#include "ftl/collector.h"
+#include "ftl/garbage_collector.h"
 
 namespace flashfuse {
 

@@ -40,7 +40,7 @@ void Background::move_clock_to(Instant now) {
   const CalendarSpan passed = state_.calendar.move_to(now);
   state_.powered_time += passed;
   flash_.stress().pass_time(passed);
-  flash_.timeline().forget_before(now);
+  flash_.scheduler().forget_before(now);
 }
 
 void Background::end_request(Instant done) {
@@ -60,7 +60,7 @@ void Background::age_on_shelf(CalendarSpan span) {
 }
 
 void Background::age_powered(CalendarSpan span) {
-  const Timeline::Pause untimed(flash_.timeline());
+  const Scheduler::Pause untimed(flash_.scheduler());
   const Calendar& calendar = state_.calendar;
   const CalendarTime end = calendar.today() + span;
   for (CalendarTime due = maintenance_.next_due(); due <= end; due = maintenance_.next_due()) {

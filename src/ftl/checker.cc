@@ -83,9 +83,9 @@ Checker::Outcome Checker::check(SuperblockId id, Instant now) {
     }
     const CheckResult result = reader.take_result();
     const ReadStats stats = monitor_.stats(superblock, part);
-    const std::optional<Verdict> verdict =
+    const std::optional<ReclaimDecision> decision =
         measures ? policy_.on_measured(stats, readings) : policy_.on_sampled(stats, result);
-    if (monitor_.on_checked(superblock, part, result, verdict) &&
+    if (monitor_.on_checked(superblock, part, result, decision) &&
         (!needs_refresh || result.error_bits > needs_refresh->error_bits)) {
       needs_refresh = result;
     }

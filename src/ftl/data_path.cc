@@ -26,7 +26,7 @@ class Rereader final : public PageReader {
 }  // namespace
 
 DataPath::DataPath(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
-                   Collector& collector)
+                   GarbageCollector& collector)
     : context_(context),
       state_(state),
       media_(media),

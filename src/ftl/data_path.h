@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "ftl/collector.h"
+#include "ftl/garbage_collector.h"
 #include "ftl/promoter.h"
 #include "ftl/rewrite_queue.h"
 
@@ -47,7 +47,7 @@ class DataPath {
  public:
   // `collector` is that of host data. Keeps references to all.
   DataPath(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
-           Collector& collector);
+           GarbageCollector& collector);
 
   // These look at the L2P map without taking time or disturbing anything.
   PhysicalPage home_of(LogicalPage page) const { return state_.l2p.locate(page); }
@@ -110,7 +110,7 @@ class DataPath {
   FtlState& state_;
   Media& media_;
   PolicySet& policies_;
-  Collector& collector_;
+  GarbageCollector& collector_;
   RewriteQueue rewrites_;
   Promoter promoter_;
   std::vector<std::pair<LogicalPage, Instant>> write_backs_;

@@ -7,12 +7,12 @@
 namespace flashfuse {
 
 void Ftl::fill(LogicalPage first, LogicalPage end) {
-  const Timeline::Pause untimed(flash_.timeline());
+  const Scheduler::Pause untimed(flash_.scheduler());
   const FlashCounters counted = state_.counters;
   const Instant now = state_.calendar.now();
   const ProgramStep step = policies_.program->step_for_fill();
   const Pool& pool = state_.view.pool;
-  Collector& collector = collectors_[raw(DataKind::host)];
+  GarbageCollector& collector = collectors_[raw(DataKind::host)];
   std::array<PageWrite, 64> run;
   for (LogicalPage page = first; page < end && !read_only();) {
     // Ways take turns page by page, and GC moves its share before each page.

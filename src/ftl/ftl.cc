@@ -21,13 +21,13 @@ Ftl::Ftl(const FirmwareConfig& config, const Layout& layout, const PolicyTable& 
 }
 
 void Ftl::format() {
-  const Timeline::Pause untimed(flash_.timeline());
+  const Scheduler::Pause untimed(flash_.scheduler());
   metadata_.write_all(state_.calendar.now());
   state_.counters = {};
 }
 
 void Ftl::power_on(Instant now, std::uint32_t acceleration, bool after_power_loss) {
-  const Timeline::Pause untimed(flash_.timeline());
+  const Scheduler::Pause untimed(flash_.scheduler());
   state_.calendar.start(now, acceleration);
   metadata_.power_on(now);
   const ScanConfig& scan = context_.config.scan;
@@ -37,9 +37,9 @@ void Ftl::power_on(Instant now, std::uint32_t acceleration, bool after_power_los
 }
 
 void Ftl::power_off() {
-  const Timeline::Pause untimed(flash_.timeline());
+  const Scheduler::Pause untimed(flash_.scheduler());
   data_.flush();
-  for (Collector& collector : collectors_) {
+  for (GarbageCollector& collector : collectors_) {
     if (collector.busy()) {
       collector.finish(state_.calendar.now());
     }
@@ -49,7 +49,7 @@ void Ftl::power_off() {
 }
 
 void Ftl::lose_power() {
-  for (Collector& collector : collectors_) {
+  for (GarbageCollector& collector : collectors_) {
     collector.abandon();
   }
   state_.hot = HotSet(context_.config.hot);

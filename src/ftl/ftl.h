@@ -57,7 +57,7 @@ class Ftl {
   PolicySet policies_;
   FtlState state_;
   Media media_;
-  std::array<Collector, kDataKindNames.size()> collectors_;  // by DataKind
+  std::array<GarbageCollector, kDataKindNames.size()> collectors_;  // by DataKind
   Metadata metadata_;
   Maintenance maintenance_;
   DataPath data_;

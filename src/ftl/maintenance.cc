@@ -16,8 +16,8 @@ SuperblockId most_urgent_refresh(const FtlState& state) {
   });
 }
 
-Collector* Maintenance::busy_collector() const {
-  for (Collector& collector : collectors_) {
+GarbageCollector* Maintenance::busy_collector() const {
+  for (GarbageCollector& collector : collectors_) {
     if (collector.busy()) {
       return &collector;
     }
@@ -46,7 +46,7 @@ Instant Maintenance::run_next(Instant now) {
   if (checker_.next_due() <= today) {
     return checker_.check_next(now);
   }
-  if (Collector* collector = busy_collector()) {
+  if (GarbageCollector* collector = busy_collector()) {
     return collector->step(now);
   }
   if (can_refresh()) {
@@ -63,7 +63,7 @@ Instant Maintenance::run_urgent(Instant now) {
     done = std::max(done, checker_.check_at_once(id, now));
   }
   for (const SuperblockId id : monitor.take_urgent_refreshes()) {
-    Collector& collector = collector_of(id);
+    GarbageCollector& collector = collector_of(id);
     if (monitor.refreshes().holds(id) &&
         state_.allocator.superblock(id).state != SuperblockState::collecting) {
       collector.begin_refresh(id, now);

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "ftl/checker.h"
-#include "ftl/collector.h"
+#include "ftl/garbage_collector.h"
 #include "ftl/scan.h"
 
 namespace flashfuse {
@@ -17,7 +17,7 @@ class Maintenance {
  public:
   // `collectors` has one for each DataKind.
   Maintenance(const FirmwareContext& context, FtlState& state, Media& media, ReclaimPolicy& policy,
-              std::span<Collector> collectors)
+              std::span<GarbageCollector> collectors)
       : geometry_(context.geometry),
         state_(state),
         collectors_(collectors),
@@ -36,18 +36,18 @@ class Maintenance {
   const Scan& scan() const { return scan_; }
 
  private:
-  Collector* busy_collector() const;
+  GarbageCollector* busy_collector() const;
   Instant refresh_wordlines(const WordlineRefresh& refresh, Instant now);
   bool can_refresh() const {
     return !state_.monitor.refreshes().queued().empty() && !state_.bad_blocks.read_only();
   }
-  Collector& collector_of(SuperblockId id) const {
+  GarbageCollector& collector_of(SuperblockId id) const {
     return collectors_[raw(state_.allocator.superblock(id).kind)];
   }
 
   const Geometry& geometry_;
   FtlState& state_;
-  std::span<Collector> collectors_;
+  std::span<GarbageCollector> collectors_;
   Checker checker_;
   Scan scan_;
 };

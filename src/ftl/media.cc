@@ -152,7 +152,7 @@ void Media::skip_slow_pages(Pool& pool, Superblock& target, ProgramStep step, In
     if (geometry_.whole_wordlines) {
       last.done = append(pool, target, {.step = step}, Cause::promotion, start).done;
     } else {
-      const Timeline::Pause untimed(flash_.timeline());
+      const Scheduler::Pause untimed(flash_.scheduler());
       append(pool, target, {.step = step}, Cause::promotion, start);
     }
   }

@@ -6,14 +6,14 @@
 #include <cstdint>
 #include <span>
 
-#include "ftl/collector.h"
+#include "ftl/garbage_collector.h"
 
 namespace flashfuse {
 
 class Metadata {
  public:
   // `collectors` has one for each DataKind.
-  Metadata(FtlState& state, Media& media, std::span<Collector> collectors)
+  Metadata(FtlState& state, Media& media, std::span<GarbageCollector> collectors)
       : state_(state), media_(media), collectors_(collectors) {}
 
   // Writes one table page for each page's worth of mapping changes, and the bad-block list when it has grown.
@@ -36,7 +36,7 @@ class Metadata {
 
   FtlState& state_;
   Media& media_;
-  std::span<Collector> collectors_;
+  std::span<GarbageCollector> collectors_;
   std::uint32_t listed_bad_blocks_ = 0;
 };
 

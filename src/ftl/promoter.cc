@@ -10,7 +10,7 @@ constexpr std::uint32_t kWaitingPromotions = 1024;
 }  // namespace
 
 Promoter::Promoter(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
-                   Collector& collector)
+                   GarbageCollector& collector)
     : context_(context),
       state_(state),
       media_(media),

@@ -7,7 +7,7 @@
 
 #include <cstdint>
 
-#include "ftl/collector.h"
+#include "ftl/garbage_collector.h"
 #include "ftl/rewrite_queue.h"
 
 namespace flashfuse {
@@ -16,7 +16,7 @@ class Promoter {
  public:
   // `collector` is that of host data. Keeps references to all.
   Promoter(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
-           Collector& collector);
+           GarbageCollector& collector);
 
   // A request's pages are queued together or not at all, so that they stay neighbours on the flash.
   void begin_read() { accepting_ = policy_ != nullptr && can_afford(queue_.size() + 1); }
@@ -47,7 +47,7 @@ class Promoter {
   Media& media_;
   PromotionPolicy* policy_;  // null if the placement policy does not promote
   const ProgramPolicy& program_;
-  Collector& collector_;
+  GarbageCollector& collector_;
   RewriteQueue queue_;
   bool accepting_ = false;
   std::uint64_t pages_read_ = 0;

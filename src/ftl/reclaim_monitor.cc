@@ -56,24 +56,24 @@ void ReclaimMonitor::on_errors(const Superblock& superblock, Wordline wordline, 
 }
 
 void ReclaimMonitor::on_due(Superblock& superblock, std::uint32_t part) {
-  const Verdict verdict = policy_.on_due(stats(superblock, part));
+  const ReclaimDecision decision = policy_.on_due(stats(superblock, part));
   ReadCounter& counter = superblock.counters[part];
-  counter.due = verdict.due;
-  if (verdict.action == Action::none) {
+  counter.due = decision.due;
+  if (decision.action == Action::none) {
     return;
   }
-  counter.mark = verdict.mark;
+  counter.mark = decision.mark;
 
   const SuperblockId id = superblock.id;
   const bool backstop = config_.reclaim.backstop;
   const bool leaving = refreshes_.holds(id) || superblock.state == SuperblockState::collecting;
-  if (verdict.action == Action::refresh_now || (leaving && backstop)) {
+  if (decision.action == Action::refresh_now || (leaving && backstop)) {
     refreshes_.add(id, {});
     urgent_refreshes_.push_back(id);
-  } else if (!leaving && verdict.action == Action::refresh) {
+  } else if (!leaving && decision.action == Action::refresh) {
     refreshes_.add(id, {});
   } else if (!leaving) {
-    queue_check(id, part, verdict.action == Action::check_now || (backstop && checks_.holds(id)));
+    queue_check(id, part, decision.action == Action::check_now || (backstop && checks_.holds(id)));
   }
 }
 
@@ -86,24 +86,24 @@ void ReclaimMonitor::queue_check(SuperblockId id, std::uint32_t part, bool urgen
 
 // Data that cannot wait is moved even during the hold-off, since only further reads can make that so.
 bool ReclaimMonitor::on_checked(Superblock& superblock, std::uint32_t part, const CheckResult& result,
-                                const std::optional<Verdict>& verdict) {
-  if (!verdict) {
+                                const std::optional<ReclaimDecision>& decision) {
+  if (!decision) {
     return (result.uncorrectable || result.error_bits >= config_.refresh.level) &&
            !just_refreshed(superblock);
   }
-  superblock.counters[part].due = verdict->due;
-  if (verdict->recheck_in) {
-    set_recheck(superblock.id, calendar_.today() + *verdict->recheck_in);
+  superblock.counters[part].due = decision->due;
+  if (decision->recheck_in) {
+    set_recheck(superblock.id, calendar_.today() + *decision->recheck_in);
   }
-  if (!verdict->move.empty()) {
+  if (!decision->move.empty()) {
     wordline_refreshes_.push_back(
-        {superblock.id, superblock.use_number, part, verdict->move, result.error_bits});
+        {superblock.id, superblock.use_number, part, decision->move, result.error_bits});
   }
-  if (verdict->action == Action::refresh_now) {
+  if (decision->action == Action::refresh_now) {
     refreshes_.add(superblock.id, {.result = result});
     urgent_refreshes_.push_back(superblock.id);
   }
-  return verdict->action == Action::refresh && !just_refreshed(superblock);
+  return decision->action == Action::refresh && !just_refreshed(superblock);
 }
 
 // The part that needs it soonest decides for the superblock.

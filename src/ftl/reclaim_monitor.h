@@ -60,10 +60,10 @@ class ReclaimMonitor {
 
   ReadStats stats(const Superblock& superblock, std::uint32_t part) const;
 
-  // Applies what a check found in one part, and the policy's verdict on it. True when the superblock should
+  // Applies what a check found in one part, and the policy's decision on it. True when the superblock should
   // be refreshed.
   bool on_checked(Superblock& superblock, std::uint32_t part, const CheckResult& result,
-                  const std::optional<Verdict>& verdict);
+                  const std::optional<ReclaimDecision>& decision);
 
   // Its erase ends all concern.
   void forget(SuperblockId id);

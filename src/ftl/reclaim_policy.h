@@ -36,7 +36,7 @@ struct WordlineReading {
 // Each `now` goes ahead of the queue.
 enum class Action : std::uint8_t { none, check, check_now, refresh, refresh_now };
 
-struct Verdict {
+struct ReclaimDecision {
   Action action = Action::none;
   std::uint64_t due = 0;                   // the read count at which to ask again
   std::optional<CalendarSpan> recheck_in;  // check the superblock after this long, read or not
@@ -64,14 +64,15 @@ class ReclaimPolicy {
   virtual std::optional<std::uint32_t> refresh_level() const { return std::nullopt; }
   virtual Action on_errors(const ReadStats& /*stats*/, std::uint32_t /*wordline*/) { return Action::refresh; }
 
-  virtual Verdict on_due(const ReadStats& stats) = 0;
+  virtual ReclaimDecision on_due(const ReadStats& stats) = 0;
 
-  // A check has ended, of a sample or of whole wordlines. With no verdict, refresh.level decides.
-  virtual std::optional<Verdict> on_sampled(const ReadStats& /*stats*/, const CheckResult& /*result*/) {
+  // A check has ended, of a sample or of whole wordlines. With no decision, refresh.level decides.
+  virtual std::optional<ReclaimDecision> on_sampled(const ReadStats& /*stats*/,
+                                                    const CheckResult& /*result*/) {
     return std::nullopt;
   }
-  virtual std::optional<Verdict> on_measured(const ReadStats& /*stats*/,
-                                             std::span<const WordlineReading> /*readings*/) {
+  virtual std::optional<ReclaimDecision> on_measured(const ReadStats& /*stats*/,
+                                                     std::span<const WordlineReading> /*readings*/) {
     return std::nullopt;
   }
 

@@ -37,7 +37,7 @@ Flash::Flash(const GeometryShape& shape, const FlashConfig& config, std::uint64_
   changed_cells_.mark(id);
   QueuedOperation operation{.at = start, .plane = block.plane};
   if (sequencer_.fills_unit(id, offset, place, oob.step, operation)) {
-    result.done = timeline().program(block.plane, operation.at, geometry_.program_unit(id), operation.time);
+    result.done = scheduler().program(block.plane, operation.at, geometry_.program_unit(id), operation.time);
   }
   return result;
 }
@@ -66,7 +66,7 @@ Flash::Flash(const GeometryShape& shape, const FlashConfig& config, std::uint64_
     }
   }
   changed_cells_.mark(id);
-  timeline().program_all(operations.first(units), order.program_unit);
+  scheduler().program_all(operations.first(units), order.program_unit);
   for (const QueuedOperation& operation : operations.first(units)) {
     done = latest(done, operation.at);
   }
@@ -101,7 +101,7 @@ std::uint32_t Flash::preload(SuperblockId id, std::span<const LogicalPage> owner
   ecc_.decode(stress_.errors_of(id, block, place, offset), noise_, read);
   const Sensing sensing =
       sequencer_.sense(block.plane, page, place, {read.report.retries, read.added_time}, command.priority);
-  read.done = timeline().read(block.plane, command.start, sensing.time, command.priority);
+  read.done = scheduler().read(block.plane, command.start, sensing.time, command.priority);
   read.block = place.block;
   read.wordline = place.wordline;
   read.senses = sensing.senses;
@@ -136,7 +136,7 @@ std::uint32_t Flash::preload(SuperblockId id, std::span<const LogicalPage> owner
     block.reads += sensing.senses;
     cells.add_reads(geometry_.wordline_index(place), sensing.senses);
   }
-  timeline().read_all(operations);
+  scheduler().read_all(operations);
   for (std::size_t i = 0; i < offsets.size(); ++i) {
     pages[i] = {cells.oob(offsets[i]), operations[i].at};
   }

@@ -129,7 +129,7 @@ class Flash {
   const Ecc& ecc() const { return ecc_; }
   Stress& stress() { return stress_; }
   const Stress& stress() const { return stress_; }
-  Timeline& timeline() { return sequencer_.timeline(); }
+  Scheduler& scheduler() { return sequencer_.scheduler(); }
   void drop_queued_work() { sequencer_.clear(); }
 
   // Saves what changed since the last save. docs/store-format.md describes the records.

@@ -23,7 +23,7 @@ Duration program_time(const Geometry& geometry, const TimingConfig& timing, std:
 
 Sequencer::Sequencer(const Geometry& geometry, const TimingConfig& timing)
     : geometry_(geometry),
-      timeline_(geometry, timing.channel_rate, timing.scheduler),
+      scheduler_(geometry, timing.channel_rate, timing.scheduler),
       erase_time_(std::chrono::round<Duration>(timing.erase * geometry.erase_scale)),
       registers_(std::size_t{geometry.dies} * geometry.planes),
       waiting_(geometry.superblocks) {
@@ -55,13 +55,13 @@ Instant Sequencer::erase(SuperblockId id, Instant start) {
   Instant done = start;
   for (std::uint32_t block = 0; block < geometry_.width; block += geometry_.planes) {
     done = std::max(done,
-                    timeline_.erase(geometry_.plane_of(geometry_.block_at(id, block)), start, erase_time_));
+                    scheduler_.erase(geometry_.plane_of(geometry_.block_at(id, block)), start, erase_time_));
   }
   return done;
 }
 
 void Sequencer::clear() {
-  timeline_.clear();
+  scheduler_.clear();
   std::ranges::fill(registers_, Register{});
   std::ranges::fill(waiting_, Waiting{});
 }

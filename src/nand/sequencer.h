@@ -1,4 +1,4 @@
-// Turns reads and programs of single pages into the chips' operations, for its timeline.
+// Turns reads and programs of single pages into the chips' operations, for its scheduler.
 //
 // Pages of one flash page that are read at the same moment share one sense. Pages that are programmed wait
 // until their program unit is full, and are then programmed together.
@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "nand/timeline.h"
+#include "nand/scheduler.h"
 
 namespace flashfuse {
 
@@ -37,11 +37,11 @@ class Sequencer {
     if (geometry_.packing == 1) {
       return {time, attempts};
     }
-    return share_sense(plane,
-                       {raw(page) - place.slot, timeline_.now(), time, attempts, 1U << place.slot, priority});
+    return share_sense(
+        plane, {raw(page) - place.slot, scheduler_.now(), time, attempts, 1U << place.slot, priority});
   }
 
-  // Whether the page fills its program unit. If so, `program` becomes the unit's, to be put on the timeline.
+  // Whether the page fills its program unit. If so, `program` becomes the unit's, to be put on the scheduler.
   // It must come with the page's plane, and the time at which the page is ready.
   bool fills_unit(SuperblockId id, std::uint32_t offset, const PagePlace& place, ProgramStep step,
                   QueuedOperation& program) {
@@ -61,7 +61,7 @@ class Sequencer {
   // Erases every block of the superblock.
   Instant erase(SuperblockId id, Instant start);
 
-  Timeline& timeline() { return timeline_; }
+  Scheduler& scheduler() { return scheduler_; }
 
   // Drops all that is queued, as a power cut does.
   void clear();
@@ -89,7 +89,7 @@ class Sequencer {
   Sensing share_sense(PlaneId plane, const Register& wanted);
 
   const Geometry& geometry_;
-  Timeline timeline_;
+  Scheduler scheduler_;
   Duration erase_time_;
   std::vector<Duration> read_times_;                    // by page type, then that of SLC mode
   std::vector<std::array<Duration, 3>> program_times_;  // likewise, and by step

@@ -38,7 +38,7 @@ WholeDrive run_workload(const std::string& profile, const Assignments& assignmen
 }
 
 TEST(FastPaths, LeaveTheSameDriveAtTheSameTimes) {
-  const Assignments refreshing = {"fill=100", "policy.reclaim=threshold", "reclaim.threshold=1500",
+  const Assignments refreshing = {"fill=100", "policy.reclaim=threshold", "reclaim.threshold=400",
                                   "hot.window=64"};
   // Runs are read only where the first level of ECC is sure to succeed, and programmed only without
   // `promote`.

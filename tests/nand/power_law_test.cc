@@ -29,12 +29,12 @@ class WholeBlock {
   static constexpr std::uint32_t kWordlines = 704;
 
   void read(std::uint32_t wordline, std::uint64_t reads) { flash_.disturb(page(wordline, 0), reads); }
-  double weakness(std::uint32_t wordline) const { return flash_.truth(page(wordline, 0)).weakness; }
+  double weakness(std::uint32_t wordline) const { return flash_.stress().truth(page(wordline, 0)).weakness; }
 
   bool loses_data(std::uint32_t first, std::uint32_t end) const {
     const DamageSurvey survey(flash_);
     for (std::uint32_t i = first * kPages; i < std::min(end, kWordlines) * kPages; ++i) {
-      if (survey.is_uncorrectable(flash_.truth(page(0, i)))) {
+      if (survey.is_uncorrectable(flash_.stress().truth(page(0, i)))) {
         return true;
       }
     }

@@ -1,10 +1,11 @@
 // Planes, and host reads that go ahead of a die's other work.
+#include "nand/scheduler.h"
+
 #include <gtest/gtest.h>
 
 #include <algorithm>
 
 #include "base/random.h"
-#include "nand/timeline.h"
 
 namespace flashfuse {
 namespace {
@@ -17,7 +18,7 @@ constexpr SchedulerConfig kSuspending{
     .reads_ahead = 8, .suspensions = 2, .program_step = 100us, .erase_step = 500us, .suspend = 20us};
 
 // One die of two planes, and a transfer of exactly 10 us.
-Timeline one_die(const SchedulerConfig& scheduler) {
+Scheduler one_die(const SchedulerConfig& scheduler) {
   return {Geometry({.page_bytes = 4096,
                     .bits_per_cell = 1,
                     .flash_pages_per_block = 4,
@@ -28,13 +29,13 @@ Timeline one_die(const SchedulerConfig& scheduler) {
           409'600'000, scheduler};
 }
 
-Instant host_read(Timeline& die, Duration at, PlaneId plane = kFirst) {
+Instant host_read(Scheduler& die, Duration at, PlaneId plane = kFirst) {
   die.forget_before(Instant{at});
   return die.read(plane, Instant{at}, 50us, Priority::host);
 }
 
 TEST(Planes, SenseAtTheSameTimeButAProgramTakesThemAll) {
-  Timeline die = one_die({});
+  Scheduler die = one_die({});
   EXPECT_EQ(host_read(die, 0us, kFirst), Instant{60us});
   EXPECT_EQ(host_read(die, 0us, kSecond), Instant{70us});
   EXPECT_EQ(die.program(kFirst, {}, 2, 1ms), Instant{1090us});
@@ -42,7 +43,7 @@ TEST(Planes, SenseAtTheSameTimeButAProgramTakesThemAll) {
 }
 
 TEST(Scheduler, WithoutSuspensionAReadWaitsOnlyForWhatIsRunning) {
-  Timeline die = one_die({.reads_ahead = 8});
+  Scheduler die = one_die({.reads_ahead = 8});
   die.erase(kFirst, {}, 1ms);
   die.erase(kFirst, {}, 1ms);
   EXPECT_EQ(host_read(die, 300us), Instant{1060us});
@@ -50,7 +51,7 @@ TEST(Scheduler, WithoutSuspensionAReadWaitsOnlyForWhatIsRunning) {
 }
 
 TEST(Scheduler, AProgramStopsAtItsNextStepAndTakesTimeToSuspend) {
-  Timeline die = one_die(kSuspending);
+  Scheduler die = one_die(kSuspending);
   EXPECT_EQ(die.program(kFirst, {}, 1, 990us), Instant{1000us});
   EXPECT_EQ(host_read(die, 230us), Instant{380us});
   EXPECT_EQ(host_read(die, 240us, kSecond), Instant{390us}) << "it shares the suspension";
@@ -58,7 +59,7 @@ TEST(Scheduler, AProgramStopsAtItsNextStepAndTakesTimeToSuspend) {
 }
 
 TEST(Scheduler, PastTheLimitOfSuspensionsAReadWaits) {
-  Timeline die = one_die(kSuspending);
+  Scheduler die = one_die(kSuspending);
   die.erase(kFirst, {}, 5ms);
   EXPECT_EQ(host_read(die, 100us), Instant{580us});
   EXPECT_EQ(host_read(die, 1000us), Instant{1160us});
@@ -66,7 +67,7 @@ TEST(Scheduler, PastTheLimitOfSuspensionsAReadWaits) {
 }
 
 TEST(Scheduler, ReadsCannotStarveOtherWork) {
-  Timeline die = one_die(kSuspending);
+  Scheduler die = one_die(kSuspending);
   die.erase(kFirst, {}, 1ms);
   for (int read = 1; read <= 8; ++read) {
     EXPECT_EQ(host_read(die, 0us), Instant{read * 60us});
@@ -75,7 +76,7 @@ TEST(Scheduler, ReadsCannotStarveOtherWork) {
 }
 
 TEST(Scheduler, ABusyDieFinishesAfterTheSumOfItsWork) {
-  Timeline die = one_die({.reads_ahead = 3, .suspensions = 2, .program_step = 100us, .erase_step = 100us});
+  Scheduler die = one_die({.reads_ahead = 3, .suspensions = 2, .program_step = 100us, .erase_step = 100us});
   Random random(3);
   Duration work = 10ms;
   die.erase(kFirst, {}, work);

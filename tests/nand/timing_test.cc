@@ -8,47 +8,47 @@ namespace {
 using namespace std::chrono_literals;
 
 // Four dies on two channels, and a transfer of exactly 10 us.
-Timeline small_timeline(const SchedulerConfig& scheduler = {}) {
+Scheduler small_scheduler(const SchedulerConfig& config = {}) {
   return {Geometry({.page_bytes = 4096,
                     .bits_per_cell = 1,
                     .flash_pages_per_block = 4,
                     .width = 1,
                     .channels = 2,
                     .dies = 4}),
-          409'600'000, scheduler};
+          409'600'000, config};
 }
 
-TEST(Timeline, ADieDoesOneThingAtATime) {
-  Timeline timeline = small_timeline();
-  EXPECT_EQ(timeline.program(PlaneId{0}, {}, 1, 600us), Instant{610us});
-  EXPECT_EQ(timeline.read(PlaneId{0}, {}, 50us, Priority::host), Instant{670us});
-  EXPECT_EQ(timeline.erase(PlaneId{0}, {}, 3ms), Instant{3670us});
-  EXPECT_EQ(timeline.read(PlaneId{1}, {}, 50us, Priority::host), Instant{60us});
+TEST(Scheduler, ADieDoesOneThingAtATime) {
+  Scheduler scheduler = small_scheduler();
+  EXPECT_EQ(scheduler.program(PlaneId{0}, {}, 1, 600us), Instant{610us});
+  EXPECT_EQ(scheduler.read(PlaneId{0}, {}, 50us, Priority::host), Instant{670us});
+  EXPECT_EQ(scheduler.erase(PlaneId{0}, {}, 3ms), Instant{3670us});
+  EXPECT_EQ(scheduler.read(PlaneId{1}, {}, 50us, Priority::host), Instant{60us});
 }
 
-TEST(Timeline, DiesOnOneChannelTakeTurnsToTransfer) {
-  Timeline timeline = small_timeline();
-  EXPECT_EQ(timeline.read(PlaneId{0}, {}, 50us, Priority::host), Instant{60us});
-  EXPECT_EQ(timeline.read(PlaneId{2}, {}, 50us, Priority::host), Instant{70us});
-  EXPECT_EQ(timeline.read(PlaneId{1}, {}, 50us, Priority::host), Instant{60us});
+TEST(Scheduler, DiesOnOneChannelTakeTurnsToTransfer) {
+  Scheduler scheduler = small_scheduler();
+  EXPECT_EQ(scheduler.read(PlaneId{0}, {}, 50us, Priority::host), Instant{60us});
+  EXPECT_EQ(scheduler.read(PlaneId{2}, {}, 50us, Priority::host), Instant{70us});
+  EXPECT_EQ(scheduler.read(PlaneId{1}, {}, 50us, Priority::host), Instant{60us});
 }
 
-TEST(Timeline, ABusyDieDoesNotHoldUpItsChannel) {
-  Timeline timeline = small_timeline();
-  timeline.erase(PlaneId{0}, {}, 3ms);
-  EXPECT_EQ(timeline.read(PlaneId{0}, {}, 50us, Priority::host), Instant{3060us});
-  EXPECT_EQ(timeline.read(PlaneId{2}, {}, 50us, Priority::host), Instant{60us});
+TEST(Scheduler, ABusyDieDoesNotHoldUpItsChannel) {
+  Scheduler scheduler = small_scheduler();
+  scheduler.erase(PlaneId{0}, {}, 3ms);
+  EXPECT_EQ(scheduler.read(PlaneId{0}, {}, 50us, Priority::host), Instant{3060us});
+  EXPECT_EQ(scheduler.read(PlaneId{2}, {}, 50us, Priority::host), Instant{60us});
 }
 
-TEST(Timeline, TransfersNeverOverlap) {
-  Timeline timeline = small_timeline();
+TEST(Scheduler, TransfersNeverOverlap) {
+  Scheduler scheduler = small_scheduler();
   Random random(5);
   std::vector<Instant> ends;
   for (Instant now; ends.size() < 5000; now += Duration{random.below(60'000)}) {
-    timeline.forget_before(now);
+    scheduler.forget_before(now);
     const auto die = static_cast<PlaneId>(2 * random.below(2));
-    ends.push_back(timeline.read(die, now + Duration{random.below(50'000)}, Duration{random.below(60'000)},
-                                 Priority::host));
+    ends.push_back(scheduler.read(die, now + Duration{random.below(50'000)}, Duration{random.below(60'000)},
+                                  Priority::host));
   }
   std::ranges::sort(ends);
   EXPECT_EQ(std::ranges::adjacent_find(ends, [](Instant a, Instant b) { return b - a < 10us; }), ends.end());

@@ -29,9 +29,9 @@ struct QueuedOperation {
   PlaneId plane{};
 };
 
-class Timeline {
+class Scheduler {
  public:
-  Timeline(const Geometry& geometry, std::uint64_t channel_rate, const SchedulerConfig& scheduler);
+  Scheduler(const Geometry& geometry, std::uint64_t channel_rate, const SchedulerConfig& config);
 
   // Each queues the operation no earlier than `start`, and returns when it ends.
   // A read transfers one page. With no `sensing`, that page is already in the plane's register.
@@ -53,14 +53,14 @@ class Timeline {
   // While one of these lives, operations take no time and leave no trace.
   class Pause {
    public:
-    explicit Pause(Timeline& timeline)
-        : timeline_(timeline), was_paused_(std::exchange(timeline.paused_, true)) {}
-    ~Pause() { timeline_.paused_ = was_paused_; }
+    explicit Pause(Scheduler& scheduler)
+        : scheduler_(scheduler), was_paused_(std::exchange(scheduler.paused_, true)) {}
+    ~Pause() { scheduler_.paused_ = was_paused_; }
     Pause(const Pause&) = delete;
     Pause& operator=(const Pause&) = delete;
 
    private:
-    Timeline& timeline_;
+    Scheduler& scheduler_;
     bool was_paused_;
   };
 
@@ -76,11 +76,11 @@ class Timeline {
     Instant readable_at;  // when its last program or erase ends
   };
 
-  bool reorders() const { return scheduler_.reads_ahead > 0; }
+  bool reorders() const { return config_.reads_ahead > 0; }
   Instant read_ahead(Plane& plane, Instant start, Duration sensing);
   void note_work(const Plane& plane, DieWork kind, Instant start, Instant end, Duration step);
 
-  SchedulerConfig scheduler_;
+  SchedulerConfig config_;
   std::vector<Plane> planes_;
   std::vector<Die> dies_;
   std::vector<DieQueue> queues_;  // one for each die, if host reads may go ahead

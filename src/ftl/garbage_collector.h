@@ -20,10 +20,10 @@ class DamageKeeper {
   virtual WriteSequence keep_damage(WriteSequence clean, const Decoded& read) = 0;
 };
 
-class Collector {
+class GarbageCollector {
  public:
-  Collector(const FirmwareContext& context, DataKind kind, FtlState& state, Media& media, PolicySet& policies,
-            DamageKeeper& damage);
+  GarbageCollector(const FirmwareContext& context, DataKind kind, FtlState& state, Media& media,
+                   PolicySet& policies, DamageKeeper& damage);
 
   // Call before each page that enters the region from outside. Moves that page's share of the current victim,
   // so that the victim is empty before the room that it will give has been used.

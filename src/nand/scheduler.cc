@@ -1,11 +1,11 @@
-#include "nand/timeline.h"
+#include "nand/scheduler.h"
 
 #include <algorithm>
 
 namespace flashfuse {
 
-Timeline::Timeline(const Geometry& geometry, std::uint64_t channel_rate, const SchedulerConfig& scheduler)
-    : scheduler_(scheduler),
+Scheduler::Scheduler(const Geometry& geometry, std::uint64_t channel_rate, const SchedulerConfig& config)
+    : config_(config),
       dies_(geometry.dies),
       queues_(reorders() ? geometry.dies : 0),
       channels_(geometry.channels),
@@ -16,7 +16,7 @@ Timeline::Timeline(const Geometry& geometry, std::uint64_t channel_rate, const S
   }
 }
 
-void Timeline::clear() {
+void Scheduler::clear() {
   for (Plane& plane : planes_) {
     plane.free_at = plane.host_free_at = {};
   }
@@ -25,13 +25,14 @@ void Timeline::clear() {
   std::ranges::fill(channels_, Bus{});
 }
 
-inline void Timeline::note_work(const Plane& plane, DieWork kind, Instant start, Instant end, Duration step) {
+inline void Scheduler::note_work(const Plane& plane, DieWork kind, Instant start, Instant end,
+                                 Duration step) {
   if (reorders()) {
     queues_[plane.die].add(kind, start, end, step, now_);
   }
 }
 
-Instant Timeline::read(PlaneId id, Instant start, Duration sensing, Priority priority) {
+Instant Scheduler::read(PlaneId id, Instant start, Duration sensing, Priority priority) {
   if (priority == Priority::host && reorders() && !paused_) {
     return read_ahead(planes_[raw(id)], start, sensing);
   }
@@ -40,7 +41,7 @@ Instant Timeline::read(PlaneId id, Instant start, Duration sensing, Priority pri
   return read.at;
 }
 
-void Timeline::read_all(std::span<QueuedOperation> reads) {
+void Scheduler::read_all(std::span<QueuedOperation> reads) {
   if (paused_) {
     return;
   }
@@ -54,15 +55,15 @@ void Timeline::read_all(std::span<QueuedOperation> reads) {
     const Instant done = channels[plane.channel].transfer(start + read.time, transfer_time_, now_);
     read.at = plane.free_at = done;
     die.free_at = latest(die.free_at, done);
-    note_work(plane, DieWork::reads, start, done, scheduler_.read_step);
+    note_work(plane, DieWork::reads, start, done, config_.read_step);
   }
 }
 
-Instant Timeline::read_ahead(Plane& plane, Instant start, Duration sensing) {
+Instant Scheduler::read_ahead(Plane& plane, Instant start, Duration sensing) {
   DieQueue& queue = queues_[plane.die];
   start = std::max(start, plane.host_free_at);
   if (sensing > Duration::zero()) {
-    start = queue.make_way(start, scheduler_);
+    start = queue.make_way(start, config_);
   }
   plane.host_free_at = channels_[plane.channel].transfer(start + sensing, transfer_time_, now_);
   Die& die = dies_[plane.die];
@@ -72,13 +73,13 @@ Instant Timeline::read_ahead(Plane& plane, Instant start, Duration sensing) {
   return plane.host_free_at;
 }
 
-Instant Timeline::program(PlaneId id, Instant start, std::uint32_t pages, Duration programming) {
+Instant Scheduler::program(PlaneId id, Instant start, std::uint32_t pages, Duration programming) {
   QueuedOperation program{start, programming, id};
   program_all({&program, 1}, pages);
   return program.at;
 }
 
-void Timeline::program_all(std::span<QueuedOperation> programs, std::uint32_t pages) {
+void Scheduler::program_all(std::span<QueuedOperation> programs, std::uint32_t pages) {
   if (paused_) {
     return;
   }
@@ -92,11 +93,11 @@ void Timeline::program_all(std::span<QueuedOperation> programs, std::uint32_t pa
     const Instant loaded = channels[plane.channel].transfer(latest(program.at, die.free_at), loading, now_);
     const Instant done = loaded + program.time;
     program.at = die.free_at = die.readable_at = done;
-    note_work(plane, DieWork::program, loaded - loading, done, scheduler_.program_step);
+    note_work(plane, DieWork::program, loaded - loading, done, config_.program_step);
   }
 }
 
-Instant Timeline::erase(PlaneId id, Instant start, Duration erasing) {
+Instant Scheduler::erase(PlaneId id, Instant start, Duration erasing) {
   if (paused_) {
     return start;
   }
@@ -104,7 +105,7 @@ Instant Timeline::erase(PlaneId id, Instant start, Duration erasing) {
   Die& die = dies_[plane.die];
   start = latest(start, die.free_at);
   die.free_at = die.readable_at = start + erasing;
-  note_work(plane, DieWork::erase, start, die.free_at, scheduler_.erase_step);
+  note_work(plane, DieWork::erase, start, die.free_at, config_.erase_step);
   return die.free_at;
 }
 

@@ -1,4 +1,4 @@
-#include "ftl/collector.h"
+#include "ftl/garbage_collector.h"
 
 #include <algorithm>
 #include <iterator>
@@ -17,8 +17,8 @@ std::uint32_t pages_for_every_die(const Geometry& geometry, CellMode mode) {
 
 }  // namespace
 
-Collector::Collector(const FirmwareContext& context, DataKind kind, FtlState& state, Media& media,
-                     PolicySet& policies, DamageKeeper& damage)
+GarbageCollector::GarbageCollector(const FirmwareContext& context, DataKind kind, FtlState& state,
+                                   Media& media, PolicySet& policies, DamageKeeper& damage)
     : context_(context),
       kind_(kind),
       state_(state),
@@ -31,7 +31,7 @@ Collector::Collector(const FirmwareContext& context, DataKind kind, FtlState& st
       promotion_(kind == DataKind::host ? policies.placement->promotion() : nullptr),
       batch_pages_(pages_for_every_die(context.geometry, pool_.layout().mode)) {}
 
-void Collector::collect_share(Instant now) {
+void GarbageCollector::collect_share(Instant now) {
   if (busy() || begin_collection()) {
     job_->credit += job_->pace;
   }
@@ -42,7 +42,7 @@ void Collector::collect_share(Instant now) {
   catch_up(now);
 }
 
-void Collector::catch_up(Instant now) {
+void GarbageCollector::catch_up(Instant now) {
   while (out_of_room() && (busy() || begin_collection())) {
     finish(now);
   }
@@ -50,7 +50,7 @@ void Collector::catch_up(Instant now) {
 
 // With no invalid page in a closed superblock, all garbage is in open ones, and the layout has room for
 // those.
-bool Collector::begin_collection() {
+bool GarbageCollector::begin_collection() {
   if (state_.bad_blocks.read_only() || pool_.fewest_valid() == pool_.capacity()) {
     return false;
   }
@@ -58,7 +58,7 @@ bool Collector::begin_collection() {
   return true;
 }
 
-void Collector::begin_refresh(SuperblockId id, Instant now) {
+void GarbageCollector::begin_refresh(SuperblockId id, Instant now) {
   catch_up(now);
   while (busy()) {
     finish(now);
@@ -69,7 +69,7 @@ void Collector::begin_refresh(SuperblockId id, Instant now) {
 }
 
 // Static wear levelling: data that never changes would keep its superblock young for ever.
-void Collector::level_wear() {
+void GarbageCollector::level_wear() {
   constexpr std::uint32_t kJobsBetweenLevellings = 4;
   if (++jobs_since_levelling_ < kJobsBetweenLevellings || region_.closed().empty() || out_of_room()) {
     return;
@@ -84,7 +84,7 @@ void Collector::level_wear() {
   }
 }
 
-void Collector::begin(SuperblockId victim, Cause cause) {
+void GarbageCollector::begin(SuperblockId victim, Cause cause) {
   FLASHFUSE_ASSERT(!busy());
   media_.pad(victim, state_.calendar.now());
   state_.allocator.pool_of(victim).begin_collecting(victim);
@@ -110,7 +110,7 @@ void Collector::begin(SuperblockId victim, Cause cause) {
              .credit = batch_pages_};
 }
 
-Instant Collector::step(Instant now) {
+Instant GarbageCollector::step(Instant now) {
   FLASHFUSE_ASSERT(busy());
   const Instant done = move_batch(now);
   if (pool_[job_->victim].valid == 0) {
@@ -122,7 +122,7 @@ Instant Collector::step(Instant now) {
   return done;
 }
 
-Instant Collector::finish(Instant now) {
+Instant GarbageCollector::finish(Instant now) {
   Instant done = now;
   for (const SuperblockId victim = job_->victim; busy() && job_->victim == victim;) {
     done = step(now);
@@ -131,13 +131,13 @@ Instant Collector::finish(Instant now) {
 }
 
 // Freeing a superblock for the reserve can wait, so it keeps a die from the host for one program at a time.
-std::uint32_t Collector::next_batch_pages() const {
+std::uint32_t GarbageCollector::next_batch_pages() const {
   const bool can_wait = job_->cause == Cause::promotion && pressure() < usable_pages_;
   return can_wait ? context_.geometry.program_unit(job_->victim) : batch_pages_;
 }
 
 // All of a batch is read before any is programmed. Otherwise each read would wait for the program before it.
-Instant Collector::move_batch(Instant now) {
+Instant GarbageCollector::move_batch(Instant now) {
   Job& job = *job_;
   const Superblock& victim = pool_[job.victim];
   offsets_.resize(next_batch_pages());
@@ -170,7 +170,7 @@ Instant Collector::move_batch(Instant now) {
   return job.done;
 }
 
-Placement Collector::placement_for(std::size_t in_batch) {
+Placement GarbageCollector::placement_for(std::size_t in_batch) {
   const LogicalPage owner = batch_[in_batch].oob.owner;
   Destination to{own_pool(kind_),
                  kind_ == DataKind::host ? streams_[in_batch] : stream_of_copy(state_.layout, owner)};
@@ -180,7 +180,8 @@ Placement Collector::placement_for(std::size_t in_batch) {
   return {to.pool, to.stream, job_->cause};
 }
 
-Instant Collector::refresh_pages(SuperblockId id, std::span<const std::uint32_t> offsets, Instant now) {
+Instant GarbageCollector::refresh_pages(SuperblockId id, std::span<const std::uint32_t> offsets,
+                                        Instant now) {
   const Superblock& source = pool_[id];
   const std::uint64_t use_number = source.use_number;
   const auto is_there = [&](std::uint32_t offset) {
@@ -206,7 +207,7 @@ Instant Collector::refresh_pages(SuperblockId id, std::span<const std::uint32_t>
   return done;
 }
 
-void Collector::pick_up_batch(SuperblockId id, Instant now) {
+void GarbageCollector::pick_up_batch(SuperblockId id, Instant now) {
   batch_.resize(offsets_.size());
   if (!offsets_.empty() && !media_.read_run(id, offsets_, now, batch_)) {
     std::ranges::transform(offsets_, batch_.begin(), [&](std::uint32_t offset) {
@@ -222,7 +223,7 @@ void Collector::pick_up_batch(SuperblockId id, Instant now) {
   }
 }
 
-PageWrite Collector::pick_up(PhysicalPage page, Instant now) {
+PageWrite GarbageCollector::pick_up(PhysicalPage page, Instant now) {
   Oob oob = media_.oob(page);
   const PageRead read = media_.read_unmonitored(page, now);
   if (kind_ != DataKind::host) {
@@ -239,7 +240,7 @@ PageWrite Collector::pick_up(PhysicalPage page, Instant now) {
   return {oob, read.done};
 }
 
-Instant Collector::complete() {
+Instant GarbageCollector::complete() {
   const Superblock& victim = pool_[job_->victim];
   if (job_->cause == Cause::refresh) {
     report_refresh(victim);
@@ -250,7 +251,7 @@ Instant Collector::complete() {
   return done;
 }
 
-void Collector::report_refresh(const Superblock& victim) {
+void GarbageCollector::report_refresh(const Superblock& victim) {
   ++state_.counters.refreshes;
   const CheckResult& result = state_.monitor.refreshes().item(victim.id).result;
   const std::string reason = result.uncorrectable    ? "an uncorrectable page"
@@ -263,7 +264,7 @@ void Collector::report_refresh(const Superblock& victim) {
                      days >= 2 ? fmt::format(" and {:.0f} days", days) : "");
 }
 
-void Collector::abandon() {
+void GarbageCollector::abandon() {
   if (job_) {
     state_.allocator.pool_of(job_->victim).abandon_collecting(job_->victim);
     job_.reset();
