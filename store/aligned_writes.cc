@@ -1,6 +1,7 @@
 #include "store/aligned_writes.h"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "base/units.h"
 #include "store/format.h"
@@ -69,9 +70,8 @@ rocksdb::IOStatus AlignedWrites::NewWritableFile(const std::string& path, const 
                                                  std::unique_ptr<rocksdb::FSWritableFile>* file,
                                                  rocksdb::IODebugContext* context) {
   rocksdb::IOStatus status = target()->NewWritableFile(path, options, file, context);
-  if (status.ok() && (path.ends_with(".sst") || std::ranges::any_of(kIncomingTables, [&](const char* name) {
-                        return path.ends_with(name);
-                      }))) {
+  if (status.ok() && (path.ends_with(".sst") ||
+                      std::filesystem::path(path).filename().native().starts_with(kIncomingTablePrefix))) {
     *file = std::make_unique<AlignedFile>(std::move(*file));
   }
   return status;

@@ -66,7 +66,7 @@ void CommitQueue::make_durable() {
 
 // The front is left alone: it may be under way, or on the disk already despite a failure.
 void CommitQueue::enqueue(Commit commit) {
-  if (commits_.size() > 1 && !commits_.back().makes_table()) {
+  if (commits_.size() > 1 && !commits_.back().makes_table() && commit.spilled.empty()) {
     waiting_bytes_ -= payload_bytes_of(commits_.back());
     commits_.back().absorb(std::move(commit));
   } else {
@@ -124,7 +124,7 @@ void CommitQueue::apply_front(std::unique_lock<std::mutex>& lock) {
     waiting_bytes_ -= payload_bytes_of(commit);
     done_ = commit.number();
     commits_.pop_front();
-  } catch (const StoreError& error) {
+  } catch (const std::exception& error) {
     lock.lock();
     failure_ = error.what();
     failed_ = true;

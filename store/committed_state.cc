@@ -101,7 +101,12 @@ void CommittedState::apply(const Commit& commit) {
                                               std::mem_fn(&SequenceSet::size)));
     database_.add_tables(tables, [&](WriteSequence sequence) { return commit.payload(sequence); });
   }
-  database_.write(changes);
+  if (commit.spilled.empty()) {
+    database_.write(changes);
+  } else {
+    database_.write_as_tables(
+        [&](const Database::Visitor& visit) { commit.spilled.merge_with(changes, visit); });
+  }
   head_ = commit.head;
   folder_.set_last_commit(head_.commit);
   if (cleaner_) {

@@ -9,6 +9,7 @@
 #include "drive/store.h"
 #include "store/cleaner.h"
 #include "store/database.h"
+#include "store/spilled_records.h"
 #include "store/table_reader.h"
 
 namespace flashfuse {
@@ -17,6 +18,7 @@ struct Commit {
   // Moving `journal_first` up to `next` makes a table of the journal and the new payloads.
   // Otherwise the new payloads join the journal.
   StoreHead head;
+  SpilledRecords spilled;  // older than `records`
   Changes records;
   std::vector<WriteSequence> released;
   std::vector<std::string_view> payloads;  // as stored: those to be written, ending at `head.next`
@@ -27,7 +29,7 @@ struct Commit {
     return payloads[payloads.size() - (raw(head.next) - raw(sequence))];
   }
 
-  // Becomes one commit that does the work of both. This one must make no table.
+  // Becomes one commit that does the work of both. This one must make no table, and `next` spill nothing.
   void absorb(Commit next);
 };
 

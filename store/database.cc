@@ -14,6 +14,7 @@
 #include "store/aligned_writes.h"
 #include "store/link_fallback.h"
 #include "store/manifest_guard.h"
+#include "store/out_of_memory.h"
 #include "store/rocks_options.h"
 #include "store/zeroed_log.h"
 
@@ -22,6 +23,7 @@ namespace {
 
 constexpr const char* kPayloadFamily = "payloads";
 constexpr std::uint64_t kQuickCompactionBytes = 32 * kMiB;
+constexpr std::uint64_t kRecordTableBytes = 32 * kMiB;
 
 void require_ok(const rocksdb::Status& status) {
   if (status.ok()) {
@@ -36,18 +38,40 @@ void require_ok(const rocksdb::Status& status) {
   throw StoreError("the store is damaged ({})", status.ToString());
 }
 
-void remove_incoming_tables(rocksdb::Env& env, const std::filesystem::path& folder) {
-  for (const char* name : kIncomingTables) {
-    if (env.FileExists(folder / name).ok()) {
+std::string incoming_table(const std::filesystem::path& folder, std::size_t index) {
+  return folder / fmt::format("{}{}", kIncomingTablePrefix, index + 1);
+}
+
+void remove_incoming_tables(rocksdb::Env& env, const std::filesystem::path& folder, std::size_t count) {
+  for (std::size_t index = 0; index < count; ++index) {
+    if (const std::string path = incoming_table(folder, index); env.FileExists(path).ok()) {
+      require_ok(env.DeleteFile(path));
+    }
+  }
+}
+
+void remove_all_incoming_tables(rocksdb::Env& env, const std::filesystem::path& folder) {
+  std::vector<std::string> names;
+  require_ok(env.GetChildren(folder, &names));
+  for (const std::string& name : names) {
+    if (name.starts_with(kIncomingTablePrefix)) {
       require_ok(env.DeleteFile(folder / name));
     }
   }
+}
+
+rocksdb::IngestExternalFileOptions ingestion_options() {
+  rocksdb::IngestExternalFileOptions ingestion;
+  ingestion.move_files = true;
+  ingestion.write_global_seqno = false;
+  return ingestion;
 }
 
 std::string last_payload_key(SequenceRange range) { return payload_key(WriteSequence{raw(range.end) - 1}); }
 
 rocksdb::Status write_table_file(const rocksdb::Options& options, const std::string& path,
                                  const SequenceSet& sequences, const Database::PayloadSource& stored) {
+  const InsideRocksDb inside;
   constexpr bool kEvictFromPageCache = false;
   rocksdb::SstFileWriter writer(rocksdb::EnvOptions(options), options, nullptr, kEvictFromPageCache);
   rocksdb::Status status = writer.Open(path);
@@ -74,6 +98,7 @@ Database::Database(const std::filesystem::path& folder, StoreAccess access, rock
       guard_(std::make_shared<ManifestGuard>(tuned_file_system(env))),
       env_(rocksdb::NewCompositeEnv(guard_)),
       filter_(std::make_shared<RewriteFilter>()) {
+  const InsideRocksDb inside;
   rocksdb::DBOptions options = database_options(*env_, filter_);
   options.create_if_missing = options.create_missing_column_families = access == StoreAccess::create;
   const std::vector<rocksdb::ColumnFamilyDescriptor> families{
@@ -85,7 +110,7 @@ Database::Database(const std::filesystem::path& folder, StoreAccess access, rock
     require_ok(rocksdb::DB::OpenForReadOnly(options, folder, families, &handles, &db));
   } else {
     // Left by a crash, one may be a second name of a table in use: it must not be written over.
-    remove_incoming_tables(*env_, folder);
+    remove_all_incoming_tables(*env_, folder);
     require_ok(rocksdb::DB::Open(options, folder, families, &handles, &db));
   }
   db_ = std::unique_ptr<rocksdb::DB>(std::exchange(db, nullptr));
@@ -93,9 +118,15 @@ Database::Database(const std::filesystem::path& folder, StoreAccess access, rock
   payloads_.reset(handles[1]);
 }
 
-Database::~Database() = default;
+Database::~Database() {
+  const InsideRocksDb inside;
+  payloads_.reset();
+  values_.reset();
+  db_.reset();
+}
 
 std::optional<std::string> Database::get(std::string_view key) const {
+  const InsideRocksDb inside;
   std::string value;
   const rocksdb::Status status = db_->Get({}, key, &value);
   if (status.IsNotFound()) {
@@ -111,6 +142,7 @@ void Database::scan(std::string_view first, std::string_view last, const Visitor
 
 void Database::scan_family(rocksdb::ColumnFamilyHandle* family, std::string_view first, std::string_view last,
                            const Visitor& visit) const {
+  const InsideRocksDb inside;
   const std::string end = std::string(last) + '\0';
   const rocksdb::Slice bound(end);
   rocksdb::ReadOptions options;
@@ -123,10 +155,15 @@ void Database::scan_family(rocksdb::ColumnFamilyHandle* family, std::string_view
   require_ok(entry->status());
 }
 
-void Database::write(const Changes& changes) {
+void Database::require_manifest_writable() const {
   if (guard_->has_tripped()) {
     throw StoreError("the host's disk is full, or failing (RocksDB's manifest could not be written)");
   }
+}
+
+void Database::write(const Changes& changes) {
+  const InsideRocksDb inside;
+  require_manifest_writable();
   rocksdb::WriteBatch batch;
   for (const auto& [key, value] : changes) {
     require_ok(value.empty() ? batch.Delete(key) : batch.Put(key, value));
@@ -136,7 +173,33 @@ void Database::write(const Changes& changes) {
   require_ok(db_->Write(options, &batch));
 }
 
+// One ingestion is one edit of the manifest, however many files it has.
+void Database::write_as_tables(const std::function<void(const Visitor&)>& source) {
+  const InsideRocksDb inside;
+  require_manifest_writable();
+  const rocksdb::Options options = db_->GetOptions(values_.get());
+  std::vector<std::string> paths;
+  try {
+    std::optional<rocksdb::SstFileWriter> writer;
+    source([&](std::string_view key, std::string_view value) {
+      if (!writer || writer->FileSize() >= kRecordTableBytes) {
+        require_ok(writer ? writer->Finish() : rocksdb::Status::OK());
+        paths.push_back(incoming_table(folder_, paths.size()));
+        require_ok(writer.emplace(rocksdb::EnvOptions(options), options).Open(paths.back()));
+      }
+      require_ok(value.empty() ? writer->Delete(key) : writer->Put(key, value));
+    });
+    require_ok(writer.value().Finish());
+    require_ok(db_->IngestExternalFile(values_.get(), paths, ingestion_options()));
+  } catch (const StoreError&) {
+    remove_incoming_tables(*env_, folder_, paths.size());
+    throw;
+  }
+  remove_incoming_tables(*env_, folder_, paths.size());
+}
+
 void Database::compact() {
+  const InsideRocksDb inside;
   std::uint64_t bytes = 0;
   if (db_->Flush({}).ok() && db_->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes) &&
       bytes < kQuickCompactionBytes) {
@@ -145,6 +208,7 @@ void Database::compact() {
 }
 
 std::string Database::get_payload(WriteSequence sequence) const {
+  const InsideRocksDb inside;
   std::string stored;
   const rocksdb::Status status = db_->Get({}, payloads_.get(), payload_key(sequence), &stored);
   if (status.IsNotFound()) {
@@ -159,6 +223,7 @@ void Database::scan_payloads(SequenceRange range, const Visitor& visit) const {
 }
 
 std::vector<TableSummary> Database::tables() const {
+  const InsideRocksDb inside;
   rocksdb::ColumnFamilyMetaData family;
   db_->GetColumnFamilyMetaData(payloads_.get(), &family);
   std::vector<TableSummary> tables;
@@ -174,6 +239,7 @@ std::vector<TableSummary> Database::tables() const {
 }
 
 std::optional<TableFile> Database::find_table(WriteSequence sequence) const {
+  const InsideRocksDb inside;
   const std::string key = payload_key(sequence);
   const std::string end = key + '\0';
   const rocksdb::Range range(key, end);
@@ -189,11 +255,12 @@ std::optional<TableFile> Database::find_table(WriteSequence sequence) const {
 }
 
 void Database::add_tables(std::span<const SequenceSet> tables, const PayloadSource& stored) {
+  const InsideRocksDb inside;
   const rocksdb::Options options = db_->GetOptions(payloads_.get());
   std::vector<std::string> paths;
   std::vector<std::future<rocksdb::Status>> writers;
   for (const SequenceSet& table : tables) {
-    const std::string path = folder_ / kIncomingTables.at(paths.size());
+    const std::string path = incoming_table(folder_, paths.size());
     paths.push_back(path);
     writers.push_back(std::async(&table == tables.data() ? std::launch::deferred : std::launch::async,
                                  [&, path] { return write_table_file(options, path, table, stored); }));
@@ -204,20 +271,19 @@ void Database::add_tables(std::span<const SequenceSet> tables, const PayloadSour
     status = status.ok() ? written : status;
   }
 
-  rocksdb::IngestExternalFileOptions ingestion;
-  ingestion.move_files = true;
-  ingestion.write_global_seqno = false;
+  rocksdb::IngestExternalFileOptions ingestion = ingestion_options();
   ingestion.snapshot_consistency = false;
   ingestion.fail_if_not_bottommost_level = true;
   if (status.ok()) {
     status = db_->IngestExternalFile(payloads_.get(), paths, ingestion);
   }
   // Ingestion links a file under its lasting name, and does not say when it fails to remove this one.
-  remove_incoming_tables(*env_, folder_);
+  remove_incoming_tables(*env_, folder_, paths.size());
   require_ok(status);
 }
 
 void Database::rewrite_tables(SequenceRange range, const SequenceSet& kept) {
+  const InsideRocksDb inside;
   const std::string first_key = payload_key(range.first);
   const std::string last_key = last_payload_key(range);
   const rocksdb::Slice first(first_key);
@@ -238,6 +304,7 @@ void Database::rewrite_tables(SequenceRange range, const SequenceSet& kept) {
 }
 
 std::set<std::string> Database::table_files() const {
+  const InsideRocksDb inside;
   std::vector<rocksdb::LiveFileMetaData> files;
   db_->GetLiveFilesMetaData(&files);
   std::set<std::string> names;
@@ -247,6 +314,9 @@ std::set<std::string> Database::table_files() const {
   return names;
 }
 
-void Database::verify_checksums() const { require_ok(db_->VerifyChecksum()); }
+void Database::verify_checksums() const {
+  const InsideRocksDb inside;
+  require_ok(db_->VerifyChecksum());
+}
 
 }  // namespace flashfuse

@@ -57,6 +57,9 @@ class Database {
   void scan(std::string_view first, std::string_view last, const Visitor& visit) const;
   // All or nothing, and durable on return.
   void write(const Changes& changes);
+  // The same, for more changes than memory holds. `source` visits them by rising key. Not during
+  // `add_tables`.
+  void write_as_tables(const std::function<void(const Visitor&)>& source);
   // Empties the log, and compacts the default family if that is quick. A failure loses nothing, and is
   // ignored.
   void compact();
@@ -80,6 +83,7 @@ class Database {
   void verify_checksums() const;
 
  private:
+  void require_manifest_writable() const;
   void scan_family(rocksdb::ColumnFamilyHandle* family, std::string_view first, std::string_view last,
                    const Visitor& visit) const;
 

@@ -36,8 +36,8 @@ struct StoreHead {
   constexpr SequenceRange journal() const { return {journal_first, next}; }
 };
 
-// Table files that are still being written.
-inline constexpr std::array kIncomingTables = {"incoming-table-1", "incoming-table-2"};
+// Table files that are still being written, numbered from 1.
+inline constexpr std::string_view kIncomingTablePrefix = "incoming-table-";
 
 // Keys of the default column family.
 inline constexpr std::string_view kHeadKey = "H";

@@ -19,14 +19,16 @@ constexpr std::uint64_t kSmallestTableBytes = 2 * kMiB;
 constexpr std::size_t kSpansWorthSharing = 32;  // fewer are read before a second thread has woken
 constexpr std::size_t kSpansInShare = 8;
 constexpr std::size_t kMostStagedRecords = 16384;
+// On its way through the log, a commit is in memory four times over.
+constexpr std::size_t kMostRecordBytesInMemory = 16 * kMiB;
 constexpr std::chrono::milliseconds kRecoveryBackoff{250};
 
 class StagedRecords : public Records {
  public:
-  StagedRecords(std::uint32_t owner, Changes& staged, std::function<const Database&()> committed)
-      : owner_(owner), staged_(staged), committed_(std::move(committed)) {}
+  StagedRecords(std::uint32_t owner, Database::Visitor stage, std::function<const Database&()> committed)
+      : owner_(owner), stage_(std::move(stage)), committed_(std::move(committed)) {}
 
-  void put(RecordKey key, std::string_view bytes) override { staged_[record_key(owner_, key)] = bytes; }
+  void put(RecordKey key, std::string_view bytes) override { stage_(record_key(owner_, key), bytes); }
 
   void for_each(RecordKind kind, const Visitor& visit) const override {
     committed_().scan(record_key(owner_, {kind, 0}), record_key(owner_, {kind, ~0ULL}),
@@ -35,7 +37,7 @@ class StagedRecords : public Records {
 
  private:
   std::uint32_t owner_;
-  Changes& staged_;
+  Database::Visitor stage_;
   std::function<const Database&()> committed_;
 };
 
@@ -54,14 +56,14 @@ class FolderStore final : public RocksStore {
 
   ~FolderStore() override {
     queue_.drain();
-    if (!read_only_ && !queue_.has_failed()) {
+    if (!read_only_ && !queue_.has_failed() && folder_.is_published()) {
       state_->compact();
     }
   }
 
   Records& records(std::uint32_t owner) override {
-    return records_
-        .try_emplace(owner, owner, staged_.records, [this]() -> const Database& { return settled(); })
+    const auto stage = [this](std::string_view key, std::string_view bytes) { stage_record(key, bytes); };
+    return records_.try_emplace(owner, owner, stage, [this]() -> const Database& { return settled(); })
         .first->second;
   }
 
@@ -118,24 +120,26 @@ class FolderStore final : public RocksStore {
 
   bool wants_commit(std::uint64_t capacity) const override {
     return bytes_in_no_table() >= table_target_bytes(capacity) ||
-           staged_.records.size() >= kMostStagedRecords;
+           staged_.records.size() >= kMostStagedRecords || !staged_.spilled.empty();
   }
 
   void commit(Durability durability) override {
     require_writable();
     folder_.raise_format();
-    const bool is_first = !folder_.is_published();
-    if (is_first || !staged_.records.empty() || !staged_.released.empty() ||
+    const bool publishes = !folder_.is_published() && !is_unfinished_;
+    if (publishes || !staged_.records.empty() || !staged_.spilled.empty() || !staged_.released.empty() ||
         head_.next != staging_.range().end) {
-      queue_.submit(take_staged(), is_first ? Durability::durable : durability);
+      queue_.submit(take_staged(), publishes ? Durability::durable : durability);
     } else if (durability == Durability::durable) {
       queue_.make_durable();
     }
     require_no_failure();
-    if (is_first) {
+    if (publishes) {
       folder_.publish();
     }
   }
+
+  void set_unfinished(bool is_unfinished) override { is_unfinished_ = is_unfinished; }
 
   void commit_asynchronously(const std::function<void()>& on_progress) override {
     queue_.set_listener(on_progress);
@@ -149,6 +153,15 @@ class FolderStore final : public RocksStore {
   }
 
  private:
+  void stage_record(std::string_view key, std::string_view bytes) {
+    staged_.records[std::string(key)] = bytes;
+    unspilled_bytes_ += bytes.size();
+    if (unspilled_bytes_ >= kMostRecordBytesInMemory && !read_only_) {
+      staged_.spilled.take(staged_.records, folder_.path());
+      unspilled_bytes_ = 0;
+    }
+  }
+
   // Returns the part that is in tables.
   PayloadSpan take_from_staging(const PayloadSpan& span) {
     const SequenceRange range{span.first, span.first + span.count};
@@ -196,6 +209,7 @@ class FolderStore final : public RocksStore {
       head_.journal_first = head_.next;
     }
     staged_.head = head_;
+    unspilled_bytes_ = 0;
     return std::exchange(staged_, {});
   }
 
@@ -263,12 +277,14 @@ class FolderStore final : public RocksStore {
 
   StoreFolder folder_;
   const bool read_only_;
+  bool is_unfinished_ = false;
   rocksdb::Env* const env_;
   std::optional<CommittedState> state_;  // none after a failed recovery, until a read needs it
   std::chrono::steady_clock::time_point next_recovery_;
 
   StoreHead head_;  // of the last commit made, except that it counts what is staged
   Commit staged_;
+  std::size_t unspilled_bytes_ = 0;
   Staging staging_;
   std::atomic<WriteSequence> tables_end_{};  // staging need not keep what comes before this
   std::map<std::uint32_t, StagedRecords> records_;

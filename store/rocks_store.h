@@ -40,6 +40,9 @@ class RocksStore : public Store {
   // Writes nothing to the folder, even after a crash. Changes may be staged, but `commit` throws.
   static std::unique_ptr<RocksStore> open_read_only(const std::filesystem::path& folder);
 
+  // While it is set, commits do not yet make a new folder a drive.
+  virtual void set_unfinished(bool is_unfinished) = 0;
+
   // Reads everything that is committed, and says what is damaged or inconsistent; nothing when all is well.
   virtual std::vector<std::string> verify() = 0;
 };

@@ -1,9 +1,11 @@
 #include "store/store_folder.h"
 
+#include <dirent.h>
 #include <sys/file.h>
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <fstream>
 #include <system_error>
@@ -21,7 +23,7 @@ namespace fs = std::filesystem;
 constexpr std::uint64_t kFormat = 2;
 constexpr std::string_view kFormatWord = "flashfuse-drive-format";
 constexpr std::string_view kFormatFile = "FORMAT";
-constexpr std::string_view kUnfinishedFile = "flashfuse-unfinished";
+constexpr const char* kUnfinishedFile = "flashfuse-unfinished";
 constexpr std::string_view kLastCommitFile = "LAST-COMMIT";
 
 // A status query holds the lock for a moment; a mount that meets one should not fail.
@@ -32,14 +34,7 @@ std::string last_system_error() { return std::generic_category().message(errno);
 // A drive may be the root of a file system.
 bool is_content(const fs::directory_entry& entry) { return entry.path().filename() != "lost+found"; }
 
-void remove_content(const fs::path& path) {
-  std::error_code ignored;
-  for (const fs::directory_entry& entry : fs::directory_iterator(path, ignored)) {
-    if (entry.is_regular_file(ignored) && entry.path().filename() != kUnfinishedFile) {
-      fs::remove(entry.path(), ignored);
-    }
-  }
-}
+std::atomic<const StoreFolder*> unpublished_folder = nullptr;
 
 bool write_format(const Descriptor& file) {
   const std::string text = fmt::format("{} {}\n", kFormatWord, kFormat);
@@ -96,13 +91,40 @@ StoreFolder::StoreFolder(const fs::path& path, StoreAccess access) : path_(fs::a
 }
 
 StoreFolder::~StoreFolder() {
-  if (!published_) {
-    remove_content(path_);
-    std::error_code ignored;
-    fs::remove(path_ / kUnfinishedFile, ignored);
-    if (made_directory_) {
-      fs::remove(path_, ignored);
+  const StoreFolder* self = this;
+  unpublished_folder.compare_exchange_strong(self, nullptr);
+  undo_creation();
+}
+
+void StoreFolder::abandon_creation() {
+  if (const StoreFolder* folder = unpublished_folder) {
+    folder->undo_creation();
+  }
+}
+
+// Leaves folders, and the mark of an unfinished creation. Allocates nothing.
+void StoreFolder::remove_content() const {
+  alignas(dirent64) std::array<char, 4096> entries{};
+  ::lseek(directory_.number(), 0, SEEK_SET);
+  for (ssize_t bytes = 0; (bytes = ::getdents64(directory_.number(), entries.data(), entries.size())) > 0;) {
+    for (ssize_t at = 0; at < bytes;) {
+      const auto* entry = reinterpret_cast<const dirent64*>(&entries.at(at));
+      if (std::string_view(entry->d_name) != kUnfinishedFile) {
+        ::unlinkat(directory_.number(), entry->d_name, 0);
+      }
+      at += entry->d_reclen;
     }
+  }
+}
+
+void StoreFolder::undo_creation() const {
+  if (published_) {
+    return;
+  }
+  remove_content();
+  ::unlinkat(directory_.number(), kUnfinishedFile, 0);
+  if (made_directory_) {
+    ::rmdir(path_.c_str());
   }
 }
 
@@ -131,11 +153,12 @@ void StoreFolder::begin_creation() {
   if (!is_vacant(path_)) {
     throw InputError("'{}' is not a drive, and not empty", path_.string());
   }
-  remove_content(path_);
+  remove_content();
   if (!write_format(Descriptor(path_ / kUnfinishedFile, O_WRONLY | O_CREAT | O_TRUNC))) {
     throw StoreError("cannot write to '{}': {}", path_.string(), last_system_error());
   }
   published_ = false;
+  unpublished_folder = this;
 }
 
 void StoreFolder::require_drive(const fs::path& path) {
@@ -148,6 +171,9 @@ void StoreFolder::require_drive(const fs::path& path) {
     return;
   }
   std::error_code ignored;
+  if (fs::exists(path / kUnfinishedFile, ignored)) {
+    throw InputError("'{}' is not a drive: its creation has not finished", path.string());
+  }
   if (fs::exists(path / kLastCommitFile, ignored) && !is_vacant(path)) {
     throw StoreError("the store is damaged: '{}' is missing or unreadable", (path / kFormatFile).string());
   }

@@ -23,6 +23,9 @@ class StoreFolder {
   // Undoes a creation that was never published.
   ~StoreFolder();
 
+  // Undoes the latest creation that is not published, for a process that must exit with no memory left.
+  static void abandon_creation();
+
   const std::filesystem::path& path() const { return path_; }
 
   // Marks a drive of an older format as one of this, before a commit writes what older programs would
@@ -41,6 +44,8 @@ class StoreFolder {
  private:
   void lock(StoreAccess access);
   void begin_creation();
+  void remove_content() const;
+  void undo_creation() const;
 
   std::filesystem::path path_;
   Descriptor directory_;

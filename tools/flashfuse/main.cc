@@ -4,10 +4,12 @@
 
 #include <cstdio>
 #include <exception>
+#include <system_error>
 
 #include "base/error.h"
 #include "flashfuse/command_line.h"
 #include "flashfuse/commands.h"
+#include "store/out_of_memory.h"
 
 namespace {
 
@@ -21,6 +23,7 @@ void log_to_standard_error() {
 
 int main(int argc, char** argv) {
   using namespace flashfuse;
+  handle_out_of_memory();
   try {
     log_to_standard_error();
     const int status = run_command_line(flashfuse_command(), FLASHFUSE_VERSION, {argv + 1, argv + argc});
@@ -31,6 +34,10 @@ int main(int argc, char** argv) {
   } catch (const InputError& error) {
     spdlog::error("{}", error.what());
     return kExitBadInput;
+  } catch (const std::system_error& error) {
+    const bool lacks_thread = error.code() == std::errc::resource_unavailable_try_again;
+    spdlog::error("{}{}", lacks_thread ? "out of memory, or at the limit on threads: " : "", error.what());
+    return kExitFailed;
   } catch (const std::exception& error) {
     spdlog::error("{}", error.what());
     return kExitFailed;
