@@ -27,13 +27,6 @@ void CreationGuard::make_folder(const std::filesystem::path& folder) {
   folders_.push_back(folder);
 }
 
-DriveFolder CreationGuard::create(const std::filesystem::path& folder, const DriveOptions& options) {
-  make_folder(folder);
-  DriveFolder drive = DriveFolder::create(folder, options);
-  drive_ = folder;
-  return drive;
-}
-
 DriveFolder CreationGuard::open_or_create(const std::filesystem::path& folder, const DriveOptions& options) {
   make_folder(folder);
   const bool was_vacant = RocksStore::is_vacant(folder);

@@ -20,7 +20,6 @@ class CreationGuard {
   void make_folder(const std::filesystem::path& folder);
 
   // As DriveFolder's.
-  DriveFolder create(const std::filesystem::path& folder, const DriveOptions& options);
   DriveFolder open_or_create(const std::filesystem::path& folder, const DriveOptions& options);
 
   bool made_a_drive() const { return !drive_.empty(); }

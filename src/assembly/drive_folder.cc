@@ -10,10 +10,16 @@ DriveFolder::DriveFolder(std::unique_ptr<RocksStore> store, Settings settings)
       settings_(std::make_unique<Settings>(std::move(settings))),
       device_(make_device(*settings_, *store_)) {}
 
-DriveFolder DriveFolder::format(const std::filesystem::path& folder, std::string_view kept, Settings used) {
+DriveFolder DriveFolder::format(const std::filesystem::path& folder, std::string_view kept, Settings used,
+                                const Fill& fill) {
   auto store = RocksStore::create(folder);
   store->records(0).put({RecordKind::settings, 0}, kept);
   DriveFolder drive(std::move(store), std::move(used));
+  if (fill) {
+    drive.store().set_unfinished(true);
+    fill(drive.device());
+    drive.store().set_unfinished(false);
+  }
   drive.device().checkpoint(Durability::durable);
   return drive;
 }
@@ -28,9 +34,10 @@ DriveFolder DriveFolder::load(std::unique_ptr<RocksStore> store, const DriveOpti
   return {std::move(store), reopened_settings(kept, options, policy_table())};
 }
 
-DriveFolder DriveFolder::create(const std::filesystem::path& folder, const DriveOptions& options) {
+DriveFolder DriveFolder::create(const std::filesystem::path& folder, const DriveOptions& options,
+                                const Fill& fill) {
   const Settings settings = new_settings(options, policy_table());
-  return format(folder, to_toml(settings), settings);
+  return format(folder, to_toml(settings), settings, fill);
 }
 
 DriveFolder DriveFolder::open(const std::filesystem::path& folder, const DriveOptions& options) {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 
 #include "drive/device.h"
@@ -15,8 +16,11 @@ namespace flashfuse {
 
 class DriveFolder {
  public:
-  // The drive keeps all of `options`.
-  static DriveFolder create(const std::filesystem::path& folder, const DriveOptions& options);
+  using Fill = std::function<void(Device&)>;
+
+  // The drive keeps all of `options`. The folder is a drive only once `fill` has returned.
+  static DriveFolder create(const std::filesystem::path& folder, const DriveOptions& options,
+                            const Fill& fill = {});
 
   // `options` apply to this use only.
   static DriveFolder open(const std::filesystem::path& folder, const DriveOptions& options = {});
@@ -37,7 +41,8 @@ class DriveFolder {
 
  private:
   DriveFolder(std::unique_ptr<RocksStore> store, Settings settings);
-  static DriveFolder format(const std::filesystem::path& folder, std::string_view kept, Settings used);
+  static DriveFolder format(const std::filesystem::path& folder, std::string_view kept, Settings used,
+                            const Fill& fill = {});
   static DriveFolder load(std::unique_ptr<RocksStore> store, const DriveOptions& options);
 
   std::unique_ptr<RocksStore> store_;

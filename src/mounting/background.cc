@@ -7,32 +7,19 @@
 
 #include "base/descriptor.h"
 #include "base/exit_status.h"
-#include "base/units.h"
+#include "mounting/mount_log.h"
 #include "mounting/process.h"
 #include "mounting/server.h"
 
 namespace flashfuse {
 namespace {
 
-Descriptor open_log(const std::filesystem::path& path) {
-  constexpr off_t kLongestKept = kMiB;
-  constexpr off_t kReserved = 64 * kKiB;
-  Descriptor log(path, O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW);
-  off_t end = ::lseek(log.number(), 0, SEEK_END);
-  if (end > kLongestKept && ::ftruncate(log.number(), 0) == 0) {
-    end = 0;
-  }
-  // The line that matters most is the one that says that this very disk is full.
-  ::fallocate(log.number(), FALLOC_FL_KEEP_SIZE, end, kReserved);
-  return log;
-}
-
 // A caller that captures our output waits until we let go of it.
-void leave_terminal(const std::filesystem::path& log_path) {
+void leave_terminal(const std::filesystem::path& drive) {
   const Descriptor nothing("/dev/null", O_RDWR);
-  const Descriptor log = open_log(log_path);
+  const Descriptor log = open_mount_log(drive);
   if (!log.is_open()) {
-    spdlog::warn("{}", system_failure("there will be no log: {}", log_path.string()).what());
+    spdlog::warn("{}", system_failure("there will be no log: {}", mount_log_path(drive).string()).what());
   }
   ::dup2(nothing.number(), STDIN_FILENO);
   ::dup2(nothing.number(), STDOUT_FILENO);
@@ -48,13 +35,12 @@ bool report_to_parent(Descriptor pipe, int status, std::string_view message) {
 
 int serve_as_child(const MountRequest& request, Descriptor pipe) {
   try {
-    serve(request, [&] {
-      leave_terminal(request.mount.drive / "mount.log");
+    return serve(request, [&] {
+      leave_terminal(request.mount.drive);
       if (!report_to_parent(std::move(pipe), kExitDone, "")) {
         throw Failure("the command that started this mount was interrupted");
       }
     });
-    return kExitDone;
   } catch (const std::exception& error) {
     const int status = dynamic_cast<const InputError*>(&error) != nullptr ? kExitBadInput : kExitFailed;
     if (!report_to_parent(std::move(pipe), status, error.what())) {

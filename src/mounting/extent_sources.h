@@ -24,7 +24,7 @@ std::vector<FileExtent> btrfs_extents(const Descriptor& file, ino_t inode);
 
 // fuse2fs has no FIEMAP, and its inode numbers are not the file system's, so debugfs looks the path up on the
 // disk. It is from the root of the file system.
-std::vector<FileExtent> debugfs_extents(const std::filesystem::path& disk, const std::filesystem::path& path,
-                                        std::uint64_t block_bytes);
+std::vector<FileExtent> debugfs_extents(const MountedDrive& mount, ByteOffset start,
+                                        const std::filesystem::path& path, std::uint64_t block_bytes);
 
 }  // namespace flashfuse

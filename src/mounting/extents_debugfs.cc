@@ -20,7 +20,8 @@ std::string debugfs_word(const std::filesystem::path& path) {
 }
 
 // Lines such as "(0-3):100-103, (ETB0):99, (4):200, (5-9[u]):201-205". Only the first and third hold data.
-void parse_block_list(std::string_view line, std::uint64_t block_bytes, std::vector<FileExtent>& extents) {
+void parse_block_list(std::string_view line, ByteOffset start, std::uint64_t block_bytes,
+                      std::vector<FileExtent>& extents) {
   for (const std::string_view entry : split(line, ',')) {
     const std::string text(trim(entry));
     std::uint64_t first = 0;
@@ -32,15 +33,16 @@ void parse_block_list(std::string_view line, std::uint64_t block_bytes, std::vec
       continue;
     }
     const std::uint64_t length = (last - first + 1) * block_bytes;
-    extents.push_back({{ByteOffset{first * block_bytes}, length}, {ByteOffset{block * block_bytes}, length}});
+    extents.push_back({{ByteOffset{first * block_bytes}, length}, {start + block * block_bytes, length}});
   }
 }
 
 }  // namespace
 
-std::vector<FileExtent> debugfs_extents(const std::filesystem::path& disk, const std::filesystem::path& path,
-                                        std::uint64_t block_bytes) {
-  const ToolResult answer = try_tool({"debugfs", "-c", "-R", "stat " + debugfs_word(path), disk});
+std::vector<FileExtent> debugfs_extents(const MountedDrive& mount, ByteOffset start,
+                                        const std::filesystem::path& path, std::uint64_t block_bytes) {
+  const ToolResult answer =
+      try_tool({"debugfs", "-c", "-R", "stat " + debugfs_word(path), mount.disk_from(start)});
   if (!answer.output.starts_with("Inode:")) {
     throw Failure("debugfs cannot find {} on the disk: {}", path.string(), answer.errors);
   }
@@ -48,7 +50,7 @@ std::vector<FileExtent> debugfs_extents(const std::filesystem::path& disk, const
   bool in_list = false;
   for (const std::string_view line : split(answer.output, '\n')) {
     if (in_list) {
-      parse_block_list(line, block_bytes, extents);
+      parse_block_list(line, start, block_bytes, extents);
     } else if (line.starts_with("Size of inline data")) {
       extents.push_back({.in_file = kWholeFile, .form = FileExtent::Form::in_metadata});
     }

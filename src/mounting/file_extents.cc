@@ -45,8 +45,9 @@ std::vector<FileExtent> extents_of(const MountedDrive& mount, const std::filesys
     throw system_failure("cannot look at {}", file.string());
   }
   std::vector<FileExtent> extents =
-      is_fuse2fs ? debugfs_extents(mount.disk(), file.lexically_relative(folder), system.f_bsize)
-                 : fiemap_extents(opened, start_on_disk(attributes.st_dev), write_out, unwritten);
+      is_fuse2fs
+          ? debugfs_extents(mount, mount.start_of(folder), file.lexically_relative(folder), system.f_bsize)
+          : fiemap_extents(opened, start_on_disk(attributes.st_dev), write_out, unwritten);
   if (system.f_type == BTRFS_SUPER_MAGIC) {
     std::erase_if(extents, [](const FileExtent& extent) { return !extent.shared; });
     const std::vector<FileExtent> shared = std::exchange(extents, btrfs_extents(opened, attributes.st_ino));

@@ -1,5 +1,5 @@
 // The file system of --fs, on a mounted drive's disk: through a loop device for root, and fuse2fs for others.
-// System tools do all the work, because the serving process must not touch its own disk.
+// Other processes do all the work, because the serving process must not touch its own disk.
 #pragma once
 
 #include <filesystem>
@@ -8,19 +8,11 @@
 
 #include "base/error.h"
 #include "mounting/mount_table.h"
+#include "mounting/volume.h"
 
 namespace flashfuse {
 
 class RecoveryOverlay;
-
-// What --fs-type and --fs-options ask for.
-struct FileSystemChoice {
-  std::optional<std::string> type;  // otherwise what the disk holds, or ext4 for a blank one
-  std::optional<std::string> options;
-
-  // Ready to follow other mount options.
-  std::string more_options() const { return options && !options->empty() ? "," + *options : ""; }
-};
 
 struct FileSystemPlan {
   std::filesystem::path folder;

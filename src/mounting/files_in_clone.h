@@ -14,7 +14,9 @@
 
 namespace flashfuse {
 
-// The drive need not be mounted. Throws a Failure when the clone's file system cannot be.
-std::vector<FileOnDisk> files_in_clone(DriveAccess& drive, std::span<const ByteRange> ranges);
+// The drive need not be mounted. With no `partition`, it searches the file system that is mounted, or else
+// the one that --fs would take. Throws a Failure when the clone's file system cannot be.
+std::vector<FileOnDisk> files_in_clone(DriveAccess& drive, std::span<const ByteRange> ranges,
+                                       std::optional<std::uint32_t> partition = {});
 
 }  // namespace flashfuse

@@ -66,6 +66,8 @@ void prepare(MountRequest& request) {
     throw InputError("--drop-cache needs --fs; the disk itself is never cached");
   } else if (request.file_system.type || request.file_system.options) {
     throw InputError("{} needs --fs", request.file_system.type ? "--fs-type" : "--fs-options");
+  } else if (request.file_system.partition) {
+    throw InputError("--partition needs --fs");
   }
   require_apart(folders);
   if (mount.record) {

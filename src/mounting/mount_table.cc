@@ -1,6 +1,7 @@
 #include "mounting/mount_table.h"
 
 #include <libmount.h>
+#include <sys/stat.h>
 #include <sys/vfs.h>
 
 #include <algorithm>
@@ -11,9 +12,12 @@
 
 #include "base/descriptor.h"
 #include "fuse/mount_options.h"
+#include "mounting/extent_sources.h"
 
 namespace flashfuse {
 namespace {
+
+constexpr std::string_view kOffsetSuffix = "?offset=";
 
 struct MountLine {
   std::filesystem::path folder;
@@ -65,6 +69,11 @@ bool is_within(const std::filesystem::path& path, const std::filesystem::path& f
 
 std::filesystem::path MountedDrive::disk() const { return mount_point / kDiskName; }
 
+std::string MountedDrive::disk_from(ByteOffset start) const {
+  return raw(start) == 0 ? disk().string()
+                         : fmt::format("{}{}{}", disk().string(), kOffsetSuffix, raw(start));
+}
+
 std::vector<std::filesystem::path> MountedDrive::loop_devices() const {
   std::vector<std::filesystem::path> devices;
   std::error_code ignored;
@@ -86,11 +95,24 @@ std::vector<std::filesystem::path> MountedDrive::file_systems() const {
     const auto is_source = [&](const std::filesystem::path& loop) {
       return line.source == loop.string() || line.source.starts_with(loop.string() + "p");  // or a partition
     };
-    if (line.source == disk().string() || std::ranges::any_of(loops, is_source)) {
+    if (line.source == disk().string() || line.source.starts_with(disk().string().append(kOffsetSuffix)) ||
+        std::ranges::any_of(loops, is_source)) {
       folders.push_back(line.folder);
     }
   }
   return folders;
+}
+
+ByteOffset MountedDrive::start_of(const std::filesystem::path& file_system) const {
+  const std::vector<MountLine> lines = read_mount_table();
+  const auto line = std::ranges::find(lines, file_system, &MountLine::folder);
+  const std::string source = line == lines.end() ? "" : line->source;
+  if (const std::string prefix = disk().string().append(kOffsetSuffix); source.starts_with(prefix)) {
+    return ByteOffset{std::strtoull(&source[prefix.size()], nullptr, 10)};
+  }
+  struct stat node {};
+  return source.starts_with("/dev/loop") && ::stat(source.c_str(), &node) == 0 ? start_on_disk(node.st_rdev)
+                                                                               : ByteOffset{};
 }
 
 bool MountedDrive::is_alive() const {

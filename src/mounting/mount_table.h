@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "base/address.h"
+
 namespace flashfuse {
 
 // Absolute and free of links, as the mount table spells it. The end of the path need not exist.
@@ -20,11 +22,17 @@ struct MountedDrive {
 
   std::filesystem::path disk() const;
 
+  // The name by which e2fsprogs opens a file system that starts there.
+  std::string disk_from(ByteOffset start) const;
+
   // The loop devices on the disk.
   std::vector<std::filesystem::path> loop_devices() const;
 
   // Where file systems on the disk are mounted, through a loop device or fuse2fs. The latest comes first.
   std::vector<std::filesystem::path> file_systems() const;
+
+  // Where one of those starts on the disk.
+  ByteOffset start_of(const std::filesystem::path& file_system) const;
 
   // False once its process has gone without unmounting.
   bool is_alive() const;

@@ -12,6 +12,24 @@
 namespace flashfuse {
 namespace {
 
+std::vector<char*> argument_list(std::vector<std::string>& words) {
+  std::vector<char*> arguments(words.size() + 1);
+  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+  return arguments;
+}
+
+std::filesystem::path tool_path(const std::string& name) {
+  const std::optional<std::filesystem::path> program = find_program(name);
+  if (!program) {
+    throw Failure("{} is not installed", name);
+  }
+  return *program;
+}
+
+[[noreturn]] void exit_with(int status, int stream, std::string_view text) {
+  ::_exit(::write(stream, text.data(), text.size()) == std::ssize(text) ? status : kChildThrew);
+}
+
 class Launch {
  public:
   Launch() {
@@ -37,8 +55,7 @@ class Launch {
     ::sigemptyset(&none);
     ::posix_spawnattr_setsigmask(&attributes_, &none);
     ::posix_spawnattr_setflags(&attributes_, static_cast<short>(flags | POSIX_SPAWN_SETSIGMASK));
-    std::vector<char*> arguments(words.size() + 1);
-    std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+    const std::vector<char*> arguments = argument_list(words);
     pid_t child = 0;
     if (const int error =
             ::posix_spawn(&child, program.c_str(), &actions_, &attributes_, arguments.data(), environ)) {
@@ -109,12 +126,37 @@ ToolResult try_tool(const std::vector<std::string>& words) {
   launch.redirect(STDIN_FILENO, input);
   launch.redirect(STDOUT_FILENO, output);
   launch.redirect(STDERR_FILENO, errors);
-  const std::optional<std::filesystem::path> program = find_program(words.front());
-  if (!program) {
-    throw Failure("{} is not installed", words.front());
-  }
-  const int status = wait_for_child(launch.start(*program, words, POSIX_SPAWN_SETSID));
+  const int status = wait_for_child(launch.start(tool_path(words.front()), words, POSIX_SPAWN_SETSID));
   return {status, written_to(output), written_to(errors)};
+}
+
+ToolResult try_in_child(const std::function<std::string()>& work) {
+  const Descriptor input = memory_file();
+  const Descriptor output = memory_file();
+  const Descriptor errors = memory_file();
+  const pid_t child = ::fork();
+  if (child < 0) {
+    throw system_failure("cannot start a process");
+  }
+  if (child == 0) {
+    ::setsid();
+    ::dup2(input.number(), STDIN_FILENO);
+    ::dup2(output.number(), STDOUT_FILENO);
+    ::dup2(errors.number(), STDERR_FILENO);
+    ::closefrom(STDERR_FILENO + 1);
+    try {
+      exit_with(0, STDOUT_FILENO, work());
+    } catch (const std::exception& error) {
+      exit_with(kChildThrew, STDERR_FILENO, error.what());
+    }
+  }
+  const int status = wait_for_child(child);
+  return {status, written_to(output), written_to(errors)};
+}
+
+void become_tool(std::vector<std::string> words) {
+  ::execv(tool_path(words.front()).c_str(), argument_list(words).data());
+  throw system_failure("cannot run {}", words.front());
 }
 
 std::string run_tool(const std::vector<std::string>& words) {

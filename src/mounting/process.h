@@ -5,6 +5,7 @@
 
 #include <csignal>
 #include <filesystem>
+#include <functional>
 #include <initializer_list>
 #include <optional>
 #include <string>
@@ -34,6 +35,15 @@ ToolResult try_tool(const std::vector<std::string>& words);
 
 // The same, returning its output. Throws a Failure with the tool's own message.
 std::string run_tool(const std::vector<std::string>& words);
+
+// Runs `work` as if it were such a tool, in a forked child that has none of our files open. Its output is
+// what `work` returns; if that throws, its errors are the message and its status is kChildThrew. Other
+// threads may be running, so `work` must take no lock of ours.
+inline constexpr int kChildThrew = 125;
+ToolResult try_in_child(const std::function<std::string()>& work);
+
+// For such a child.
+[[noreturn]] void become_tool(std::vector<std::string> words);
 
 // Starts a user's command in `folder`, with our streams and environment. Throws std::system_error.
 pid_t start_program(const std::filesystem::path& program, const std::vector<std::string>& words,

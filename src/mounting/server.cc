@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "assembly/creation_guard.h"
+#include "base/exit_status.h"
 #include "base/units.h"
 #include "fuse/mount.h"
 #include "mounting/cache_dropper.h"
@@ -54,7 +55,7 @@ FileSystemPlan plan_file_system(const MountRequest& request, const Device& devic
 
 }  // namespace
 
-void serve(const MountRequest& request, const std::function<void()>& on_ready) {
+int serve(const MountRequest& request, const std::function<void()>& on_ready) {
   const MountOptions& options = request.mount;
   const MountedDrive place{options.drive, options.mount_point};
   block_signals({SIGPIPE});
@@ -94,8 +95,14 @@ void serve(const MountRequest& request, const std::function<void()>& on_ready) {
   ::sigwait(&stop_signals, &signal);
   dropper.reset();
   file_system.reset();
-  mount.finish();
+  try {
+    mount.finish();
+  } catch (const std::exception& error) {
+    spdlog::error("{}", error.what());
+    return kExitFailed;
+  }
   spdlog::info("unmounted");
+  return kExitDone;
 }
 
 }  // namespace flashfuse

@@ -12,8 +12,10 @@ namespace flashfuse {
 
 // Both take a prepared request, and need a process that has no other thread yet.
 
-// Calls `on_ready` once the disk and its file system are usable. Returns when the store is closed.
-void serve(const MountRequest& request, const std::function<void()>& on_ready);
+// Calls `on_ready` once the disk and its file system are usable. Returns the exit status when the store is
+// closed. A failure at the end is logged while the drive is still locked, so whoever waits for that can read
+// it.
+int serve(const MountRequest& request, const std::function<void()>& on_ready);
 
 enum class Lifetime : std::uint8_t { until_unmounted, ends_with_caller };
 

@@ -10,6 +10,8 @@
 #include "mounting/drive_access.h"
 #include "mounting/file_system.h"
 #include "mounting/folder_users.h"
+#include "mounting/fuse2fs.h"
+#include "mounting/mount_log.h"
 #include "mounting/process.h"
 #include "mounting/wait_until.h"
 #include "store/rocks_store.h"
@@ -59,7 +61,7 @@ void unmount_live(const MountedDrive& mount) {
   }
   std::optional<std::string> user;
   if (!wait_until(std::chrono::seconds(1), [&] { return !(user = find_user(mount, own)); })) {
-    throw Failure("{} is busy: {}", mount.mount_point.string(), *user);
+    throw Failure("{} is busy: {}; --force unmounts it all the same", mount.mount_point.string(), *user);
   }
   std::ranges::for_each(own, unmount_with_retry);
 
@@ -85,31 +87,67 @@ void detach_now(const std::filesystem::path& folder) {
   }
 }
 
-void clear_dead(const MountedDrive& mount) {
-  std::ranges::for_each(mount.file_systems(), detach_now);
+// One that is in use goes away when its last user has.
+void detach_loops(const MountedDrive& mount) {
   for (const std::filesystem::path& loop : mount.loop_devices()) {
     // One that clears itself may be someone else's by the time that we get to it.
     if (first_line_of("/sys/block" / loop.filename() / "loop/autoclear") == "0") {
+      ::fsync(Descriptor(loop, O_RDONLY).number());
       run_tool({"losetup", "--detach", loop});
     }
   }
+}
+
+void clear_dead(const MountedDrive& mount) {
+  std::ranges::for_each(mount.file_systems(), detach_now);
+  detach_loops(mount);
   detach_now(mount.mount_point);
+}
+
+// The pid that `control` gives may belong to another PID namespace.
+pid_t find_server(const MountedDrive& mount) {
+  const std::vector<Process> servers = processes_holding("/dev/fuse");
+  for (const Process& holder : processes_holding(mount.drive)) {
+    if (std::ranges::count(servers, holder.id, &Process::id) > 0) {
+      return holder.id;
+    }
+  }
+  throw Failure("cannot force {} off: its process is another user's, or in another container",
+                mount.mount_point.string());
+}
+
+void force_off_live(const MountedDrive& mount) {
+  const pid_t server = find_server(mount);
+  for (const std::filesystem::path& folder : mount.file_systems()) {
+    force_off_file_system(mount, folder);
+  }
+  stop_fuse2fs(mount);  // it writes its last blocks after its unmount has returned
+  detach_loops(mount);
+  if (::kill(server, SIGTERM) != 0) {
+    throw system_failure("cannot stop process {}", server);
+  }
 }
 
 }  // namespace
 
-void unmount_drive(const MountedDrive& mount) {
-  if (mount.is_alive()) {
-    unmount_live(mount);
-  } else {
+void unmount_drive(const MountedDrive& mount, WhenBusy when_busy) {
+  const std::uint64_t log_size = mount_log_size(mount.drive);
+  if (!mount.is_alive()) {
     clear_dead(mount);
+  } else if (when_busy == WhenBusy::detach) {
+    force_off_live(mount);
+  } else {
+    unmount_live(mount);
   }
   const auto is_closed = [&] {
     const std::optional<MountedDrive> again = find_mounted_drive(mount.drive);
-    return !RocksStore::is_in_use(mount.drive) || (again && again->is_alive());
+    return !RocksStore::is_in_use(mount.drive) || (when_busy == WhenBusy::fail && again && again->is_alive());
   };
   if (!wait_until(std::chrono::minutes(2), is_closed)) {
     throw Failure("unmounted, but {} is still open; is it mounted in a container too?", mount.drive.string());
+  }
+  if (const std::optional<std::string> error = final_error_in_log(mount.drive, log_size)) {
+    throw Failure("unmounted, but {}", *error);
   }
 }
 

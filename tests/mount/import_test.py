@@ -60,11 +60,18 @@ class Import(MountScenario):
     def test_an_interrupted_import_leaves_no_drive(self):
         process = self.start(PROGRAM, "create", self.drive.folder, "--from", "/dev/stdin", "--size", "16M",
                              stdin=subprocess.PIPE, stderr=subprocess.DEVNULL)
-        wait_until((self.drive.folder / "FORMAT").exists, "it has begun")
+        wait_until((self.drive.folder / "LAST-COMMIT").exists, "it has begun")
         process.send_signal(signal.SIGTERM)
-        process.stdin.close()
         self.assertEqual(process.wait(60), 1)
         self.assertEqual(os.listdir(self.scratch), [self.image.name])
+
+    def test_a_killed_import_is_no_drive(self):
+        process = self.start(PROGRAM, "create", self.drive.folder, "--from", "-", "--size", "32M", stdin=subprocess.PIPE)
+        process.stdin.write(b"x" * (20 * MIB))
+        process.kill()
+        process.wait()
+        self.assertIn("its creation has not finished", flashfuse("status", self.drive.folder, status=2).stderr)
+        self.drive.create("--from", self.image)
 
 
 if __name__ == "__main__":

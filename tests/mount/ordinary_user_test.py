@@ -50,6 +50,10 @@ class OrdinaryUser(MountScenario):
     def test_file_systems(self):
         self.run_as_nobody("file_system_test.py", "Damage", "Choice.test_options_reach_the_file_system")
 
+    def test_partitions_and_a_forced_unmount(self):
+        self.run_as_nobody("partitions_test.py", "-k", "only_linux", "-k", "are_hit", "-k", "offset")
+        self.run_as_nobody("forced_unmount_test.py", "-k", "left_clean")
+
     def test_a_worn_out_drive(self):
         self.run_as_nobody("worn_file_system_test.py", "-k", "ext4")
 

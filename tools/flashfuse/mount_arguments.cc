@@ -28,13 +28,28 @@ Duration parse_drop_interval(std::string_view text) {
   return interval;
 }
 
+std::uint32_t parse_partition(std::string_view text) {
+  constexpr std::uint64_t kMost = 65'535;
+  const std::uint64_t number = parse_count(text);
+  if (number < 1 || number > kMost) {
+    throw InputError("'{}' is not a partition's number; the first is 1", text);
+  }
+  return static_cast<std::uint32_t>(number);
+}
+
 }  // namespace
+
+Option partition_option(std::optional<std::uint32_t>& target) {
+  return option("--partition", "N", "The partition that holds the file system (default: the only Linux one)",
+                target, parse_partition);
+}
 
 Options file_system_arguments(FileSystemChoice& target) {
   return {
       option("--fs-type", "TYPE", "The file system's type; a blank disk can get ext4 (default), xfs or btrfs",
              target.type),
-      option("--fs-options", "OPTIONS", "Its mount options, such as data=journal,discard", target.options)};
+      option("--fs-options", "OPTIONS", "Its mount options, such as data=journal,discard", target.options),
+      partition_option(target.partition)};
 }
 
 Options mount_arguments(MountRequest& target) {

@@ -10,5 +10,6 @@ Options mount_arguments(MountRequest& target);
 
 // --fs-type and --fs-options, which those include.
 Options file_system_arguments(FileSystemChoice& target);
+Option partition_option(std::optional<std::uint32_t>& target);
 
 }  // namespace flashfuse

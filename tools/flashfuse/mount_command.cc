@@ -18,10 +18,9 @@ int mount_drive(MountArguments& arguments) {
   request.mount.mount_point = arguments.mount_point;
   prepare(request);
   if (arguments.foreground) {
-    serve(request, [] {});
-  } else {
-    serve_in_background(request, Lifetime::until_unmounted);
+    return serve(request, [] {});
   }
+  serve_in_background(request, Lifetime::until_unmounted);
   return kExitDone;
 }
 
@@ -45,6 +44,8 @@ Command mount_command() {
                  mount_arguments(arguments->request),
       .examples = {{"flashfuse mount my-drive mnt", "A raw disk at mnt/disk"},
                    {"flashfuse mount my-drive mnt --fs files", "With ext4 on it at files/"},
+                   {"flashfuse mount pi mnt --fs files --partition 2",
+                    "The second partition of an imported image"},
                    {"flashfuse mount my-drive mnt --unprotected --accelerate 1000",
                     "Get read-disturb errors quickly"}},
       .run = [arguments] { return mount_drive(*arguments); },

@@ -9,6 +9,7 @@
 #include "flashfuse/mount_arguments.h"
 #include "fuse/control.h"
 #include "mounting/folder_users.h"
+#include "mounting/mount_log.h"
 #include "mounting/process.h"
 #include "mounting/run_folder.h"
 #include "mounting/server.h"
@@ -85,7 +86,9 @@ bool stop_and_report(pid_t server, const MountRequest& request) {
     spdlog::error("{}", error.what());
   }
   if (status != kExitDone) {
-    spdlog::error("the drive did not shut down cleanly (status {})", status);
+    spdlog::error("{}",
+                  final_error_in_log(request.mount.drive, 0)
+                      .value_or(fmt::format("the drive did not shut down cleanly (status {})", status)));
   }
   return status == kExitDone;
 }

@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "flashfuse/commands.h"
 #include "flashfuse/html_option.h"
+#include "flashfuse/mount_arguments.h"
 #include "flashfuse/status_lists.h"
 #include "flashfuse/watch.h"
 #include "mounting/drive_access.h"
@@ -25,6 +26,7 @@ struct StatusArguments {
   bool watch = false;
   bool lost = false;
   bool files = false;
+  std::optional<std::uint32_t> partition;
   bool map = false;
   std::optional<HtmlPage> html;
   std::optional<std::uint64_t> locate;
@@ -37,7 +39,7 @@ Json show_once(const StatusArguments& arguments, DriveAccess& drive) {
   if (arguments.locate) {
     fmt::print("{}", drive.ask(AskLocation{ByteOffset{*arguments.locate}}));
   } else if (arguments.lost) {
-    show_lost(drive, arguments.json, arguments.files);
+    show_lost(drive, arguments.json, arguments.files || arguments.partition, arguments.partition);
   } else if (arguments.map) {
     show_map(drive, arguments.json);
   } else if (arguments.blocks) {
@@ -56,8 +58,9 @@ Json show_once(const StatusArguments& arguments, DriveAccess& drive) {
 }
 
 int show_status(const StatusArguments& arguments) {
-  if (arguments.files && !arguments.lost) {
-    throw InputError("--fs names the files that --lost lists; give both");
+  if ((arguments.files || arguments.partition) && !arguments.lost) {
+    throw InputError("{} names the files that --lost lists; give both",
+                     arguments.files ? "--fs" : "--partition");
   }
   DriveAccess drive(arguments.where, DriveAccess::Purpose::inspect);
   if (arguments.watch && !drive.mount()) {
@@ -86,6 +89,7 @@ Command status_command() {
                        arguments->lost),
                   flag("--fs", "With --lost: name the files even if no file system is mounted",
                        arguments->files),
+                  partition_option(arguments->partition),
                   flag("--map", "Stream the L2P map; with --json, in JSON", arguments->map),
                   flag("--prometheus", "Print metrics in Prometheus's text format", arguments->prometheus),
                   html_option(arguments->html),

@@ -10,12 +10,12 @@
 namespace flashfuse {
 namespace {
 
-void add_files(DriveAccess& drive, Json& ranges) {
+void add_files(DriveAccess& drive, Json& ranges, std::optional<std::uint32_t> partition) {
   std::vector<ByteRange> on_disk;
   for (const Json& range : ranges) {
     on_disk.push_back({range.at("offset").get<ByteOffset>(), range.at("length").get<std::uint64_t>()});
   }
-  const std::vector<FileOnDisk> files = files_in_clone(drive, on_disk);
+  const std::vector<FileOnDisk> files = files_in_clone(drive, on_disk, partition);
   for (Json& range : ranges) {
     range["files"] = Json::array();
   }
@@ -31,11 +31,11 @@ void add_files(DriveAccess& drive, Json& ranges) {
 
 }  // namespace
 
-void show_lost(DriveAccess& drive, bool json, bool files_required) {
+void show_lost(DriveAccess& drive, bool json, bool files_required, std::optional<std::uint32_t> partition) {
   Json ranges = Json::parse(drive.ask(AskLost{}));
   try {
     if (!ranges.empty() && (files_required || (drive.mount() && !drive.mount()->file_systems().empty()))) {
-      add_files(drive, ranges);
+      add_files(drive, ranges, partition);
     }
   } catch (const Failure& error) {
     const std::string reason =

@@ -5,19 +5,24 @@
 namespace flashfuse {
 namespace {
 
-int unmount_at(const std::string& where) {
-  const std::optional<MountedDrive> mount = find_mounted_drive(resolve_path(where));
+struct UnmountArguments {
+  std::string where;
+  bool force = false;
+};
+
+int unmount_at(const UnmountArguments& arguments) {
+  const std::optional<MountedDrive> mount = find_mounted_drive(resolve_path(arguments.where));
   if (!mount) {
-    throw InputError("no flashfuse drive is mounted at {}", where);
+    throw InputError("no flashfuse drive is mounted at {}", arguments.where);
   }
-  unmount_drive(*mount);
+  unmount_drive(*mount, arguments.force ? WhenBusy::detach : WhenBusy::fail);
   return kExitDone;
 }
 
 }  // namespace
 
 Command unmount_command() {
-  auto where = std::make_shared<std::string>();
+  auto arguments = std::make_shared<UnmountArguments>();
   return {
       .name = "unmount",
       .summary = "Unmount a drive, or clean up after a killed mount",
@@ -26,9 +31,12 @@ Command unmount_command() {
           "A mount that is in\n"
           "use is left as it is, and its user is named.",
       .options = {argument("MOUNTPOINT", "The mount point, the drive's directory or the --fs directory",
-                           *where)},
-      .examples = {{"flashfuse unmount mnt", "Unmount the drive at mnt"}},
-      .run = [where] { return unmount_at(*where); },
+                           arguments->where),
+                  flag("--force", "Unmount it cleanly even if it is in use; its users get I/O errors",
+                       arguments->force)},
+      .examples = {{"flashfuse unmount mnt", "Unmount the drive at mnt"},
+                   {"flashfuse unmount --force mnt", "After a test that may have left files open"}},
+      .run = [arguments] { return unmount_at(*arguments); },
   };
 }
 
