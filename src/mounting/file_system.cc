@@ -91,6 +91,21 @@ void mount_file_system(const MountedDrive& mount, const FileSystemPlan& plan) {
   }
 }
 
+ToolResult check_file_system(const MountedDrive& mount, const FileSystemChoice& choice,
+                             std::vector<std::string> checker) {
+  ByteRange range;
+  try {
+    range = find_volume(mount.disk(), choice).range;
+  } catch (const InputError& error) {
+    return {.status = kChildThrew, .errors = error.what()};
+  }
+  if (is_root() && range != ByteRange{}) {
+    return try_tool_on_loop(checker, mount.disk(), range);
+  }
+  checker.push_back(mount.disk_from(range.offset));
+  return try_tool(checker);
+}
+
 bool force_off_file_system(const MountedDrive& mount, const std::filesystem::path& folder) {
   if (std::ranges::count(mount.file_systems(), folder) == 0) {
     return false;

@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 #include "mounting/mount_table.h"
+#include "mounting/process.h"
 #include "mounting/volume.h"
 
 namespace flashfuse {
@@ -38,6 +39,11 @@ void require_file_system_tools(const FileSystemChoice& choice = {});
 
 // Throws FileSystemRefused, or an InputError when the disk holds something else than what was asked for.
 void mount_file_system(const MountedDrive& mount, const FileSystemPlan& plan);
+
+// Runs a checker such as e2fsck on the file system, which is not mounted. Where that cannot be found on the
+// disk, the status is kChildThrew.
+ToolResult check_file_system(const MountedDrive& mount, const FileSystemChoice& choice,
+                             std::vector<std::string> checker);
 
 // Writes out its cache and unmounts it, even while it is in use. False if it was not mounted.
 bool force_off_file_system(const MountedDrive& mount, const std::filesystem::path& folder);

@@ -4,8 +4,6 @@
 #include <filesystem>
 #include <string_view>
 
-#include "mounting/disk_probe.h"
-
 namespace flashfuse {
 
 inline bool is_ext(std::string_view type) { return type == "ext2" || type == "ext3" || type == "ext4"; }

@@ -61,11 +61,18 @@ bool is_loop_on(dev_t device, const std::filesystem::path& disk) {
 
 }  // namespace
 
+ToolResult try_tool_on_loop(std::vector<std::string> words, const std::filesystem::path& disk,
+                            ByteRange range) {
+  return try_in_child([&]() -> std::string {
+    words.push_back(attach_loop(disk, range));
+    become_tool(words);
+  });
+}
+
 void mount_on_loop(const std::filesystem::path& disk, const Volume& volume,
                    const std::filesystem::path& folder, const std::string& options) {
-  const ToolResult mounted = try_in_child([&]() -> std::string {
-    become_tool({"mount", "-t", volume.type, "-o", options, attach_loop(disk, volume.range), folder});
-  });
+  const ToolResult mounted = try_tool_on_loop(
+      {"mount", "-t", volume.type, "-o", options, "--target", folder, "--source"}, disk, volume.range);
   if (mounted.status == kChildThrew) {
     throw Failure("{}", mounted.errors);
   }

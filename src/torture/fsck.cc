@@ -18,16 +18,15 @@ std::vector<std::string> checker_for(std::string_view type) {
   return is_ext(type) ? std::vector<std::string>{"e2fsck", "-f", "-n"} : std::vector<std::string>{};
 }
 
-std::optional<std::string> run_checker(std::vector<std::string> words, Rig& rig, const DiskState& state) {
+std::optional<std::string> run_checker(const std::vector<std::string>& words, const Experiment& experiment,
+                                       Rig& rig, const DiskState& state) {
   if (kernel_mounts_file_systems()) {
     rig.look_at(state, [](const std::filesystem::path& /*files*/) {});  // replays the journal
   } else {
     rig.load(state);  // mounting would repair it
   }
-  words.push_back(rig.disk().place().disk());
-  const int status = try_tool(words).status;
+  const int status = check_file_system(rig.disk().place(), experiment.request.file_system, words).status;
   rig.disk().mark_when_closed();
-  words.pop_back();
   return status == 0
              ? std::nullopt
              : std::optional(fmt::format("'{}' exits {}", join({words.begin(), words.end()}, " "), status));
@@ -41,8 +40,9 @@ std::optional<std::string> file_system_damage(const Experiment& experiment, Rig&
   if (checker.empty() || !find_program(checker.front())) {
     return std::nullopt;
   }
-  const std::optional<std::string> complaint = run_checker(checker, rig, state);
-  return complaint && !run_checker(checker, rig, experiment.final_state()) ? complaint : std::nullopt;
+  const std::optional<std::string> complaint = run_checker(checker, experiment, rig, state);
+  return complaint && !run_checker(checker, experiment, rig, experiment.final_state()) ? complaint
+                                                                                       : std::nullopt;
 }
 
 }  // namespace flashfuse::torture

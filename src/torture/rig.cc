@@ -3,7 +3,6 @@
 #include <spdlog/spdlog.h>
 
 #include "base/text.h"
-#include "mounting/file_system_types.h"
 #include "torture/disk/copying.h"
 #include "torture/file_system_state.h"
 #include "torture/process/interruption.h"
@@ -92,11 +91,11 @@ std::string Rig::set_up(const std::filesystem::path& drive_log) {
     }
   }
   const LogPosition end = disk_.mark_when_closed();
-  const std::optional<std::string> type = probe_disk(disk_.place().disk()).file_system;
+  const Volume volume = find_volume(disk_.place().disk(), request.file_system);
   copy_to_log(state_at(drive_log, LogReader(log), end), experiment_.settings.size, experiment_.start_log());
   disk_.load({}, scratch_log_);
   std::filesystem::remove_all(log);
-  return request.file_system.type.value_or(type.value_or("ext4"));
+  return volume.type;
 }
 
 Ending Rig::run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout) const {
