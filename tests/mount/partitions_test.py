@@ -23,11 +23,10 @@ class Partitions(MountScenario):
             tree.mkdir()
             (tree / "name").write_text(str(position))
             (tree / "data").write_bytes(DATA)
-            tree.chmod(0o777)
             part = self.scratch / "part"
             part.write_bytes(bytes(8 * MIB))
             if kind:
-                run(*{"ext4": ["mkfs.ext4", "-qF", "-b4096", "-d", tree], "swap": ["mkswap"]}[kind], part)
+                run(*{"ext4": ["mkfs.ext4", "-qF", "-b4096", "-Eroot_owner", "-d", tree], "swap": ["mkswap"]}[kind], part)
             run("dd", f"if={part}", f"of={self.image}", "bs=1M", f"seek={start // MIB}", "conv=notrunc")
         self.drive.create("--from", self.image)
 
@@ -76,6 +75,18 @@ class Partitions(MountScenario):
         self.drive.unmount()
         self.assertEqual(self.lost_files("--partition", 2), [("data", PAGE)])
         self.assertEqual(self.lost_files("--fs", "--partition", 1), [])
+
+    def test_torture_names_the_file_and_keeps_the_partition(self):
+        self.import_image("gpt", "ext4", "ext4")
+        result = flashfuse("torture", "--drive", self.drive.folder, "--partition", 2, "--fault", "corrupt", "--trials", 2, "--json",
+                           "--keep", self.scratch / "kept", "--setup", "rm data name", "--work", "seq 9999 > f",
+                           "--check", "seq 9999 | cmp - f", status=3)
+        example = json.loads(result.stdout)["failures"][0]["example"]
+        self.assertEqual([place["file"] for place in example["places"]], ["f"])
+        self.assertGreater(example["places"][0]["disk_offset"], 12 * MIB)
+        run("sh", "-c", example["mount"])
+        run("sh", "-c", example["check"], status=1)
+        run("sh", "-c", example["unmount"])
 
     def test_an_offset_in_the_options_leaves_nothing_behind(self):
         self.import_image("dos", "ext4", "ext4")
