@@ -55,6 +55,9 @@ Json keep_state(const Experiment& experiment, const DiskState& state, const std:
   if (request.file_system.options) {
     mount += " --fs-options " + shell_word(*request.file_system.options);
   }
+  if (request.file_system.partition) {
+    mount += fmt::format(" --partition {}", *request.file_system.partition);
+  }
   return {{"folder", folder.string()},
           {"mount", mount},
           {"check", "sh " + inside("check")},

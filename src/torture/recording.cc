@@ -24,11 +24,14 @@ std::filesystem::path clone_in(const std::filesystem::path& scratch) { return sc
 
 std::string id_of(const Experiment& experiment) {
   const Request& request = experiment.request;
+  const FileSystemChoice& choice = request.file_system;
+  const std::string options = (choice.options.value_or("").empty() ? "" : "," + *choice.options) +
+                              (choice.partition ? fmt::format(",partition={}", *choice.partition) : "");
   const std::string parts =
       fmt::format("{1}{0}{2}{0}{3}{0}{4}{0}{5}{0}{6}{0}{7}{0}{8}{0}{9}", '\0', to_toml(experiment.settings),
                   request.starting_drive.value_or("").string(), request.file_system.type.value_or(""),
-                  request.file_system.more_options(), request.setup.value_or(""), request.workload,
-                  request.check, raw(request.fault), request.trials.value_or(0));
+                  options, request.setup.value_or(""), request.workload, request.check, raw(request.fault),
+                  request.trials.value_or(0));
   std::uint64_t hash = 0;
   for (const char letter : request.recover ? parts + '\0' + *request.recover : parts) {
     hash = derive_seed(hash, static_cast<unsigned char>(letter));
