@@ -158,6 +158,11 @@ class OtherFaults(TortureScenario):
                              work="dd if=/dev/urandom of=f bs=4k count=20 oflag=direct,dsync")
         self.assertIn(1, [trial["details"]["work_status"] for trial in report["trials"]])
 
+    def test_failed_metadata_with_no_journal_does_not_fail_a_correct_application(self):
+        self.require_loop_devices()
+        report = self.report("--fault", "fail-write", "--fs-type", "ext2", work="mkdir a b; echo > a/f; echo > b/f", check="ls -lR")
+        self.assertIn(True, [trial["details"].get("took_effect") for trial in report["trials"]])
+
     def test_wear_says_where_it_first_fails(self):
         report = self.report("--fault", "wear", "--trials", 3, status=3, work="head -c 2M /dev/urandom > f; cksum f",
                              check='cksum f 2> /dev/null | cmp -s - "$FLASHFUSE_OUTPUT"')

@@ -26,7 +26,8 @@ Json answer_order(const Json& order, RecordingDisk& disk, const Mount& mount) {
               order.at("logs_reads").get<bool>());
   } else if (order.contains("after")) {
     disk.arm({order.at("kind").get<EntryKind>(),
-              {order.at("after").get<std::uint64_t>(), order.at("count").get<std::uint64_t>()}});
+              {order.at("after").get<std::uint64_t>(), order.at("count").get<std::uint64_t>()},
+              order.at("takes_effect").get<bool>()});
   } else if (order.contains("most_lines")) {
     return disk.most_lines_at_once();
   } else if (order.at("when_closed").get<bool>() && !wait_until_closed(mount, std::chrono::minutes(1))) {
@@ -77,8 +78,10 @@ void DiskServer::load(const DiskState& state, const std::filesystem::path& log, 
 }
 
 void DiskServer::arm(FailingRequest failing) const {
-  process_.channel().ask(
-      {{"kind", failing.kind}, {"after", failing.failure.after}, {"count", failing.failure.count}});
+  process_.channel().ask({{"kind", failing.kind},
+                          {"after", failing.failure.after},
+                          {"count", failing.failure.count},
+                          {"takes_effect", failing.takes_effect}});
 }
 
 std::size_t DiskServer::most_lines_at_once() const {

@@ -70,13 +70,15 @@ Completion RecordingDisk::serve(Instant now, const Request& request) {
 // False if this is the request that fails.
 bool RecordingDisk::record(EntryKind kind, ByteRange range, std::span<const std::byte> data) {
   drain_output();
-  if (failing_.kind == kind && can_fail(range) && count_request(failing_.failure)) {
+  const bool fails = failing_.kind == kind && can_fail(range) && count_request(failing_.failure);
+  if (fails) {
     log_->add(kind == EntryKind::write ? EntryKind::failed_write : EntryKind::failed_flush, range);
-    return false;
   }
-  view_.apply(log_->add(kind, range, data), log_->data_file());
+  if (!fails || failing_.takes_effect) {
+    view_.apply(log_->add(kind, range, data), log_->data_file());
+  }
   log_->publish();  // so that another process can tell how far the log has got
-  return true;
+  return !fails;
 }
 
 Completion RecordingDisk::read(Instant now, ByteRange range, std::span<std::byte> data) {

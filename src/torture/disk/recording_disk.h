@@ -17,6 +17,7 @@ namespace flashfuse::torture {
 struct FailingRequest {
   EntryKind kind{};  // write or flush
   ArmedFailure failure;
+  bool takes_effect = false;  // although it reports an error
 };
 
 // A drive fails whole sectors. fuse2fs updates its superblock a few bytes at a time, and those do not count.

@@ -33,8 +33,25 @@ class FailedRequestPlan final : public Plan {
   }
 
   Trial run(std::size_t index, Rig& rig, const std::filesystem::path& folder) const override {
-    const WorkloadRun work =
-        rig.run_workload(folder, timeout_, FailingRequest{kind_, {chosen_.at(index), 1}});
+    Trial trial = rerun(index, rig, folder, false);
+    // With no journal, a file system need not survive the loss of its own metadata, and no application can
+    // help that. A write that fails may also have been made, so the application is judged on that case.
+    if (!has_journal_ && trial.judgement.needs_explaining() && !trial.failed.empty() &&
+        rig.files_in(trial.state, trial.failed, UnwrittenSpace::include).empty()) {
+      trial = rerun(index, rig, folder, true);
+      trial.fault += "; it was metadata, and reached the drive all the same";
+      trial.details["took_effect"] = true;
+      trial.failed.clear();
+    }
+    return trial;
+  }
+
+ private:
+  Trial rerun(std::size_t index, Rig& rig, const std::filesystem::path& folder, bool takes_effect) const {
+    // fuse2fs repeats a write that fails, so one error would never reach the workload.
+    const std::uint64_t attempts = kind_ == EntryKind::write && !kernel_mounts_file_systems() ? 2 : 1;
+    const WorkloadRun work = rig.run_workload(
+        folder, timeout_, FailingRequest{kind_, {chosen_.at(index), attempts}, takes_effect});
     const LogReader log(folder);
     const auto failed = std::ranges::find_if(log.entries(), [](const LogEntry& entry) {
       return entry.kind == EntryKind::failed_write || entry.kind == EntryKind::failed_flush;
@@ -60,7 +77,6 @@ class FailedRequestPlan final : public Plan {
     return trial;
   }
 
- private:
   std::string_view noun() const { return kind_ == EntryKind::write ? "write" : "flush"; }
 
   // A failed flush loses nothing by itself. It leaves writes at risk until the next good one, so that is
