@@ -7,10 +7,16 @@
 namespace flashfuse {
 namespace {
 
+constexpr CalendarSpan kWeek = std::chrono::weeks{1};
+
+bool is_read_mostly_by_firmware(const Superblock& superblock) {
+  return superblock.reads < 2 * superblock.firmware_reads;
+}
+
 // Age and the firmware's own checks harm such data evenly. Keeping it near the limit would take ever more
 // checks and save few writes, so it is refreshed whole.
 bool is_old_and_unread(const ReadStats& stats) {
-  return stats.age >= std::chrono::weeks{1} && stats.superblock.reads < 2 * stats.superblock.firmware_reads;
+  return stats.age >= kWeek && is_read_mostly_by_firmware(stats.superblock);
 }
 
 }  // namespace
@@ -94,7 +100,7 @@ std::optional<ReclaimDecision> MeasuredReclaim::on_sampled(const ReadStats& stat
                                                            const CheckResult& result) {
   const double deviation = std::sqrt(result.error_bits);
   const bool near_level = result.error_bits + 2 * deviation >= level_;
-  if (near_level && is_old_and_unread(stats)) {
+  if (result.error_bits + 3 * deviation >= level_ && is_old_and_unread(stats)) {
     return ReclaimDecision{.action = Action::refresh, .due = stats.counter.due};
   }
   return ReclaimDecision{
@@ -155,9 +161,13 @@ void MeasuredReclaim::learn(const ReadStats& stats, Watch& watch, const Wordline
   }
 }
 
+// A drive that lies idle for weeks would wear out its own data by reading it all every day.
 CalendarSpan MeasuredReclaim::recheck_in(const ReadStats& stats, double bits) const {
   const Days wait = forecast_.time_to_next_check(stats.superblock, bits, stats.age, step_);
-  return std::chrono::round<CalendarSpan>(std::clamp(wait, Days{1}, Days{3650}));
+  const bool is_idle = stats.superblock.opened_on.time_since_epoch() + stats.age >= kWeek &&
+                       is_read_mostly_by_firmware(stats.superblock);
+  const Days least = is_idle ? Days{std::max(kWeek, stats.age / 4)} : Days{1};
+  return std::chrono::round<CalendarSpan>(std::min(std::max(wait, least), Days{3650}));
 }
 
 void MeasuredReclaim::on_erased(SuperblockId id) {
