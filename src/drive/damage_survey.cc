@@ -56,16 +56,15 @@ std::uint64_t DamageSurvey::least_reads_left(const Superblock& superblock) const
 
 std::uint64_t DamageSurvey::reads_when_new(const Superblock& superblock) const {
   const ErrorRates& rates = flash_.blocks().summary(superblock.id).highest;
-  const double factor =
-      geometry_.slc_mode(superblock.id) ? 1 : std::ranges::max(flash_.config().errors.page_types);
+  const double factor = flash_.model().worst_page_factor(geometry_.slc_mode(superblock.id));
   SuperblockDamage damage;
   include({.disturb_coefficient = factor * rates.per_read, .pattern = {.rate = factor * rates.fresh}},
           damage);
   return damage.reads_left.value_or(0);
 }
 
-// A later page is younger, so it can be the worst only if it has taken more disturb than every earlier one of
-// its type.
+// A later page is younger and in no weaker a layer, so it can be the worst only if it has taken more disturb
+// than every earlier one of its type.
 void DamageSurvey::look_at_worst_page(const Superblock& superblock, std::uint32_t block,
                                       SuperblockDamage& damage) const {
   const SuperblockId id = superblock.id;

@@ -73,6 +73,7 @@ struct ErrorConfig {
   double wear_scale = 0;
   double slc_mode = 0;
   double block_spread = 0;
+  double layer_spread = 0;
   double wordline_spread = 0;
   double false_read = 0;
   double activation_energy = 0;  // eV

@@ -24,9 +24,7 @@ ErrorRates Datasheet::rates(std::uint32_t cycles, bool slc_mode) const {
 
 const TimingConfig& Datasheet::timing() const { return model_->config().timing; }
 
-double Datasheet::worst_page_type_factor() const {
-  return std::ranges::max(model_->config().errors.page_types);
-}
+double Datasheet::worst_page_type_factor() const { return model_->worst_page_factor(false); }
 
 double Datasheet::greatest_weakness() const { return model_->greatest_weakness(); }
 

@@ -37,16 +37,27 @@ class ErrorModel {
   }
   double greatest_weakness() const { return greatest_weakness_; }
 
+  // The multiplier of RBER for a wordline's layer, which falls from the block's first wordline to its last. A
+  // short block has a selection of the layers, which its seed shifts.
+  double layer_factor(std::uint32_t block_seed, std::uint32_t wordline, std::uint32_t wordlines) const {
+    return layers_.empty() ? 1 : layers_[(wordline * kLayers + block_seed % kLayers) / wordlines];
+  }
+
+  // The highest product of that and a page type's factor.
+  double worst_page_factor(bool slc_mode) const;
+
   // The chance that a block fails a program or its erase in this cycle.
   double failure_chance(std::uint32_t cycles, bool slc_mode) const;
 
  private:
   static constexpr std::size_t kWeaknesses = 4096;
+  static constexpr std::uint32_t kLayers = 64;
 
   FlashConfig config_;
   std::unique_ptr<const ErrorCurves> curves_;
   StressExponents exponents_;
   double greatest_weakness_;
+  std::vector<double> layers_;      // empty if they are alike
   std::vector<double> weaknesses_;  // drawn once, since drawing is too slow for every read
 };
 

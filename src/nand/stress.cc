@@ -23,8 +23,10 @@ Stress::Stress(const Geometry& geometry, const ErrorModel& model, const Blocks& 
       blocks_(blocks),
       cells_(cells),
       errors_(model.config().errors),
-      plain_(errors_.wordline_spread == 0 && errors_.page_types == std::vector{1.0} &&
-             errors_.weights.erased == 0 && model.exponents().reads == 1) {
+      worst_page_factor_(std::max(model.worst_page_factor(false), model.worst_page_factor(true))),
+      plain_(errors_.wordline_spread == 0 && errors_.layer_spread == 0 &&
+             errors_.page_types == std::vector{1.0} && errors_.weights.erased == 0 &&
+             model.exponents().reads == 1) {
   set_temperature(errors_.celsius);
 }
 
@@ -67,6 +69,11 @@ double Stress::retention_term(double age) const {
   return last_retention_term_;
 }
 
+double Stress::page_factor(SuperblockId id, const Block& block, const PagePlace& place) const {
+  return model_.page_type_factor(place.type, geometry_.slc_mode(id)) *
+         model_.layer_factor(block.wordline_seed, place.wordline, geometry_.wordlines());
+}
+
 ErrorPattern Stress::errors_of(SuperblockId id, const Block& block, const PagePlace& place,
                                std::uint32_t offset) const {
   const Cells& held = cells(id);
@@ -79,11 +86,11 @@ ErrorPattern Stress::errors_of(SuperblockId id, const Block& block, const PagePl
     return errors_.step_factors[raw(history.step)] * block.rates.fresh + block.rates.per_read * disturb_term +
            block.rates.retention * aged;
   };
-  const double rate = plain_ ? sum_with(std::max(0.0, weighted - history.prior.reads))
-                             : model_.page_type_factor(place.type, geometry_.slc_mode(id)) *
-                                   sum_with(model_.exponents().disturb_term(
-                                       model_.weakness(block.wordline_seed, place.wordline) *
-                                       disturb_reads(weighted, history.prior)));
+  const double rate =
+      plain_ ? sum_with(std::max(0.0, weighted - history.prior.reads))
+             : page_factor(id, block, place) * sum_with(model_.exponents().disturb_term(
+                                                   model_.weakness(block.wordline_seed, place.wordline) *
+                                                   disturb_reads(weighted, history.prior)));
   return {scramble(block.cycle_seed + (place.flash_page * geometry_.packing + place.slot)),
           history.ruined ? kHighestRate : std::min(rate, kHighestRate)};
 }
@@ -102,8 +109,7 @@ PageTruth Stress::truth(PhysicalPage page) const {
               disturb_reads(weighted_reads(block, cells(id), place), cells(id).history(offset).prior),
           .weakness = model_.weakness(block.wordline_seed, place.wordline),
           .age = Days{last_age_},
-          .disturb_coefficient =
-              block.rates.per_read * model_.page_type_factor(place.type, geometry_.slc_mode(id)),
+          .disturb_coefficient = block.rates.per_read * page_factor(id, block, place),
           .pattern = errors};
 }
 
@@ -122,15 +128,15 @@ double Stress::most_disturb(SuperblockId id, std::uint32_t block, std::uint32_t 
 PageTruth Stress::worst_case(SuperblockId id, const ErrorRates& rates, std::uint64_t block_reads,
                              double age) const {
   constexpr double kRoundingMargin = 1 + 1e-6;
-  const double type_factor = kRoundingMargin * std::max(1.0, std::ranges::max(errors_.page_types));
+  const double factor = kRoundingMargin * worst_page_factor_;
   PageTruth worst{.disturb_reads = kRoundingMargin * static_cast<double>(block_reads) *
                                    errors_.weights.worst() * std::max(1.0, errors_.weights.erased),
                   .weakness = model_.greatest_weakness(),
-                  .disturb_coefficient = type_factor * rates.per_read};
+                  .disturb_coefficient = factor * rates.per_read};
   worst.pattern.rate =
-      type_factor * (errors_.step_factors[raw(cells(id).history(0).step)] * rates.fresh +
-                     rates.per_read * model_.exponents().disturb_term(worst.disturb_reads * worst.weakness) +
-                     rates.retention * retention_term(age));
+      factor * (errors_.step_factors[raw(cells(id).history(0).step)] * rates.fresh +
+                rates.per_read * model_.exponents().disturb_term(worst.disturb_reads * worst.weakness) +
+                rates.retention * retention_term(age));
   return worst;
 }
 

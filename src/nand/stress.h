@@ -66,6 +66,7 @@ class Stress {
   double weighted_reads(const Block& block, const Cells& cells, const PagePlace& place) const;
   double disturb_reads(double weighted, const PriorStress& prior) const;
   double retention_term(double age) const;
+  double page_factor(SuperblockId id, const Block& block, const PagePlace& place) const;
   PageTruth worst_case(SuperblockId id, const ErrorRates& rates, std::uint64_t block_reads, double age) const;
   double oldest_age(SuperblockId id) const { return days_at_30c_ - cells(id).history(0).prior.days; }
 
@@ -74,6 +75,7 @@ class Stress {
   const Blocks& blocks_;
   const std::vector<Cells>& cells_;
   ErrorConfig errors_;
+  double worst_page_factor_;
   bool plain_;  // wordlines and page types are alike, and disturb is linear and harms only data
   double celsius_ = 0;
   double ageing_per_tick_ = 0;

@@ -162,6 +162,8 @@ Rows error_rows(ErrorConfig& errors) {
        "Multiplier for the RBER and the wear of SLC-mode blocks"},
       {"errors.block_spread", number(errors.block_spread, 0, 2),
        "Variation between blocks: the sigma of each block's lognormal RBER multiplier"},
+      {"errors.layer_spread", number(errors.layer_spread, 0, 1),
+       "Variation between the layers of every block: the sigma of their lognormal RBER multipliers"},
       {"errors.wordline_spread", number(errors.wordline_spread, 0, 1),
        "Variation between wordlines: the sigma of each one's lognormal multiplier for reads"},
       {"errors.false_read", number(errors.false_read, 0, 0.25),

@@ -33,6 +33,7 @@ TEST(DamageSurvey, FindsTheWorstPageWhereverItIs) {
   std::uint64_t seed = 0;
   for (const Assignments& chip :
        {Assignments{"errors.adjacent_wordline=8.4"},
+        Assignments{"errors.adjacent_wordline=8.4", "errors.layer_spread=0.2"},
         Assignments{"errors.own_wordline=5", "policy.program=agcr"},
         Assignments{"errors.adjacent_wordline=8.4", "geometry.flash_page_size=16KiB", "geometry.planes=2",
                     "geometry.whole_wordlines=true"}}) {

@@ -81,6 +81,7 @@ const std::vector<Change> kChanges = {
     {"timing.program=2ms"}, {"timing.erase=9ms"}, {"timing.slc_read=5ms"}, {"timing.slc_program=50ms"},
     {"timing.channel_rate=10MiB"}, {"timing.command=0"}, {"timing.write_buffer=0"}, {"errors.unit=300"},
     {"errors.model=power-law"}, {"errors.erased_wordline=2"}, {"errors.page_types=0.5,1,2"},
+    {"errors.layer_spread=0.3"},
     {"errors.wordline_spread=0.3"}, {"power_law.epsilon=1e-3", kPowerLaw}, {"power_law.alpha=1e-9", kPowerLaw},
     {"power_law.k=2.2", kPowerLaw}, {"power_law.beta=1e-4", kPowerLaw}, {"power_law.m=0.3", kPowerLaw},
     {"power_law.n=0.7", kPowerLaw}, {"power_law.gamma=1e-8", kPowerLaw}, {"power_law.p=0.5", kPowerLaw},

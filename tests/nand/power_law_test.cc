@@ -101,6 +101,26 @@ TEST(Tlc3d, PageTypesDiffer) {
   }
 }
 
+TEST(Layers, AreLognormalInWholeAndInShortBlocks) {
+  for (const Assignments& blocks :
+       {Assignments{"geometry.pages_per_block=768", "geometry.superblock_width=2"},
+        Assignments{"geometry.pages_per_block=6"}}) {
+    ModelRig rig(
+        kAlike + blocks + Assignments{"size=128MiB", "errors.layer_spread=0.4", "errors.page_types=1"},
+        "tlc-3d");
+    double sum = 0;
+    double squares = 0;
+    double count = 0;
+    for (std::uint64_t page = 0; page < rig.pages(); page += 13, ++count) {
+      const double logarithm = std::log(rig.where(page).error_rate / 1.48e-3);
+      sum += logarithm;
+      squares += logarithm * logarithm;
+    }
+    EXPECT_NEAR(sum / count, 0, 0.03) << blocks.front();
+    EXPECT_NEAR(std::sqrt(squares / count), 0.4, 0.02) << blocks.front();
+  }
+}
+
 TEST(Tlc3d, AWordlineTakesTwiceTheDisturbWhileItIsErased) {
   ModelRig rig(kUnprotected + kOneBlockWide + Assignments{"geometry.pages_per_block=30"}, "tlc-3d");
   rig.write(rig.range(0, 12));
