@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/byte_ranges.h"
+#include "torture/cause/diagnosis.h"
 #include "torture/fsck.h"
 #include "torture/judge_cut.h"
 #include "torture/keep.h"
@@ -144,7 +145,13 @@ Json explain(const Experiment& experiment, Rig& rig, Trial trial, const std::fil
        {"drive_at_fault", is_cut && trial.state.recovery.log.empty() && explainer.drive_broke_its_word()},
        {"file_system_damage", damage ? Json(*damage) : Json()},
        {"places", explainer.places()}});
-  example["cause"] = likely_cause(example, experiment.request);
+  if (const std::optional<std::string> cause = cause_outside_application(example, experiment.request)) {
+    example["cause"] = *cause;
+  } else {
+    example["cause"] = likely_cause(example, experiment.request);
+    example.update(trial.state.recovery.log.empty() ? diagnose(experiment, rig, trial, repeats)
+                                                    : Json::object());
+  }
   try {
     example.update(keep_state(experiment, trial.state, keep, number));
   } catch (const std::runtime_error& error) {
@@ -165,8 +172,11 @@ Json unexplained(const Trial& trial, std::size_t number) {
       {"is_minimal", false},
       {"drive_at_fault", false},
       {"places", Json::array()},
+      {"differences", Json::array()},
+      {"timeline", Json::array()},
       {"cause", ""}};
-  for (const char* unknown : {"repeats", "file_system_damage", "folder", "mount", "check", "unmount"}) {
+  for (const char* unknown :
+       {"pattern", "call", "fix", "repeats", "file_system_damage", "folder", "mount", "check", "unmount"}) {
     example[unknown] = nullptr;
   }
   return example;

@@ -29,8 +29,7 @@ std::string cause_of_cut(const Json& example) {
 
 }  // namespace
 
-std::string likely_cause(const Json& example, const Request& request) {
-  const Json& details = example.at("details");
+std::optional<std::string> cause_outside_application(const Json& example, const Request& request) {
   if (example.at("drive_at_fault") == true && example.at("repeats") == true) {
     return "The drive's fault: it lost data that it had flushed, as power_cut.mode lets it.";
   }
@@ -38,11 +37,21 @@ std::string likely_cause(const Json& example, const Request& request) {
     return fmt::format("The file system itself is damaged ({}), which no application can prevent.",
                        damage.get<std::string>());
   }
-  if (example.at("repeats").is_null()) {
-    return "";
-  }
   if (example.at("repeats") == false) {
     return "The same state did not fail in this way a second time, so the check does not agree with itself.";
+  }
+  const std::string options = request.file_system.more_options();
+  if (request.fault == Fault::power_cut && example.at("pieces_that_matter") != 0 &&
+      (options.find(",nobarrier") != std::string::npos || options.find(",barrier=0") != std::string::npos)) {
+    return "The file system is mounted without barriers, so an fsync does not flush the drive.";
+  }
+  return std::nullopt;
+}
+
+std::string likely_cause(const Json& example, const Request& request) {
+  const Json& details = example.at("details");
+  if (example.at("repeats").is_null()) {
+    return "";
   }
   if (details.contains("recovery_interval")) {
     return "The first cut alone is survived, so the recovery is not safe to interrupt. It must sync what it "
@@ -53,12 +62,7 @@ std::string likely_cause(const Json& example, const Request& request) {
            "it is stored apart from the data, or covers a version number that is.";
   }
   if (request.fault == Fault::power_cut) {
-    const std::string options = request.file_system.more_options();
-    const bool sends_no_flush =
-        options.find(",nobarrier") != std::string::npos || options.find(",barrier=0") != std::string::npos;
-    return sends_no_flush && example.at("pieces_that_matter") != 0
-               ? "The file system is mounted without barriers, so an fsync does not flush the drive."
-               : cause_of_cut(example);
+    return cause_of_cut(example);
   }
   if (details.contains("output_before_fault") &&
       details.at("output_before_fault") != example.at("last_output")) {

@@ -5,6 +5,7 @@
 
 #include <fstream>
 #include <random>
+#include <set>
 
 #include "assembly/drive_folder.h"
 #include "base/random.h"
@@ -12,8 +13,10 @@
 #include "policies/table.h"
 #include "shards/parts.h"
 #include "store/clone.h"
+#include "torture/calls/call_log.h"
 #include "torture/disk/copying.h"
 #include "torture/file_system_state.h"
+#include "torture/other_timings.h"
 #include "torture/process/interruption.h"
 #include "torture/vacuous_run.h"
 
@@ -32,7 +35,7 @@ std::string id_of(const Experiment& experiment) {
                   request.starting_drive.value_or("").string(), request.file_system.type.value_or(""),
                   options, request.setup.value_or(""), request.workload, request.check, raw(request.fault),
                   request.trials.value_or(0));
-  std::uint64_t hash = 0;
+  std::uint64_t hash = request.thorough ? 1 : 0;
   for (const char letter : request.recover ? parts + '\0' + *request.recover : parts) {
     hash = derive_seed(hash, static_cast<unsigned char>(letter));
   }
@@ -61,8 +64,48 @@ std::filesystem::path log_of_starting_drive(const Experiment& experiment,
                              : "");
 }
 
+constexpr int kNotFound = 127;
+
+// A workload may fail only because it is traced: for an ordinary user, its set-user-ID programs lose their
+// rights.
+WorkloadRun record_natural_timing(const Experiment& experiment, Rig& rig, Recording& recording) {
+  const auto run_timed = [&] {
+    const auto start = Stopwatch::now();
+    WorkloadRun run = rig.run_workload(experiment.workload_log(), experiment.request.workload_timeout);
+    recording.workload_time = Stopwatch::now() - start;
+    return run;
+  };
+  WorkloadRun run = run_timed();
+  const std::string untraced = run.untraced.empty() && run.ending.status != 0
+                                   ? "the workload " + run.ending.describe() + " when it was traced"
+                                   : run.untraced;
+  if (!untraced.empty()) {
+    save_text(experiment.untraced(), untraced);
+    run = run.untraced.empty() ? run_timed() : run;
+    recording.not_explored.push_back(
+        fmt::format("{}the workload's calls: {}",
+                    experiment.request.fault == Fault::power_cut ? "other timings and " : "", untraced));
+  }
+  if (run.ending.status != 0) {
+    refuse_to_start("the workload must exit 0", "it " + run.ending.describe(), run.ending.printed,
+                    run.ending.status == kNotFound);
+  }
+  recording.began = run.began;
+  recording.ended = run.ended;
+  return run;
+}
+
+void note_unseen_calls(const Experiment& experiment, Recording& recording) {
+  std::set<std::string> unseen;
+  std::ranges::move(read_unseen(experiment.workload_log()), std::inserter(unseen, unseen.end()));
+  for (const TimedRun& run : recording.forced) {
+    std::ranges::move(read_unseen(experiment.workload_log(run.timing)), std::inserter(unseen, unseen.end()));
+  }
+  recording.not_explored.insert(recording.not_explored.end(), unseen.begin(), unseen.end());
+}
+
 Recording record(const Experiment& experiment, Rig& rig, const std::filesystem::path& scratch) {
-  constexpr int kNotFound = 127;
+  std::filesystem::remove(experiment.untraced());
   save_text(experiment.profile(), to_toml(experiment.settings));
   const std::string file_system = rig.set_up(log_of_starting_drive(experiment, scratch));
   const DiskState at_start{.start = experiment.start_log()};
@@ -77,13 +120,11 @@ Recording record(const Experiment& experiment, Rig& rig, const std::filesystem::
         "this {} has none (ext4 lacks one below a --size of 8M, or if its maker or a mount option says so)",
         file_system));
   }
-  const auto start = Stopwatch::now();
-  const WorkloadRun run = rig.run_workload(experiment.workload_log(), experiment.request.workload_timeout);
-  const Duration workload_time = Stopwatch::now() - start;
-  if (run.ending.status != 0) {
-    refuse_to_start("the workload must exit 0", "it " + run.ending.describe(), run.ending.printed,
-                    run.ending.status == kNotFound);
-  }
+  Recording made{.id = id_of(experiment),
+                 .file_system = file_system,
+                 .has_journal = has_journal,
+                 .stamp = fmt::format("{:08x}{:08x}", std::random_device{}(), std::random_device{}())};
+  const WorkloadRun run = record_natural_timing(experiment, rig, made);
   warn_of_buffered_output(experiment, rig, run);
   require_use_of_drive(experiment, rig, run, tree_at_start);
   const Judgement judgement = rig.check(experiment.final_state(), experiment.check_log());
@@ -91,13 +132,12 @@ Recording record(const Experiment& experiment, Rig& rig, const std::filesystem::
     refuse_to_start("the check must pass", judgement.symptom, judgement.printed,
                     judgement.status == kNotFound);
   }
-  return {id_of(experiment),
-          file_system,
-          run.began,
-          run.ended,
-          workload_time,
-          has_journal,
-          fmt::format("{:08x}{:08x}", std::random_device{}(), std::random_device{}())};
+  if (experiment.request.fault == Fault::power_cut && !std::filesystem::exists(experiment.untraced()) &&
+      !record_other_timings(experiment, rig, made)) {
+    record_natural_timing(experiment, rig, made);
+  }
+  note_unseen_calls(experiment, made);
+  return made;
 }
 
 // The last two fields are missing in recordings that older releases made.
@@ -107,6 +147,7 @@ Recording read_summary(const std::filesystem::path& file) {
   std::ifstream(file) >> made.id >> made.file_system >> made.began >> made.ended >> workload_time >>
       made.stamp >> made.has_journal;
   made.workload_time = Duration(workload_time);
+  load_other_timings(file.parent_path(), made);
   made.has_journal = made.has_journal && kernel_mounts_file_systems() && made.file_system != "ext2";
   return made;
 }
@@ -141,6 +182,7 @@ Recording record_once(const Experiment& experiment, Rig& rig, const std::filesys
   const std::filesystem::path summary = experiment.recording / "summary";
   if (!std::filesystem::exists(summary)) {
     Recording made = record(experiment, rig, scratch);
+    save_other_timings(experiment.recording, made);
     if (experiment.request.results) {
       ::syncfs(lock.number());  // other machines will read it, and the rig still has its last log open
     }

@@ -3,11 +3,18 @@
 
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "torture/request.h"
 #include "torture/rig.h"
 
 namespace flashfuse::torture {
+
+struct TimedRun {
+  KernelTiming timing{};
+  LogPosition began = 0;
+  LogPosition ended = 0;
+};
 
 struct Recording {
   std::string id;  // of the request, without how it is shared out and reported
@@ -17,6 +24,8 @@ struct Recording {
   Duration workload_time{};
   bool has_journal = true;
   std::string stamp;  // differs each time that a recording is made
+  std::vector<TimedRun> forced;
+  std::vector<std::string> not_explored;  // each says what, and why
 };
 
 // Those of a new drive, or of the starting drive, of which it leaves a clone in `scratch`.

@@ -11,6 +11,10 @@
 
 namespace flashfuse::torture {
 
+std::filesystem::path Experiment::workload_log(KernelTiming timing) const {
+  return recording / (timing == KernelTiming::natural ? "work" : kTimingWords.at(raw(timing)).name);
+}
+
 DiskState Experiment::final_state() const {
   const LogReader log(workload_log());
   return state_at(start_log(), log, log.entries().size());

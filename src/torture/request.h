@@ -10,6 +10,7 @@
 #include "mounting/file_system.h"
 #include "settings/drive_options.h"
 #include "shards/shard.h"
+#include "torture/calls/timing.h"
 #include "torture/disk/disk_state.h"
 
 namespace flashfuse::torture {
@@ -17,6 +18,12 @@ namespace flashfuse::torture {
 enum class Fault : std::uint8_t { power_cut, lose, corrupt, fail_write, fail_flush, wear, drop_write };
 inline constexpr std::array<std::string_view, 7> kFaultNames = {
     "power-cut", "lose", "corrupt", "fail-write", "fail-flush", "wear", "drop-write"};
+
+// No fsync protects data from these.
+constexpr bool damages_synced_data(Fault fault) {
+  return fault == Fault::lose || fault == Fault::corrupt || fault == Fault::wear ||
+         fault == Fault::drop_write;
+}
 
 struct Request {
   DriveOptions drive;
@@ -32,6 +39,7 @@ struct Request {
 
   Fault fault = Fault::power_cut;
   std::optional<std::size_t> trials;
+  bool thorough = false;
 
   std::size_t jobs = 0;  // one for each processor
   std::optional<Shard> shard;
@@ -45,10 +53,14 @@ struct Experiment {
   Settings settings;
   std::filesystem::path recording;  // a folder
 
-  std::filesystem::path start_log() const { return recording / "start"; }    // the disk after the setup
-  std::filesystem::path workload_log() const { return recording / "work"; }  // the workload, with no fault
+  std::filesystem::path start_log() const { return recording / "start"; }  // the disk after the setup
   std::filesystem::path check_log() const { return recording / "check"; }  // the check after that, reads too
   std::filesystem::path profile() const { return recording / "settings.toml"; }
+
+  std::filesystem::path untraced() const { return recording / "untraced"; }  // there if tracing does not work
+
+  // The workload, with no fault.
+  std::filesystem::path workload_log(KernelTiming timing = KernelTiming::natural) const;
 
   DiskState final_state() const;  // of the run with no fault
 };

@@ -3,6 +3,8 @@
 #include <spdlog/spdlog.h>
 
 #include "base/text.h"
+#include "torture/calls/call_log.h"
+#include "torture/calls/call_recorder.h"
 #include "torture/disk/copying.h"
 #include "torture/file_system_state.h"
 #include "torture/process/interruption.h"
@@ -98,19 +100,33 @@ std::string Rig::set_up(const std::filesystem::path& drive_log) {
   return volume.type;
 }
 
-Ending Rig::run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout) const {
+Ending Rig::run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout,
+                            const std::function<void()>& first) const {
   ShellCommand work = command(experiment_.request.workload, files);
   work.name = "the workload";
   work.timeout = timeout;
   work.output = &disk_.output();
+  work.first = first;
   Ending ending = run_shell(work);
   ending.printed = without_folder(ending.printed, files);
   return ending;
 }
 
 WorkloadRun Rig::run_workload(const std::filesystem::path& log, std::optional<Duration> timeout,
-                              std::optional<FailingRequest> failing) {
+                              std::optional<FailingRequest> failing, KernelTiming timing) {
+  const bool traces = !std::filesystem::exists(experiment_.untraced());
+  WorkloadRun run = run_once(log, timeout, failing, traces ? std::optional(timing) : std::nullopt);
+  if (const std::string reason = read_reason_for_giving_up(log); !reason.empty()) {
+    run = run_once(log, timeout, failing, std::nullopt);
+    run.untraced = reason;
+  }
+  return run;
+}
+
+WorkloadRun Rig::run_once(const std::filesystem::path& log, std::optional<Duration> timeout,
+                          std::optional<FailingRequest> failing, std::optional<KernelTiming> traced) {
   disk_.load({.start = experiment_.start_log()}, log);
+  remove_calls(log);
   WorkloadRun run;
   {
     const Mounted mounted(*this);
@@ -118,7 +134,11 @@ WorkloadRun Rig::run_workload(const std::filesystem::path& log, std::optional<Du
     if (failing) {
       disk_.arm(*failing);
     }
-    run.ending = run_workload_in(files_, timeout);
+    run.ending = run_workload_in(files_, timeout, [&] {
+      if (traced) {
+        continue_traced({files_, log, disk_.output().number(), *traced, experiment_.settings.seed});
+      }
+    });
     run.ended = disk_.mark();
     // Left alone, the kernel would commit its journal within seconds, and write the files' data out much
     // later. An unmount has the opposite order, which would hide every name that gets ahead of its data.
@@ -153,11 +173,18 @@ std::optional<WorkloadRun> Rig::record_recovery(const DiskState& state, const st
 }
 
 Judgement Rig::check(const DiskState& state, const std::optional<std::filesystem::path>& log) {
+  return check_altered(
+      state, [](const std::filesystem::path&) {}, log);
+}
+
+Judgement Rig::check_altered(const DiskState& state, const Visit& alter,
+                             const std::optional<std::filesystem::path>& log) {
   const Request& request = experiment_.request;
   disk_.load(state, log.value_or(scratch_log_), log.has_value());
   Judgement judgement;
   try {
     const Mounted mounted(*this);
+    alter(files_);
     if (request.recover) {
       judgement = Judgement::of_command("the recovery", run_on_state(*request.recover, state));
     }
@@ -172,8 +199,7 @@ Judgement Rig::check(const DiskState& state, const std::optional<std::filesystem
   return judgement;
 }
 
-void Rig::look_at(const DiskState& state,
-                  const std::function<void(const std::filesystem::path& files)>& look) {
+void Rig::look_at(const DiskState& state, const Visit& look) {
   load(state);
   try {
     const Mounted mounted(*this);

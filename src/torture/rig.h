@@ -20,6 +20,7 @@ struct WorkloadRun {
   LogPosition began = 0;  // what comes before is the mount
   LogPosition ended = 0;  // what comes after is the kernel, writing out its cache
   Ending ending;
+  std::string untraced;  // why tracing was given up
 };
 
 class Rig {
@@ -34,12 +35,14 @@ class Rig {
   // the file system. Throws an InputError if the setup fails.
   std::string set_up(const std::filesystem::path& drive_log);
 
-  // From the start, into `log`.
+  // From the start, into `log`, with its calls. If tracing fails, it starts again without.
   WorkloadRun run_workload(const std::filesystem::path& log, std::optional<Duration> timeout,
-                           std::optional<FailingRequest> failing = {});
+                           std::optional<FailingRequest> failing = {},
+                           KernelTiming timing = KernelTiming::natural);
 
   // Only the command, in some file system. Its output goes to the log that the disk has.
-  Ending run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout) const;
+  Ending run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout,
+                         const std::function<void()>& first = {}) const;
 
   // Runs --recover on the state, into `log`, as run_workload() does. Nothing, if the state does not mount.
   std::optional<WorkloadRun> record_recovery(const DiskState& state, const std::filesystem::path& log);
@@ -48,11 +51,16 @@ class Rig {
   // included.
   Judgement check(const DiskState& state, const std::optional<std::filesystem::path>& log = {});
 
+  // The same, once `alter` has changed the files.
+  using Visit = std::function<void(const std::filesystem::path& files)>;
+  Judgement check_altered(const DiskState& state, const Visit& alter,
+                          const std::optional<std::filesystem::path>& log = {});
+
   // Puts the disk in that state, without mounting it.
   void load(const DiskState& state) { disk_.load(state, scratch_log_); }
 
   // Calls `look` with the folder where the state is mounted, unless it does not mount.
-  void look_at(const DiskState& state, const std::function<void(const std::filesystem::path& files)>& look);
+  void look_at(const DiskState& state, const Visit& look);
 
   // Nothing, if the state does not mount.
   std::vector<FileOnDisk> files_in(const DiskState& state, std::span<const ByteRange> ranges,
@@ -61,6 +69,8 @@ class Rig {
  private:
   class Mounted;
 
+  WorkloadRun run_once(const std::filesystem::path& log, std::optional<Duration> timeout,
+                       std::optional<FailingRequest> failing, std::optional<KernelTiming> traced);
   ShellCommand command(const std::string& text, const std::filesystem::path& files) const;
   Ending run_on_state(const std::string& text, const DiskState& state) const;
 

@@ -32,11 +32,10 @@ void cut_during_recovery(Rig& rig, const Experiment& experiment, Trial& trial,
   }
   const LogReader recovery(log);
   const CutStates states({}, recovery, run->began, without_defects(experiment.settings));
-  const CutSchedule schedule =
-      schedule_cuts(states, recovery, {run->began, run->ended}, kCutsInOneTrial, random.next());
+  CutStream stream(states, recovery, {run->began, run->ended}, {}, false, random.next());
   DiskState state = trial.state;
   std::size_t tried = 0;
-  for (const ScheduledCut& cut : schedule.cuts) {
+  for (const ScheduledCut& cut : schedule_cuts({&stream, 1}, kCutsInOneTrial)) {
     state.recovery = {log, cut.cut.at, states.state_after(cut.cut).dropped};
     trial.details["second_cuts"] = ++tried;
     if (const Judgement judgement = rig.check(state); judgement.outcome > trial.judgement.outcome) {
@@ -50,7 +49,7 @@ void cut_during_recovery(Rig& rig, const Experiment& experiment, Trial& trial,
   }
   if (trial.details.contains("recovery_interval")) {
     trial.fault += fmt::format(", and another in interval {} of {} of the recovery",
-                               trial.details.at("recovery_interval").dump(), schedule.intervals);
+                               trial.details.at("recovery_interval").dump(), stream.intervals());
   }
 }
 

@@ -7,28 +7,26 @@
 
 #include "report/progress_bar.h"
 #include "torture/explain.h"
-#include "torture/plans/plan.h"
 #include "torture/process/interruption.h"
 #include "torture/process/worker_pool.h"
 #include "torture/report/results.h"
 #include "torture/scratch_folder.h"
+#include "torture/searches.h"
 
 namespace flashfuse::torture {
 namespace {
 
+// The logs hold the drive's data, which is not for other users.
+std::filesystem::path make_private_folder(const std::filesystem::path& folder) {
+  std::filesystem::create_directory(folder);
+  std::filesystem::permissions(folder, std::filesystem::perms::owner_all);
+  return folder;
+}
+
 class Session {
  public:
-  Session(const Request& request, std::filesystem::path scratch) : scratch_(std::move(scratch)) {
-    // The logs hold the drive's data, which is not for other users.
-    std::filesystem::create_directory(logs_);
-    std::filesystem::permissions(logs_, std::filesystem::perms::owner_all);
-    experiment_ = {request, settings_for(request, logs_), request.results.value_or(logs_) / "recording"};
-    Rig rig(experiment_, scratch_ / "0");
-    recording_ = record_once(experiment_, rig, logs_);
-    experiment_.request.file_system.type = recording_.file_system;
-    require_possible(experiment_.request);  // a starting drive brings its own file system
-    plan_ = make_plan(experiment_, recording_, rig);
-  }
+  Session(const Request& request, std::filesystem::path scratch)
+      : request_(request), scratch_(std::move(scratch)), searches_(request, scratch_, logs_) {}
 
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
@@ -40,37 +38,42 @@ class Session {
   }
 
   Json run() {
-    const Request& request = experiment_.request;
+    const Request& request = request_;
     const Shard shard = request.shard.value_or(Shard{});
     std::vector<Json> tasks;
-    for (std::size_t index = shard.number % shard.count; index < plan_->size(); index += shard.count) {
+    for (std::size_t index = shard.number % shard.count; index < searches_.trials(); index += shard.count) {
       tasks.push_back({{"number", index + 1}});
     }
-    const std::size_t jobs = std::min(tasks.size(), jobs_for(request));
+    const std::size_t jobs = std::min(tasks.size(), searches_.jobs());
     start_workers(jobs);
     const auto start = Stopwatch::now();
     const Json stopped = run_trials(tasks);
     const std::chrono::duration<double> seconds = Stopwatch::now() - start;
-    Plan::Coverage coverage = plan_->coverage();
+    const Search& first = searches_.first();
+    Json heading = {{"id", first.recording.id},
+                    {"recording", first.recording.stamp},
+                    {"fault", kFaultNames.at(raw(request.fault))},
+                    {"file_system", first.recording.file_system},
+                    {"seed", first.experiment.settings.seed},
+                    {"setup", request.setup ? Json(*request.setup) : Json()},
+                    {"work", request.workload},
+                    {"recover", request.recover ? Json(*request.recover) : Json()},
+                    {"check", request.check},
+                    {"shard", {{"number", shard.number % shard.count}, {"count", shard.count}}},
+                    {"stopped", stopped},
+                    {"trial_seconds", seconds.count()}};
+    heading.update(searches_.describe());
     if (!stopped.is_null()) {
-      coverage.covered = std::min<std::uint64_t>(coverage.covered, trials_.size());
+      Json& covered = heading["coverage"]["covered"];
+      covered = std::min(covered.get<std::size_t>(), trials_.size());
       start_workers(std::min(jobs, examples_.size()));
     }
-    return assemble_report(
-        {{"id", recording_.id},
-         {"recording", recording_.stamp},
-         {"fault", kFaultNames.at(raw(request.fault))},
-         {"file_system", recording_.file_system},
-         {"seed", experiment_.settings.seed},
-         {"setup", request.setup ? Json(*request.setup) : Json()},
-         {"work", request.workload},
-         {"recover", request.recover ? Json(*request.recover) : Json()},
-         {"check", request.check},
-         {"shard", {{"number", shard.number % shard.count}, {"count", shard.count}}},
-         {"coverage", {{"of", coverage.of}, {"total", coverage.total}, {"covered", coverage.covered}}},
-         {"stopped", stopped},
-         {"trial_seconds", seconds.count()}},
-        trials_, explain_examples());
+    std::vector<Json> examples = explain_examples();
+    for (Json& example : examples) {
+      example["file_system"] =
+          searches_.place_of(example.at("trial").get<std::size_t>() - 1).search.file_system();
+    }
+    return assemble_report(heading, trials_, examples);
   }
 
  private:
@@ -104,15 +107,20 @@ class Session {
   void serve(std::size_t worker, const Channel& channel) const {
     spdlog::set_level(
         std::max(spdlog::get_level(), spdlog::level::err));  // a warning would come in each trial
-    Rig rig(experiment_, scratch_ / std::to_string(worker + 1));
+    const Search* rigged_for = nullptr;
+    std::optional<Rig> rig;
     while (true) {
       const Json task = channel.receive();
       const auto number = task.at("number").get<std::size_t>();
+      const auto [search, index] = searches_.place_of(number - 1);
+      if (std::exchange(rigged_for, &search) != &search) {
+        rig.emplace(search.experiment, scratch_ / fmt::format("{}.{}", worker + 1, number));
+      }
       if (task.contains("keep")) {
-        channel.send(explain(experiment_, rig, decode_trial(task.at("trial")),
+        channel.send(explain(search.experiment, *rig, decode_trial(task.at("trial")),
                              task.at("keep").get<std::string>(), number));
       } else {
-        channel.send({{"number", number}, {"trial", encode(plan_->run(number - 1, rig, log_of(number)))}});
+        channel.send({{"number", number}, {"trial", encode(search.plan->run(index, *rig, log_of(number)))}});
       }
     }
   }
@@ -120,6 +128,7 @@ class Session {
   // Only the first trial of each of the first few signatures can become an example, so only those keep a log.
   void note(std::size_t number, const Trial& trial) {
     Json& entry = trials_.emplace_back(trial_json(trial, number));
+    entry["file_system"] = searches_.place_of(number - 1).search.file_system();
     if (!trial.judgement.needs_explaining()) {
       std::filesystem::remove_all(log_of(number));
       return;
@@ -162,19 +171,18 @@ class Session {
   }
 
   std::filesystem::path keep_folder() {
-    const Request& request = experiment_.request;
+    const Request& request = request_;
     if (!request.keep && !request.results && unreported_.empty()) {
       unreported_ = make_temporary_folder("flashfuse-failures");
     }
     return request.keep.value_or(request.results.value_or(unreported_));
   }
 
+  const Request& request_;
   std::filesystem::path scratch_;
-  std::filesystem::path logs_ = scratch_ / "logs";
+  std::filesystem::path logs_ = make_private_folder(scratch_ / "logs");
   std::filesystem::path unreported_;  // a temporary folder of failures that no report names yet
-  Experiment experiment_;
-  Recording recording_;
-  std::unique_ptr<Plan> plan_;
+  Searches searches_;
   std::vector<Json> trials_;
   std::map<std::size_t, Trial> examples_;
   std::optional<WorkerPool> pool_;

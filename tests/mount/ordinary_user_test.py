@@ -62,6 +62,7 @@ class OrdinaryUser(MountScenario):
 
     def test_torture(self):
         self.run_as_nobody("../torture/findings_test.py", "-k", "checksum", "-k", "reaches_the_work")
+        self.run_as_nobody("../torture/calls_test.py", "-k", "any_user", "-k", "is_a_tracer")
         self.run_as_nobody("../torture/running_test.py", "-k", "journal", "-k", "signal")
 
     def test_quickstart_and_tutorial(self):

@@ -75,7 +75,8 @@ class CutRules(TortureScenario):
 
     def through_torture(self, mode):
         me = f"{sys.executable} -S {__file__}"
-        report = self.report("--set", f"power_cut.mode={mode}", "--trials", 30, "--setup", f"{me} setup", status=None,
+        trials = 120 if mode == "paired-page" else 30  # a third of them reorder, and a lost page is rare
+        report = self.report("--set", f"power_cut.mode={mode}", "--trials", trials, "--setup", f"{me} setup", status=None,
                              work=f"{me} workload", check=f'[ ! -s "$FLASHFUSE_OUTPUT" ] || {me} check')
         return [trial["message"] for trial in report["trials"] if trial["outcome"] == "sound" and trial["message"]]
 

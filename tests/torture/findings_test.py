@@ -106,7 +106,7 @@ class PowerCuts(TortureScenario):
         command, shown = re.search(r"```sh\n(flashfuse torture.*?)```.*?```text\n(.*?)```",
                                    (SOURCE / "README.md").read_text(), re.DOTALL).groups()
         output = run("sh", "-c", f'flashfuse() {{ "{PROGRAM}" "$@" --trials 30; }}; {command}', status=3, env=self.environment).stdout
-        for label in re.findall(r"^  (Last output|Cause|Mount it)", shown, re.MULTILINE):
+        for label in re.findall(r"^  (Last output|Pattern .*|Fix .*sqlite3|Mount it)", shown, re.MULTILINE):
             self.assertIn(label, output)
         run("sh", "-c", f'flashfuse() {{ "{PROGRAM}" "$@" --trials 30; }}; '
             + command.replace("INSERT", "PRAGMA synchronous = EXTRA; INSERT"), env=self.environment)
@@ -150,7 +150,7 @@ class OtherFaults(TortureScenario):
             with self.subTest(fault):
                 self.recipe("file-store", "--fault", fault, RECORDS="1")
                 report = self.recipe("file-store", "--fault", fault, status=3, BUG="ignored-error", RECORDS="1")
-                self.assertIn("ignored the error", report["failures"][0]["example"]["cause"])
+                self.assertIn("an error ignored", report["failures"][0]["example"]["pattern"])
                 self.assert_reproduces(report["failures"][0], RECORDS="1")
 
     def test_a_failed_write_reaches_the_work(self):

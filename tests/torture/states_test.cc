@@ -69,8 +69,9 @@ class Recorded : public ::testing::Test {
     return bytes;
   }
 
-  CutSchedule schedule(const CutStates& states, std::size_t trials, std::uint64_t seed = 1) {
-    return schedule_cuts(states, *log_, {0, after_.size() - 1}, trials, seed);
+  std::vector<ScheduledCut> schedule(const CutStates& states, std::size_t trials, std::uint64_t seed = 1) {
+    CutStream stream(states, *log_, {0, after_.size() - 1}, {}, false, seed);
+    return schedule_cuts({&stream, 1}, trials);
   }
 
   // Whether each sector holds what it did at some time from `first` to `last`.
@@ -105,7 +106,7 @@ TEST_F(Recorded, EveryPrefixReadsBackInAnyOrder) {
 TEST_F(Recorded, ACutKeepsWhatWasFlushedAndShowsNoLaterOutput) {
   const CutStates states({}, *log_, 0, drive_with(PowerCutMode::honours_flushes));
   int reordered = 0;
-  for (const ScheduledCut& cut : schedule(states, 300).cuts) {
+  for (const ScheduledCut& cut : schedule(states, 300)) {
     const std::size_t done = std::ranges::upper_bound(flushes_, cut.cut.at) - flushes_.begin();
     const LogPosition flushed = done == 0 ? 0 : flushes_[done - 1];
     const Bytes bytes = contents(states.state_after(cut.cut));
@@ -119,14 +120,14 @@ TEST_F(Recorded, ACutKeepsWhatWasFlushedAndShowsNoLaterOutput) {
 
 TEST_F(Recorded, EveryIntervalIsCoveredFirstAndNoStateComesTwice) {
   const CutStates states({}, *log_, 0, drive_with(PowerCutMode::honours_flushes));
-  const CutSchedule plain = schedule(states, flushes_.size() + 1);
-  ASSERT_EQ(plain.intervals, flushes_.size() + 1);
-  for (std::size_t i = 0; i < plain.cuts.size(); ++i) {
-    EXPECT_TRUE(contents(states.state_after(plain.cuts[i].cut)) == after_[i == 0 ? 0 : flushes_[i - 1]]);
-    EXPECT_EQ(plain.cuts[i].printed, 4 * i);
+  const std::vector<ScheduledCut> plain = schedule(states, flushes_.size() + 1);
+  ASSERT_EQ(plain.size(), flushes_.size() + 1);
+  for (std::size_t i = 0; i < plain.size(); ++i) {
+    EXPECT_TRUE(contents(states.state_after(plain[i].cut)) == after_[i == 0 ? 0 : flushes_[i - 1]]);
+    EXPECT_EQ(plain[i].printed, 4 * i);
   }
   std::set<std::pair<std::uint64_t, std::uint64_t>> seen;
-  for (const ScheduledCut& cut : schedule(states, 300).cuts) {
+  for (const ScheduledCut& cut : schedule(states, 300)) {
     EXPECT_TRUE(seen.emplace(states.fingerprint(states.state_after(cut.cut)), cut.printed).second);
   }
   EXPECT_EQ(seen.size(), 300U);
@@ -135,7 +136,7 @@ TEST_F(Recorded, EveryIntervalIsCoveredFirstAndNoStateComesTwice) {
 TEST_F(Recorded, EnoughTrialsReachEveryPrefixOnADriveThatKeepsAll) {
   const CutStates states({}, *log_, 0, drive_with(PowerCutMode::capacitors));
   std::set<Bytes> reached;
-  for (const ScheduledCut& cut : schedule(states, 1000).cuts) {
+  for (const ScheduledCut& cut : schedule(states, 1000)) {
     reached.insert(contents(states.state_after(cut.cut)));
   }
   EXPECT_TRUE(reached == std::set<Bytes>(after_.begin(), after_.end()));
@@ -144,7 +145,26 @@ TEST_F(Recorded, EnoughTrialsReachEveryPrefixOnADriveThatKeepsAll) {
 TEST_F(Recorded, AFewTrialsStillIncludeTheEndOfTheWork) {
   const CutStates states({}, *log_, 0, drive_with(PowerCutMode::honours_flushes));
   for (std::uint64_t seed = 0; seed < 10; ++seed) {
-    EXPECT_EQ(schedule(states, 3, seed).cuts.back().cut.at, after_.size() - 1);
+    EXPECT_EQ(schedule(states, 3, seed).back().cut.at, after_.size() - 1);
+  }
+}
+
+TEST_F(Recorded, NoRecordingStarvesAndEveryCallSiteGetsACut) {
+  const CutStates states({}, *log_, 0, drive_with(PowerCutMode::honours_flushes));
+  constexpr LogPosition kAfterRareCall = 101;
+  std::vector<Call> calls;
+  for (LogPosition at = 0; at < 190; at += 2) {
+    calls.push_back({{.began = at, .ended = at}, at + 1 == kAfterRareCall ? "rename" : "write"});
+    calls.push_back({{.effect = Effect::writeback, .began = at, .ended = at + 1}});
+  }
+  for (std::uint64_t seed = 0; seed < 10; ++seed) {
+    std::vector<CutStream> streams;
+    streams.emplace_back(states, *log_, WorkloadSpan{0, 199}, calls, false, seed);
+    streams.emplace_back(states, *log_, WorkloadSpan{0, 199}, calls, true, seed);
+    const std::vector<ScheduledCut> cuts = schedule_cuts(streams, 8);
+    EXPECT_EQ(std::ranges::count(cuts, 1U, &ScheduledCut::stream), 4);
+    EXPECT_TRUE(std::ranges::any_of(
+        cuts, [](const auto& one) { return one.stream == 1 && one.cut.at == kAfterRareCall; }));
   }
 }
 
@@ -152,7 +172,7 @@ TEST_F(Recorded, EachKindOfDriveLeavesItsOwnKindOfState) {
   using enum PowerCutMode;
   const auto count_states = [&](PowerCutMode mode, const auto& is_counted) {
     const CutStates states({}, *log_, 0, drive_with(mode));
-    return std::ranges::count_if(schedule(states, 150).cuts, [&](const ScheduledCut& cut) {
+    return std::ranges::count_if(schedule(states, 150), [&](const ScheduledCut& cut) {
       return is_counted(states.state_after(cut.cut));
     });
   };

@@ -144,6 +144,8 @@ Options trial_arguments(TortureCommand& command) {
              option("--trials", "N",
                     "At most so many (default: 100; more for a long workload's cuts; 12 for wear)",
                     request.trials, parse_how_many),
+             flag("--thorough", "Repeat the search on ext4 with data=writeback, XFS and btrfs",
+                  request.thorough),
              option("--timeout", "TIME", "A check that takes longer fails (default: 1min)", request.timeout,
                     parse_timeout),
              option("--workload-timeout", "TIME",

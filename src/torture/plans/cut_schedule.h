@@ -1,34 +1,21 @@
-// Which power cuts to try. Each flush interval first gets its harshest plain cut: at its end, with all its
-// output printed and none of its writes kept. The trials that are left go round the intervals with reordered
-// writes. No state is tried twice, so a short workload may give fewer cuts than were asked for.
+// Shares the power cuts out among the recordings of one file system, so that none of them starves.
+//
+// The recordings take turns. One whose cut points are all done waits for the others, except the first, which
+// has the kernel's own timing and the most reordering. After all the points, it gets more than half of the
+// cuts. A short workload may give fewer than were asked for.
 #pragma once
 
-#include <optional>
+#include <span>
 #include <vector>
 
-#include "torture/plans/cuts.h"
+#include "torture/plans/cut_stream.h"
 
 namespace flashfuse::torture {
 
-struct ScheduledCut {
-  Cut cut;
-  std::uint64_t printed = 0;
-  std::size_t interval = 0;
-};
+// Enough for every cut point and some reordering, but from 100 to 1,000.
+std::size_t default_cuts(std::span<const CutStream> streams);
 
-struct CutSchedule {
-  std::vector<ScheduledCut> cuts;  // by rising time
-  std::size_t intervals = 0;       // not counting those in which nothing changed
-  std::size_t covered = 0;
-};
-
-struct WorkloadSpan {
-  LogPosition began = 0;
-  LogPosition ended = 0;
-};
-
-// With no number of trials, it takes two for each interval, but from 100 to 1,000.
-CutSchedule schedule_cuts(const CutStates& states, const LogReader& log, WorkloadSpan work,
-                          std::optional<std::size_t> trials, std::uint64_t seed);
+// By stream, and then by rising time.
+std::vector<ScheduledCut> schedule_cuts(std::span<CutStream> streams, std::size_t wanted);
 
 }  // namespace flashfuse::torture

@@ -22,11 +22,14 @@ class Plan {
 
   // How many places there are for the fault, and how many of them the trials reach.
   struct Coverage {
-    std::string_view of;  // "flush intervals"
+    std::string_view of;  // "cut points"
     std::uint64_t total = 0;
     std::uint64_t covered = 0;
   };
   virtual Coverage coverage() const = 0;
+
+  using ByTiming = std::vector<std::pair<KernelTiming, Coverage>>;
+  virtual ByTiming coverage_by_timing() const { return {{KernelTiming::natural, coverage()}}; }
 };
 
 // The experiment must outlive its plan. Each throws an InputError if the workload gives the fault nothing to

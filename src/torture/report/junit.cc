@@ -34,8 +34,10 @@ std::string case_body(const Json& report, const Json& trial) {
 }  // namespace
 
 std::string junit_text(const Json& report) {
-  const std::string suite =
-      fmt::format("torture.{}.{}", xml_text(report.at("fault")), xml_text(report.at("file_system")));
+  const auto suite_on = [&](const Json& file_system) {
+    return fmt::format("torture.{}.{}", xml_text(report.at("fault")), xml_text(file_system));
+  };
+  const std::string suite = suite_on(report.at("file_system"));
   const Json stopped = report.value("stopped", Json());
   const std::size_t stops = stopped.is_null() ? 0 : 1;
   std::string text = fmt::format(
@@ -50,7 +52,8 @@ std::string junit_text(const Json& report) {
         suite, xml_text(stopped.at("error")));
   }
   for (const Json& trial : report.at("trials")) {
-    text += fmt::format("<testcase classname=\"{}\" name=\"trial {}: {}\">{}</testcase>\n", suite,
+    text += fmt::format("<testcase classname=\"{}\" name=\"trial {}: {}\">{}</testcase>\n",
+                        suite_on(trial.value("file_system", report.at("file_system"))),
                         trial.at("trial").dump(), xml_text(trial.at("fault")), case_body(report, trial));
   }
   return text + "</testsuite>\n</testsuites>\n";

@@ -9,33 +9,15 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "torture/judgement.h"
+#include "torture/report/text_lines.h"
 
 namespace flashfuse::torture {
 namespace {
-
-using Lines = std::vector<std::string>;
 
 std::uint64_t count_at(const Json& json, const char* key) { return json.at(key).get<std::uint64_t>(); }
 
 std::string counted(std::uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
-std::string labelled(std::string_view label, const Lines& lines) {
-  std::string text;
-  for (const std::string& line : lines) {
-    text += fmt::format("  {:<13}{}\n", text.empty() ? label : "", line);
-  }
-  return text;
-}
-
-Lines shortened(Lines lines, std::size_t most) {
-  if (lines.size() > most + 1) {
-    const std::size_t more = lines.size() - most;
-    lines.resize(most);
-    lines.push_back(fmt::format("and {} more", more));
-  }
-  return lines;
 }
 
 Lines last_lines(const Json& text) {
@@ -64,19 +46,6 @@ Lines place_lines(const Json& places) {
   return shortened(lines, 8);
 }
 
-Lines wrapped(const std::string& text) {
-  constexpr std::size_t kWidth = 90;
-  Lines lines;
-  for (const std::string_view word : text.empty() ? std::vector<std::string_view>{} : split(text, ' ')) {
-    if (lines.empty() || lines.back().size() + word.size() >= kWidth) {
-      lines.emplace_back(word);
-    } else {
-      lines.back().append(" ").append(word);
-    }
-  }
-  return lines;
-}
-
 std::string torn_metadata_text(const Json& trials) {
   const auto torn = std::count_if(trials.begin(), trials.end(), [](const Json& trial) {
     return trial.at("details").contains("torn_metadata");
@@ -99,9 +68,9 @@ std::string coverage_text(const Json& report) {
   const std::uint64_t trials = report.at("trials").size();
   std::string text = fmt::format("  Covered {} of {} {}", covered, total, printable(coverage.at("of")));
   if (report.at("fault") == "power-cut" && report.at("shard").at("count") == 1) {
-    text += trials > covered  ? fmt::format(", and {} inside them", counted(trials - covered, "more state"))
-            : covered < total ? fmt::format(". Reordered writes are tried only with --trials over {}", total)
-                              : "";
+    text +=
+        trials > covered ? fmt::format(", and {} between them", counted(trials - covered, "more state")) : "";
+    text += covered < total ? "; more --trials would cover the rest" : "";
   }
   const auto missed =
       std::count_if(report.at("trials").begin(), report.at("trials").end(),
@@ -158,16 +127,21 @@ std::string failure_text(const Json& failure) {
     return printable(line).empty() ? Lines{"(none)"} : last_lines(line);
   };
   const Json& details = example.at("details");
+  const Json occurs = failure.value("occurs", Json::array());
+  const bool has_several =
+      !occurs.empty() && occurs.front().at("file_system") != occurs.back().at("file_system");
+  const std::string place = has_several ? fmt::format("on {}, ", printable(example.at("file_system"))) : "";
   return labelled("Trials",
                   {fmt::format("{}{}", fmt::join(shortened(numbers, 12), ", "),
                                failure.at("is_mixed") == true ? " (some failed in other ways)" : "")}) +
-         labelled(fmt::format("Trial {}", count_at(example, "trial")), {printable(example.at("fault"))}) +
+         occurrence_text(failure) +
+         labelled(fmt::format("Trial {}", count_at(example, "trial")),
+                  wrapped(place + printable(example.at("fault")))) +
          labelled("Fault after", details.contains("output_before_fault")
                                      ? output(details.at("output_before_fault"))
                                      : Lines{}) +
          labelled("Last output", output(example.at("last_output"))) +
-         labelled("Message", last_lines(example.at("printed"))) +
-         labelled("Cause", wrapped(printable(example.at("cause")))) +
+         labelled("Message", last_lines(example.at("printed"))) + cause_text(example) +
          labelled("Where", place_lines(example.at("places"))) +
          (example.contains("not_kept") ? labelled("Not kept", {printable(example.at("not_kept"))})
                                        : labelled("Mount it", {printable(example.at("mount"))}) +
@@ -176,13 +150,13 @@ std::string failure_text(const Json& failure) {
 
 std::string report_text(const Json& report) {
   std::string text = fmt::format(
-      "{} on {}: {} in {:.1f} s\n", printable(report.at("fault")), printable(report.at("file_system")),
+      "{} on {}: {} in {:.1f} s\n", printable(report.at("fault")), fmt::join(file_systems_of(report), ", "),
       counted(report.at("trials").size(), "trial"), report.at("trial_seconds").get<double>());
   Lines outcomes;
   for (const auto& [name, count] : report.at("outcomes").items()) {
     outcomes.push_back(fmt::format("{} {}", count.dump(), name == "sound" ? "passed" : name));
   }
-  text += fmt::format("  {}\n", fmt::join(outcomes, ", ")) + coverage_text(report) +
+  text += fmt::format("  {}\n", fmt::join(outcomes, ", ")) + coverage_text(report) + explored_text(report) +
           torn_metadata_text(report.at("trials"));
   if (report.at("fault") == "wear") {
     text += wear_text(report.at("trials"));

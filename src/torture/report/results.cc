@@ -46,6 +46,25 @@ Json group_failures(std::vector<Json>& trials, const std::vector<Json>& examples
   return groups;
 }
 
+// For each recording that was explored, how many trials it had, and how many of them `counts`.
+Json count_by_recording(Json explored, const std::vector<Json>& trials,
+                        const std::function<bool(const Json&)>& counts) {
+  for (Json& recording : explored) {
+    std::size_t all = 0;
+    std::size_t failed = 0;
+    for (const Json& trial : trials) {
+      if (trial.at("file_system") == recording.at("file_system") &&
+          trial.at("details").value("timing", "natural") ==
+              recording.at("timing").get_ref<const std::string&>()) {
+        ++all;
+        failed += counts(trial) ? 1 : 0;
+      }
+    }
+    recording.update({{"trials", all}, {"failed", failed}});
+  }
+  return explored;
+}
+
 Json join_reports(const std::map<std::size_t, Json>& shards) {
   Json heading = shards.begin()->second;
   std::vector<Json> trials;
@@ -71,7 +90,16 @@ Json assemble_report(Json heading, std::vector<Json> trials, const std::vector<J
     outcomes[std::string(name)] = std::ranges::count_if(
         trials, [&](const Json& trial) { return trial.at("outcome").get<std::string>() == name; });
   }
-  heading["failures"] = group_failures(trials, examples);
+  Json explored = heading.value("explored", Json::array());
+  heading["explored"] =
+      count_by_recording(explored, trials, [](const Json& trial) { return trial.contains("signature"); });
+  std::for_each(explored.begin(), explored.end(), [](Json& recording) { recording.erase("coverage"); });
+  std::size_t number = 0;
+  for (Json& failure : heading["failures"] = group_failures(trials, examples)) {
+    ++number;
+    failure["occurs"] = count_by_recording(
+        explored, trials, [&](const Json& trial) { return trial.value("failure", 0U) == number; });
+  }
   heading["trials"] = trials;
   return heading;
 }
