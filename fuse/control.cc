@@ -58,6 +58,11 @@ ControlRequest parse_failure(Values values) {
                                       optional_count(values, 1).value_or(1)}};
 }
 
+ControlRequest parse_drop(Values values) {
+  return Injection{InjectDropWrites{optional_count(values, 0).value_or(0),
+                                    optional_count(values, 1).value_or(kUntilCleared)}};
+}
+
 template <RequestKind kKind>
 ControlRequest parse_cut_after(Values values) {
   return Injection{InjectPowerCutAfter{kKind, parse_count(values[0])}};
@@ -80,6 +85,8 @@ constexpr std::array kVerbs = {
     Verb{"fail-read", "[AFTER [COUNT]]", parse_failure<RequestKind::read>},
     Verb{"fail-write", "[AFTER [COUNT]]", parse_failure<RequestKind::write>},
     Verb{"fail-flush", "[AFTER [COUNT]]", parse_failure<RequestKind::flush>},
+    Verb{"read-only", "", without_values<InjectReadOnly>},
+    Verb{"drop-writes", "[AFTER [COUNT]]", parse_drop},
     Verb{"clear-faults", "", without_values<InjectClearFaults>},
     Verb{"fail-member", "N", with_member<InjectFailMember>},
     Verb{"replace-member", "N", with_member<InjectReplaceMember>},
@@ -123,6 +130,11 @@ std::string format_exact_fault(const ExactFault& fault) {
           [](const InjectPowerCutAfter& it) {
             return fmt::format("power-cut-after-{} {}", it.kind == RequestKind::flush ? "flushes" : "writes",
                                it.requests);
+          },
+          [](const InjectReadOnly&) { return std::string("read-only"); },
+          [](const InjectDropWrites& it) {
+            return fmt::format("drop-writes {}{}", it.after,
+                               it.count == kUntilCleared ? "" : fmt::format(" {}", it.count));
           },
           [](const InjectClearFaults&) { return std::string("clear-faults"); },
       },

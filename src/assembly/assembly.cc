@@ -18,7 +18,8 @@ std::unique_ptr<Device> make_model(const Settings& settings, Store& store) {
 }  // namespace
 
 std::unique_ptr<Device> make_device(const Settings& settings, Store& store) {
-  return std::make_unique<FaultyDevice>(make_model(settings, store), store.records(0), settings.seed);
+  return std::make_unique<FaultyDevice>(make_model(settings, store), store.records(0), settings.seed,
+                                        settings.worn_out);
 }
 
 }  // namespace flashfuse

@@ -52,7 +52,7 @@ Instant write_or_throw(Device& device, Instant now, ByteOffset offset, std::span
   if (done.status == IoStatus::store_failed) {
     throw StoreError("{}", device.last_store_error());
   }
-  if (done.status != IoStatus::ok) {
+  if (done.status != IoStatus::ok || done.worn_out) {
     throw Failure("the drive wore out after {} of the image", format_size(raw(offset)));
   }
   return done.at;

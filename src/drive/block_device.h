@@ -23,7 +23,8 @@ enum class IoStatus : std::uint8_t {
 
 struct Completion {
   IoStatus status = IoStatus::ok;
-  Instant at;  // when the modelled drive answers
+  Instant at;             // when the modelled drive answers
+  bool worn_out = false;  // the drive acknowledges the request, but is worn out and has not kept it
 };
 
 struct UpcomingRequest {

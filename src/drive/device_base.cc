@@ -9,6 +9,7 @@ void DeviceLog::save_statistics(Records& records, RecordKey first) const {
   statistics.save(records, first);
   RecordWriter out;
   statistics.save_acceleration(out.put(counters.busy_time));
+  out.put(counters.read_latency_ns, counters.write_latency_ns);
   records.put({first.kind, first.index + raw(StatisticsRecord::busy_time)}, out.bytes());
 }
 
@@ -16,6 +17,9 @@ void DeviceLog::load_statistics(StatisticsRecord record, RecordReader& in) {
   if (record == StatisticsRecord::busy_time) {
     in.take_into(counters.busy_time);
     statistics.load_acceleration(in);
+    if (!in.done()) {
+      in.take_into(counters.read_latency_ns, counters.write_latency_ns);
+    }
   } else {
     statistics.load(record, in);
   }
@@ -29,6 +33,7 @@ Completion DeviceBase::read(Instant now, ByteRange range, std::span<std::byte> d
   });
   if (answer.status == IoStatus::ok || answer.status == IoStatus::uncorrectable) {
     log_.statistics.add_read(answer.at - now);
+    log_.counters.read_latency_ns += (answer.at - now).count();
   }
   return answer;
 }
@@ -45,6 +50,7 @@ Completion DeviceBase::write(Instant now, ByteRange range, std::span<const std::
   });
   if (answer.status == IoStatus::ok) {
     log_.statistics.add_write(answer.at - now);
+    log_.counters.write_latency_ns += (answer.at - now).count();
   }
   return answer;
 }
@@ -117,6 +123,7 @@ void DeviceBase::commit(Durability durability) {
 
 void DeviceBase::add_own_health(Health& health) const {
   health.profile = settings_.profile;
+  health.kind = kDeviceKindNames.at(raw(settings_.kind));
   health.seed = settings_.seed;
   health.capacity = capacity();
   health.has_ecc = settings_.flash.ecc.enabled;

@@ -301,7 +301,7 @@ void Drive::discard() {
       records.put({kind, index}, {});
     }
   };
-  remove(RecordKind::drive, kFirstStatisticsRecord.index + raw(StatisticsRecord::busy_time) + 1);
+  remove(RecordKind::drive, kFirstStatisticsRecord.index + raw(StatisticsRecord::traffic) + 1);
   remove(RecordKind::firmware, Ftl::kRecords);
   remove(RecordKind::superblock, layout_.geometry.superblocks);
   remove(RecordKind::valid_pages, layout_.geometry.superblocks);

@@ -49,9 +49,14 @@ struct InjectPowerCutAfter {
   RequestKind kind = RequestKind::write;
   std::uint64_t requests = 1;  // the last of them still succeeds
 };
+struct InjectReadOnly {};
+struct InjectDropWrites {
+  std::uint64_t after = 0;  // this many are kept first
+  std::uint64_t count = kUntilCleared;
+};
 struct InjectClearFaults {};
-using ExactFault =
-    std::variant<InjectLose, InjectCorrupt, InjectFailRequests, InjectPowerCutAfter, InjectClearFaults>;
+using ExactFault = std::variant<InjectLose, InjectCorrupt, InjectFailRequests, InjectPowerCutAfter,
+                                InjectReadOnly, InjectDropWrites, InjectClearFaults>;
 
 // An exact fault has struck, or the power was cut.
 struct FaultNotice {

@@ -17,6 +17,7 @@ FaultLedger::FaultLedger(Records& records) : records_(records) {
     RecordReader in(bytes);
     if (index == raw(LedgerRecord::state)) {
       in.take_into(counters_, failures_, cut_.kind, cut_.after);
+      write_faults_ = in.done() ? WriteFaults{} : in.take<WriteFaults>();
     }
     while (index == raw(LedgerRecord::events) && !in.done()) {
       const CalendarSpan on_time{in.take<CalendarSpan::rep>()};
@@ -31,7 +32,7 @@ FaultLedger::FaultLedger(Records& records) : records_(records) {
 
 void FaultLedger::save_state() {
   RecordWriter out;
-  out.put(counters_, failures_, cut_.kind, cut_.after);
+  out.put(counters_, failures_, cut_.kind, cut_.after, write_faults_);
   records_.put({RecordKind::injected_faults, raw(LedgerRecord::state)}, out.bytes());
 }
 
@@ -45,7 +46,19 @@ void FaultLedger::arm(ArmedPowerCut cut) {
   save_state();
 }
 
+void FaultLedger::arm_drop(ArmedFailure drop) {
+  write_faults_.drop = drop;
+  save_state();
+}
+
+void FaultLedger::make_read_only() {
+  write_faults_.is_read_only = 1;
+  save_state();
+}
+
 void FaultLedger::disarm_all() {
+  write_faults_.is_read_only = 0;
+  write_faults_.drop = {};
   failures_ = {};
   arm(ArmedPowerCut{});
 }
@@ -68,6 +81,26 @@ bool FaultLedger::count_towards_cut(RequestKind kind) {
   --cut_.after;
   save_state();
   return cut_.after == 0;
+}
+
+bool FaultLedger::count_towards_refusal() {
+  if (write_faults_.is_read_only == 0) {
+    return false;
+  }
+  ++write_faults_.refused;
+  save_state();
+  return true;
+}
+
+bool FaultLedger::count_towards_drop() {
+  ArmedFailure& drop = write_faults_.drop;
+  if (drop.count == 0) {
+    return false;
+  }
+  const bool drops = (drop.after == 0 && drop.count == kUntilCleared) || count_request(drop);
+  write_faults_.dropped += drops ? 1 : 0;
+  save_state();
+  return drops;
 }
 
 void FaultLedger::count(std::uint64_t InjectedCounters::*counter) {
@@ -108,6 +141,7 @@ InjectedHealth FaultLedger::health() const {
   return {.counters = counters_,
           .armed_failures = failures_,
           .armed_cut = cut_.after > 0 ? std::optional(cut_) : std::nullopt,
+          .write_faults = write_faults_,
           .last_power_cut = std::move(last_cut),
           .events = {events_.begin(), events_.end()}};
 }

@@ -26,15 +26,22 @@ class FaultLedger {
   // Each replaces the last of its kind.
   void arm(RequestKind kind, ArmedFailure failure);
   void arm(ArmedPowerCut cut);
+  void arm_drop(ArmedFailure drop);
+  void make_read_only();
   void disarm_all();
 
+  const WriteFaults& write_faults() const { return write_faults_; }
+
   bool is_armed(RequestKind kind) const {
-    return failures_[raw(kind)].count > 0 || (cut_.after > 0 && cut_.kind == kind);
+    return failures_[raw(kind)].count > 0 || (cut_.after > 0 && cut_.kind == kind) ||
+           (kind == RequestKind::write && (write_faults_.is_read_only != 0 || write_faults_.drop.count > 0));
   }
 
   // Each counts one request, and says whether the fault strikes now.
   bool count_towards_failure(RequestKind kind);
   bool count_towards_cut(RequestKind kind);
+  bool count_towards_refusal();
+  bool count_towards_drop();
 
   void count(std::uint64_t InjectedCounters::*counter);
 
@@ -53,6 +60,7 @@ class FaultLedger {
   InjectedCounters counters_;
   std::array<ArmedFailure, kRequestKindNames.size()> failures_{};
   ArmedPowerCut cut_;  // none when `after` is 0
+  WriteFaults write_faults_;
   PowerCutReport last_cut_;
   std::deque<InjectedEvent> events_;
 };

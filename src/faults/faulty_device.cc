@@ -8,8 +8,9 @@
 
 namespace flashfuse {
 
-FaultyDevice::FaultyDevice(std::unique_ptr<Device> inner, Records& records, std::uint64_t seed)
-    : inner_(std::move(inner)), seed_(seed), damage_(records), ledger_(records) {}
+FaultyDevice::FaultyDevice(std::unique_ptr<Device> inner, Records& records, std::uint64_t seed,
+                           WornOut worn_out)
+    : inner_(std::move(inner)), seed_(seed), worn_out_(worn_out), damage_(records), ledger_(records) {}
 
 void FaultyDevice::power_on(Instant now, std::uint32_t acceleration) {
   last_cut_ = now;
@@ -76,6 +77,21 @@ void FaultyDevice::inject_now(Instant /*now*/, const InjectPowerCutAfter& cut) {
   log(fmt::format("armed a power cut after {} {}", kRequestKindNames[raw(cut.kind)], cut.requests));
 }
 
+void FaultyDevice::inject_now(Instant /*now*/, const InjectReadOnly& /*read_only*/) {
+  ledger_.make_read_only();
+  log("made the drive read-only");
+}
+
+void FaultyDevice::inject_now(Instant /*now*/, const InjectDropWrites& drop) {
+  if (drop.count == 0) {
+    throw InputError("a count of 0 drops nothing; clear-faults disarms a fault");
+  }
+  ledger_.arm_drop({drop.after, drop.count});
+  noticed_drop_ = false;
+  log(fmt::format("armed drop-writes: {} will be kept, then {} will be dropped", drop.after,
+                  drop.count == kUntilCleared ? "all" : std::to_string(drop.count)));
+}
+
 void FaultyDevice::inject_now(Instant /*now*/, const InjectClearFaults& /*clear*/) {
   damage_.take({{}, capacity()});
   replaced_.clear();
@@ -111,6 +127,14 @@ void FaultyDevice::notify(FaultNotice notice) {
 Health FaultyDevice::health() const {
   Health health = inner_->health();
   health.injected = ledger_.health();
+  if ((health.critical_warning & kReadOnly) != 0 && worn_out_ == WornOut::drop_writes) {
+    health.drops_writes = true;
+    health.critical_warning =
+        static_cast<std::uint8_t>((health.critical_warning & ~kReadOnly) | kReliabilityDegraded);
+  }
+  if (health.injected.write_faults.is_read_only != 0) {
+    health.critical_warning |= kReadOnly;
+  }
   for (const DamagedRange& damaged : damage_.ranges()) {
     (damaged.kind == DamageKind::lost ? health.injected.lost_bytes : health.injected.corrupt_bytes) +=
         damaged.range.length;

@@ -15,14 +15,17 @@
 #include "faults/damage_map.h"
 #include "faults/fault_ledger.h"
 #include "faults/replaced_damage.h"
+#include "settings/settings.h"
 
 namespace flashfuse {
 
 class FaultyDevice final : public Device {
  public:
   // `records` must outlive it; a NullStore's will do for faults that need not last. `seed` chooses the bits
-  // for an InjectCorrupt that has no seed of its own.
-  FaultyDevice(std::unique_ptr<Device> inner, Records& records, std::uint64_t seed);
+  // for an InjectCorrupt that has no seed of its own. `worn_out` is what becomes of the writes that `inner`
+  // refuses.
+  FaultyDevice(std::unique_ptr<Device> inner, Records& records, std::uint64_t seed,
+               WornOut worn_out = WornOut::read_only);
 
   Completion read(Instant now, ByteRange range, std::span<std::byte> data) override;
   Completion write(Instant now, ByteRange range, std::span<const std::byte> data) override;
@@ -61,6 +64,8 @@ class FaultyDevice final : public Device {
   bool is_inside(ByteRange range) const;
 
   bool must_fail(RequestKind kind, ByteRange range);
+  bool must_drop(ByteRange range);
+  Completion hide_wear_out(Completion result);
   void damage_read(ByteRange range, std::span<std::byte> data, Completion& result);
   template <class Request>
   Completion overwrite(Instant now, ByteRange range, const Request& request);
@@ -70,6 +75,8 @@ class FaultyDevice final : public Device {
   void inject_now(Instant now, const InjectCorrupt& corrupt);
   void inject_now(Instant now, const InjectFailRequests& failure);
   void inject_now(Instant now, const InjectPowerCutAfter& cut);
+  void inject_now(Instant now, const InjectReadOnly& read_only);
+  void inject_now(Instant now, const InjectDropWrites& drop);
   void inject_now(Instant now, const InjectClearFaults& clear);
   void require_inside(ByteRange range) const;
   PowerCutReport cut_power(Instant now, std::optional<RequestKind> after = {});
@@ -79,6 +86,7 @@ class FaultyDevice final : public Device {
 
   std::unique_ptr<Device> inner_;
   std::uint64_t seed_;
+  WornOut worn_out_;
   DamageMap damage_;
   FaultLedger ledger_;
   ReplacedDamage replaced_;
@@ -88,6 +96,7 @@ class FaultyDevice final : public Device {
   // A fault that strikes many times is logged once.
   std::set<ByteOffset> noticed_damage_;
   std::array<bool, kRequestKindNames.size()> noticed_failures_{};
+  bool noticed_drop_ = false;
 };
 
 }  // namespace flashfuse

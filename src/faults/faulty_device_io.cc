@@ -24,6 +24,22 @@ bool FaultyDevice::must_fail(RequestKind kind, ByteRange range) {
   return true;
 }
 
+bool FaultyDevice::must_drop(ByteRange range) {
+  if (!is_inside(range) || !ledger_.count_towards_drop()) {
+    return false;
+  }
+  if (!std::exchange(noticed_drop_, true)) {
+    notify({fmt::format("a write of {} bytes at {} was acknowledged and dropped", range.length,
+                        raw(range.offset))});
+  }
+  return true;
+}
+
+Completion FaultyDevice::hide_wear_out(Completion result) {
+  const bool hides = result.status == IoStatus::read_only && worn_out_ == WornOut::drop_writes;
+  return hides ? Completion{IoStatus::ok, result.at, true} : result;
+}
+
 Completion FaultyDevice::read(Instant now, ByteRange range, std::span<std::byte> data) {
   now = after_cut(now);
   if (ledger_.is_armed(RequestKind::read) && must_fail(RequestKind::read, range)) {
@@ -76,17 +92,28 @@ Completion FaultyDevice::write(Instant now, ByteRange range, std::span<const std
   now = after_cut(now);
   const auto request = [&] { return inner_->write(now, range, data); };
   if (!ledger_.is_armed(RequestKind::write)) {
-    return overwrite(now, range, request);
+    return hide_wear_out(overwrite(now, range, request));
+  }
+  if (is_inside(range) && ledger_.count_towards_refusal()) {
+    return {IoStatus::read_only, now};
   }
   if (must_fail(RequestKind::write, range)) {
     return {IoStatus::uncorrectable, now};
   }
-  return cut_if_due(RequestKind::write, overwrite(now, range, request));
+  return cut_if_due(RequestKind::write, must_drop(range) ? Completion{IoStatus::ok, now}
+                                                         : hide_wear_out(overwrite(now, range, request)));
 }
 
 Completion FaultyDevice::trim(Instant now, ByteRange range) {
   now = after_cut(now);
-  return overwrite(now, range, [&] { return inner_->trim(now, range); });
+  const WriteFaults& faults = ledger_.write_faults();
+  if (is_inside(range) && faults.is_read_only != 0) {
+    return {IoStatus::read_only, now};
+  }
+  if (is_inside(range) && faults.drop.count > 0 && faults.drop.after == 0) {
+    return {IoStatus::ok, now};
+  }
+  return hide_wear_out(overwrite(now, range, [&] { return inner_->trim(now, range); }));
 }
 
 Completion FaultyDevice::flush(Instant now) {

@@ -46,12 +46,23 @@ struct DriveCounters {
   FlashCounters flash;
   PowerCounters power;
   std::uint64_t store_errors = 0;
-  Duration busy_time{};  // while any request was unanswered
+  Duration busy_time{};               // while any request was unanswered
+  std::uint64_t read_latency_ns = 0;  // summed over the requests
+  std::uint64_t write_latency_ns = 0;
 };
 
 // Counter by counter.
 DriveCounters& operator+=(DriveCounters& sum, const DriveCounters& part);
 DriveCounters& operator-=(DriveCounters& total, const DriveCounters& part);
+
+// This is part of the store format.
+struct TrafficTotals {
+  std::uint64_t host_writes = 0;
+  std::uint64_t bytes_read = 0;
+  std::uint64_t bytes_written = 0;
+  std::uint64_t read_latency_ns = 0;
+  std::uint64_t write_latency_ns = 0;
+};
 
 // Running totals at one moment of the drive's powered life.
 struct HistoryPoint {
@@ -61,6 +72,7 @@ struct HistoryPoint {
   std::uint64_t raw_bit_errors = 0;
   std::uint64_t uncorrectable_reads = 0;
   std::uint64_t refreshes = 0;
+  std::optional<TrafficTotals> traffic;  // none in the points that a drive of format 1 or 2 brought along
 };
 
 // Error rates here are the model's truth, which the firmware cannot see.
@@ -165,12 +177,14 @@ struct ArrayHealth;
 
 struct Health {
   std::string profile;
+  std::string_view kind = "ssd";  // or "emmc" or "sd-card"
   std::uint64_t seed = 0;
   std::vector<std::pair<std::string, std::string>> policies;  // "gc" and "greedy", and so on
   std::uint64_t capacity = 0;
   GeometryReport geometry;
 
   std::uint8_t critical_warning = 0;  // any of its bits means failing
+  bool drops_writes = false;          // it is worn out, and acknowledges them all the same
   double celsius = 0;
   std::uint32_t available_spare = 100;  // percent
   std::uint32_t available_spare_threshold = 0;

@@ -161,6 +161,14 @@ Json history_json(const std::vector<HistoryPoint>& history) {
     columns["raw_bit_errors"].push_back(point.raw_bit_errors);
     columns["uncorrectable_reads"].push_back(point.uncorrectable_reads);
     columns["refreshes"].push_back(point.refreshes);
+    const TrafficTotals traffic = point.traffic.value_or(TrafficTotals{});
+    for (const auto& [key, total] : {std::pair{"host_writes", traffic.host_writes},
+                                     {"bytes_read", traffic.bytes_read},
+                                     {"bytes_written", traffic.bytes_written},
+                                     {"read_latency_ns", traffic.read_latency_ns},
+                                     {"write_latency_ns", traffic.write_latency_ns}}) {
+      columns[key].push_back(point.traffic ? Json(total) : Json());
+    }
   }
   return columns;
 }
@@ -199,6 +207,16 @@ Json wear_json(const WearReport& wear, const BadBlockReport& bad) {
           {"spares_left", bad.spares_left}};
 }
 
+// JEDEC's registers: the life used in tenths, and whether 80% or 90% of the spare blocks are gone. Types A
+// and B are the SLC and the other blocks, which wear as one here.
+Json emmc_json(const Health& health) {
+  const int life_time = static_cast<int>(std::min(10.0, 10 * health.wear.mean / health.wear.rated)) + 1;
+  return {{"life_time", {{"a", life_time}, {"b", life_time}}},
+          {"pre_eol_info", health.available_spare <= 10   ? 3
+                           : health.available_spare <= 20 ? 2
+                                                          : 1}};
+}
+
 Json host_disk_json(const HostDiskReport& report) {
   return {{"late_replies", report.late_replies},
           {"late_us",
@@ -214,11 +232,13 @@ Json own_json(const Health& health) {
     policies[family] = name;
   }
   Json json = {{"profile", health.profile},
+               {"kind", health.kind},
                {"seed", health.seed},
                {"policy", policies},
                {"geometry", geometry_json(health.geometry)},
                {"age_seconds", Seconds{health.age}.count()},
                {"read_only", (health.critical_warning & kReadOnly) != 0},
+               {"drops_writes", health.drops_writes},
                {"host", host_json(counters.host)},
                {"flash", flash_json(health)},
                {"write_amplification", ratio(counters.flash.total_programmed() * health.geometry.page_bytes,
@@ -235,6 +255,10 @@ Json own_json(const Health& health) {
                  {"write", distribution_json(health.write_latency)}}},
                {"history", history_json(health.history)}};
   put_acceleration(json, health.acceleration);
+  json["wear"]["assumed"] = health.kind != "ssd";
+  if (health.kind == "emmc") {
+    json["emmc"] = emmc_json(health);
+  }
   if (health.mount) {
     json["host_disk"] = host_disk_json(health.mount->host_disk);
   }

@@ -1,5 +1,7 @@
 #include "health/history.h"
 
+#include <algorithm>
+
 namespace flashfuse {
 namespace {
 
@@ -9,7 +11,9 @@ HistoryPoint point_of(const DriveCounters& counters) {
           counters.errors.bits_read,
           counters.errors.raw_bit_errors,
           counters.errors.uncorrectable_reads,
-          counters.flash.refreshes};
+          counters.flash.refreshes,
+          TrafficTotals{counters.host.writes, counters.host.bytes_read, counters.host.bytes_written,
+                        counters.read_latency_ns, counters.write_latency_ns}};
 }
 
 }  // namespace
@@ -48,6 +52,25 @@ void History::load(RecordReader& in) {
     HistoryPoint& point = points_.emplace_back(HistoryPoint{CalendarSpan{in.take<CalendarSpan::rep>()}});
     in.take_into(point.host_reads, point.bits_read, point.raw_bit_errors, point.uncorrectable_reads,
                  point.refreshes);
+  }
+}
+
+void History::save_traffic(RecordWriter& out) const {
+  for (const HistoryPoint& point : points_) {
+    if (point.traffic) {
+      out.put(point.on_time.count(), *point.traffic);
+    }
+  }
+}
+
+void History::load_traffic(RecordReader& in) {
+  while (!in.done()) {
+    const auto point =
+        std::ranges::find(points_, CalendarSpan{in.take<CalendarSpan::rep>()}, &HistoryPoint::on_time);
+    const auto traffic = in.take<TrafficTotals>();
+    if (point != points_.end()) {
+      point->traffic = traffic;
+    }
   }
 }
 

@@ -19,6 +19,10 @@ class History {
   void save(RecordWriter& out) const;
   void load(RecordReader& in);
 
+  // A record of its own, which is loaded after the other.
+  void save_traffic(RecordWriter& out) const;
+  void load_traffic(RecordReader& in);
+
  private:
   std::vector<HistoryPoint> points_;
   CalendarSpan step_ = std::chrono::milliseconds{10};

@@ -47,6 +47,16 @@ struct ArmedPowerCut {
   std::uint64_t after = 0;
 };
 
+inline constexpr std::uint64_t kUntilCleared = ~std::uint64_t{0};
+
+// The two ways in which a drive stops keeping writes.
+struct WriteFaults {
+  std::uint64_t is_read_only = 0;
+  ArmedFailure drop;  // its count may be kUntilCleared
+  std::uint64_t refused = 0;
+  std::uint64_t dropped = 0;
+};
+
 struct InjectedEvent {
   CalendarSpan on_time{};
   std::string text;
@@ -70,6 +80,7 @@ struct InjectedHealth {
   InjectedCounters counters;
   std::array<ArmedFailure, 3> armed_failures{};  // by RequestKind
   std::optional<ArmedPowerCut> armed_cut;
+  WriteFaults write_faults;
   std::optional<PowerCutSummary> last_power_cut;  // a very long list of ranges is cut short
   std::vector<InjectedEvent> events;              // the latest, oldest first
 };

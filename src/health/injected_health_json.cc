@@ -21,6 +21,12 @@ Json armed_json(const InjectedHealth& injected) {
                      {"after", cut->after},
                      {"count", 1}});
   }
+  if (const ArmedFailure& drop = injected.write_faults.drop; drop.count > 0) {
+    armed.push_back({{"fault", "drop"},
+                     {"request", "write"},
+                     {"after", drop.after},
+                     {"count", drop.count == kUntilCleared ? Json() : Json(drop.count)}});
+  }
   return armed;
 }
 
@@ -52,6 +58,9 @@ Json to_json(const InjectedHealth& injected) {
           {"failed_reads", counters.failed[raw(RequestKind::read)]},
           {"failed_writes", counters.failed[raw(RequestKind::write)]},
           {"failed_flushes", counters.failed[raw(RequestKind::flush)]},
+          {"read_only", injected.write_faults.is_read_only != 0},
+          {"refused_writes", injected.write_faults.refused},
+          {"dropped_writes", injected.write_faults.dropped},
           {"power_cuts", counters.power_cuts},
           {"last_power_cut", injected.last_power_cut ? to_json(*injected.last_power_cut) : Json()},
           {"armed", armed_json(injected)},

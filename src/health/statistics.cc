@@ -61,6 +61,9 @@ void Statistics::save(Records& records, RecordKey first) const {
   save_part(StatisticsRecord::read_latency, life.reads);
   save_part(StatisticsRecord::write_latency, life.writes);
   save_part(StatisticsRecord::history, life.history);
+  RecordWriter traffic;
+  life.history.save_traffic(traffic);
+  records.put({first.kind, first.index + raw(StatisticsRecord::traffic)}, traffic.bytes());
 }
 
 void Statistics::save_acceleration(RecordWriter& out) const {
@@ -78,6 +81,8 @@ void Statistics::load(StatisticsRecord record, RecordReader& in) {
     measured_.writes.load(in);
   } else if (record == StatisticsRecord::history) {
     measured_.history.load(in);
+  } else if (record == StatisticsRecord::traffic) {
+    measured_.history.load_traffic(in);
   }
 }
 

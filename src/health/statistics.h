@@ -10,7 +10,7 @@
 namespace flashfuse {
 
 // These numbers are part of the store format.
-enum class StatisticsRecord : std::uint8_t { read_latency, write_latency, history, busy_time };
+enum class StatisticsRecord : std::uint8_t { read_latency, write_latency, history, busy_time, traffic };
 
 // Each call that takes counters wants those of the device's whole life.
 class Statistics {

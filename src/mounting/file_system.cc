@@ -87,7 +87,7 @@ void mount_file_system(const MountedDrive& mount, const FileSystemPlan& plan) {
     mount_through_loop(mount.disk(), volume, plan, "");
   }
   if (plan.read_only) {
-    spdlog::warn("the drive is worn out, so its file system is read-only");
+    spdlog::warn("the drive refuses writes, so its file system is read-only");
   }
 }
 

@@ -22,7 +22,9 @@ std::string armed_text(const Json& armed) {
   if (armed.at("fault") == "power-cut") {
     return "a power cut after " + requests_text(armed.at("after"), kind);
   }
-  return fmt::format("{} to fail{}", requests_text(armed.at("count"), kind),
+  return fmt::format("{} to {}{}",
+                     armed.at("count").is_null() ? "all writes" : requests_text(armed.at("count"), kind),
+                     armed.at("fault") == "drop" ? "be dropped" : "fail",
                      armed.at("after") == 0 ? "" : " after " + format_count(armed.at("after")));
 }
 
@@ -39,6 +41,9 @@ std::string injected_in_force(const Json& own) {
       append_clause(text, format_size(bytes) + " " + kind);
     }
   }
+  if (injected.value("read_only", false)) {
+    append_clause(text, "read-only");
+  }
   for (const Json& armed : injected.at("armed")) {
     append_clause(text, armed_text(armed));
   }
@@ -48,7 +53,7 @@ std::string injected_in_force(const Json& own) {
 std::string injected_strikes(const Json& own) {
   std::string text;
   const auto add = [&](const char* key, const std::string& kind, std::string_view outcome) {
-    if (const std::uint64_t count = own.at("injected").at(key); count > 0) {
+    if (const std::uint64_t count = own.at("injected").value(key, std::uint64_t{0}); count > 0) {
       append_clause(text, fmt::format("{}{}", requests_text(count, kind), outcome));
     }
   };
@@ -58,6 +63,8 @@ std::string injected_strikes(const Json& own) {
     add("failed_reads", "read", " failed");
     add("failed_writes", "write", " failed");
     add("failed_flushes", "flush", " failed");
+    add("refused_writes", "write", " refused");
+    add("dropped_writes", "write", " dropped");
     add("power_cuts", "power cut", "");
   }
   return text;

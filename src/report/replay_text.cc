@@ -8,6 +8,7 @@
 #include "base/units.h"
 #include "report/acceleration_text.h"
 #include "report/array_text.h"
+#include "report/card_text.h"
 #include "report/geometry_text.h"
 #include "report/verdict.h"
 
@@ -112,7 +113,8 @@ std::string rate_line(const Json& replay) {
                                       mib("write_bytes_per_second"), seconds_text(replay.at("seconds"))));
 }
 
-std::string wear_out_line(const Json& replay) {
+std::string wear_out_line(const Json& replay, bool drops_writes) {
+  const std::string state = drops_writes ? "dropping writes" : "read-only";
   const Json& worn = replay.at("worn_out");
   if (worn.is_null()) {
     return replay.at("until_worn") == true
@@ -120,14 +122,14 @@ std::string wear_out_line(const Json& replay) {
                : "";
   }
   if (worn.at("drive_writes_per_day").is_null()) {
-    return labelled("Worn out", "read-only from the start");
+    return labelled("Worn out", state + " from the start");
   }
   const auto figure = [&](const char* key) {
     const double value = worn.at(key);
     return value < 100 ? fmt::format("{:.3g}", value) : fmt::format("{:.0f}", value);
   };
   return labelled("Worn out",
-                  fmt::format("read-only after {} and {} of host writes", seconds_text(worn.at("seconds")),
+                  fmt::format("{} after {} and {} of host writes", state, seconds_text(worn.at("seconds")),
                               format_size(worn.at("bytes_written")))) +
          labelled("", fmt::format("{} drive writes: {} a day at this trace's rate, or {} a day over 5 years",
                                   figure("drive_writes"), figure("drive_writes_per_day"),
@@ -180,7 +182,10 @@ std::string drive_lines(const Json& result) {
              fmt::format("{}, {}{}", own.at("profile").get<std::string>(),
                          lower_case(verdict.headline) +
                              (verdict.level == HealthVerdict::Level::good ? "" : ": " + verdict.reason),
-                         if_any(own.at("replay").value("refused", 0), "request", "refused as read-only"))) +
+                         if_any(own.at("replay").value("refused", 0), "request",
+                                own.value("drops_writes", false) ? "dropped" : "refused as read-only"))) +
+         (own.contains("emmc") ? labelled("eMMC", emmc_text(own)) : "") +
+         (assumed_wear_text(own).empty() ? "" : labelled("Wear", assumed_wear_text(own))) +
          (short_blocks.empty() ? "" : labelled("Blocks", short_blocks)) +
          labelled("Errors", fmt::format("raw bit error rate {}, {} retried, {} uncorrectable, {} lost",
                                         figure(errors.at("raw_bit_error_rate")),
@@ -230,9 +235,9 @@ std::string replay_text(const Json& result) {
   const std::string acceleration = acceleration_text(own);
   return trace_text(result) +
          (acceleration.empty() ? "" : labelled("Speed-up", "accelerated " + acceleration)) +
-         (replay.contains("target")
-              ? target_lines(replay)
-              : labelled("Queue", queue_text(replay)) + rate_line(replay) + wear_out_line(replay)) +
+         (replay.contains("target") ? target_lines(replay)
+                                    : labelled("Queue", queue_text(replay)) + rate_line(replay) +
+                                          wear_out_line(replay, own.value("drops_writes", false))) +
          "\n" + latency_lines(own) + (own.contains("flash") ? "\n" + drive_lines(result) : "") +
          array_text(own, kSummaryLabelWidth);
 }

@@ -6,6 +6,7 @@
 #include "base/units.h"
 #include "report/acceleration_text.h"
 #include "report/array_text.h"
+#include "report/card_text.h"
 #include "report/geometry_text.h"
 #include "report/injected_text.h"
 #include "report/replay_text.h"
@@ -179,7 +180,8 @@ std::string status_text(const Json& status, const std::string& rates) {
                                 own.at("profile").get<std::string>(), policy_line(own.at("policy")))) +
          optional_row("Blocks", short_blocks_text(own)) +
          optional_row("Accelerated", acceleration_text(own)) + optional_row("", distortion_text(own)) +
-         status_row("Health", health_line(status)) + status_row("Host", host_line(own.at("host"))) +
+         status_row("Health", health_line(status)) + optional_row("eMMC", emmc_text(own)) +
+         optional_row("Wear", assumed_wear_text(own)) + status_row("Host", host_line(own.at("host"))) +
          status_row("Flash", flash_line(own)) +
          optional_row("Flash reads", flash_reads_line(flash.value("pages_read_by", Json()))) +
          status_row("Errors", errors_line(own.at("errors"))) + injected_rows(own) +

@@ -31,14 +31,24 @@ std::optional<HealthVerdict> failure_of(const Json& status) {
   if (status.at("smart_status").at("passed")) {
     return std::nullopt;
   }
+  const Json& own = status.at("flashfuse");
+  if (own.value("drops_writes", false)) {
+    return HealthVerdict{
+        bad, "Failing",
+        "the drive is worn out, and drops the writes that it acknowledges; copy off what you need"};
+  }
+  if (own.value("/injected/read_only"_json_pointer, false)) {
+    return HealthVerdict{bad, "Failing", "the drive is read-only, by an injected fault"};
+  }
   const Json& smart = smart_log_of(status);
   const auto warning = smart.at("critical_warning").get<std::uint8_t>();
-  return HealthVerdict{bad, "Failing",
-                       (warning & kReadOnly) != 0 ? "the drive is read-only; copy off what you need"
-                       : (warning & kSparesLow) != 0
-                           ? fmt::format("{}% of the spare blocks are left, and with none it turns read-only",
-                                         smart.at("available_spare").dump())
-                           : "the array has lost a member, so parity no longer protects the data"};
+  return HealthVerdict{
+      bad, "Failing",
+      (warning & kReadOnly) != 0 ? "the drive is read-only; copy off what you need"
+      : (warning & kSparesLow) != 0
+          ? fmt::format("{}% of the spare blocks are left, and with none it keeps no more writes",
+                        smart.at("available_spare").dump())
+          : "the array has lost a member, so parity no longer protects the data"};
 }
 
 // An array's parity repairs what its members lose.

@@ -15,6 +15,11 @@ namespace flashfuse {
 
 enum class OnFailure : std::uint8_t { eio, corrupt };
 
+enum class WornOut : std::uint8_t { read_only, drop_writes };
+
+enum class DeviceKind : std::uint8_t { ssd, emmc, sd_card };
+inline constexpr std::array<std::string_view, 3> kDeviceKindNames = {"ssd", "emmc", "sd-card"};
+
 // Where a limit is 0, there is none.
 struct ControllerConfig {
   Duration command_time{};
@@ -54,6 +59,8 @@ struct Settings {
   ArraySettings array;
 
   OnFailure on_failure = OnFailure::eio;
+  WornOut worn_out = WornOut::read_only;
+  DeviceKind kind = DeviceKind::ssd;
   ControllerConfig controller;
   PowerCutConfig power_cut;
 };

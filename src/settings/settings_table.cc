@@ -113,6 +113,9 @@ Rows controller_rows(Settings& settings) {
   ControllerConfig& controller = settings.controller;
   SchedulerConfig& scheduler = settings.flash.timing.scheduler;
   return {
+      {"controller.kind", choice(settings.kind, {kDeviceKindNames.begin(), kDeviceKindNames.end()}),
+       "What reports take the drive for; an eMMC's have its wear registers, and a card's call its wear "
+       "assumed"},
       {"controller.link_rate", size_or("unlimited", controller.link_rate, kMiB, kTiB),
        "Rate of the host link in each direction, in bytes per second"},
       {"controller.read_iops", count_or("unlimited", controller.read_iops, 1, kMostIops),
@@ -211,6 +214,8 @@ Rows ecc_and_endurance_rows(Settings& settings) {
        "Mean number of a die's blocks that fail in one burst; the failure rate stays the same"},
       {"endurance.max_spread", count(settings.firmware.wear_spread, 1, kMillion),
        "Gap in erase counts at which static wear levelling starts"},
+      {"endurance.worn_out", choice(settings.worn_out, {"read-only", "drop-writes"}),
+       "Whether a worn-out drive refuses writes, or acknowledges them and keeps the old data"},
       {"power_cut.mode",
        choice(settings.power_cut.mode, {kPowerCutModeNames.begin(), kPowerCutModeNames.end()}),
        "What a power cut can do to data; the last two are faults of the drive"},

@@ -133,14 +133,16 @@ TEST(SettingEffects, EachChangesWhatTheDriveDoes) {
   EXPECT_EQ(outcome({}, "tlc"), (baselines[{{}, "tlc"}])) << "the same settings must give the same result";
 }
 
-// The array's own settings are shown to matter by its tests.
+// The array's own settings are shown to matter by its tests, and those of cards by faults/cards_test.py.
 TEST(SettingEffects, NoSettingIsLeftOut) {
   Settings settings;
   for (const Setting& setting : settings_table(settings, policy_table())) {
     const auto tries_it = [&](const Change& change) {
       return change.assignment.starts_with(std::string(setting.key) + "=");
     };
-    EXPECT_TRUE(setting.key.starts_with("array.") || std::ranges::any_of(kChanges, tries_it)) << setting.key;
+    const bool is_above_the_drive = setting.key.starts_with("array.") ||
+                                    setting.key == "endurance.worn_out" || setting.key == "controller.kind";
+    EXPECT_TRUE(is_above_the_drive || std::ranges::any_of(kChanges, tries_it)) << setting.key;
   }
 }
 

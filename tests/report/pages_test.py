@@ -69,6 +69,21 @@ class Pages(Scenario):
             return bytes.filter((red, i) => i % 4 === 0 && Math.abs(red - bytes[i + 2]) > 50).length / (bytes.length / 4);
           }})()""")["result"]["value"]
 
+    def test_throughput_and_latency_over_time_show_a_cliff(self):
+        """A second of requests at a known rate, then as many as the drive takes."""
+        trace = self.scratch / "writes.trace"
+        trace.write_text("".join(f"{min(n, 1000) * 1_000_000} 0 {n * 8} 8 0\n" for n in range(9000)))
+        for acceleration in (1, 10):
+            own = json.loads(self.show("replay", trace, "--size", "64M", "--json", "--accelerate", acceleration))["flashfuse"]
+            reads, rates = ([point["y"] for point in line] for line in self.series("Throughput over time"))
+            self.assertEqual(set(reads), {0})
+            self.assertAlmostEqual(rates[len(rates) // 8] / (1000 * 4096), 1, delta=0.1)
+            self.assertGreater(rates[-6], 2 * 1000 * 4096)
+        self.show("replay", trace, "--size", "64M")
+        latencies = [point["y"] for point in self.series("Latency over time")[1]]
+        self.assertGreater(latencies[-6], 5 * latencies[len(latencies) // 8])
+        self.assertLessEqual(max(filter(None, latencies)), own["latency_us"]["write"]["max"])
+
     def test_every_kind_of_chart_is_saved_as_an_image(self):
         self.show("replay", SAMPLE, "--size", "16M", "--wear", "0..3000")
         self.assertEqual(self.count(".save"), self.count("canvas"))

@@ -24,6 +24,7 @@ struct InjectArguments {
   std::uint32_t member = 0;
   InjectCorrupt corrupt;
   InjectFailRequests failure;
+  InjectDropWrites drop;
   std::optional<std::uint64_t> after_writes;
   std::optional<std::uint64_t> after_flushes;
   bool json = false;
@@ -37,7 +38,7 @@ struct InjectArguments {
 };
 using SharedInjectArguments = std::shared_ptr<InjectArguments>;
 
-// lose, corrupt, fail-read, fail-write, fail-flush, power-cut and clear-faults.
+// lose, corrupt, fail-read, fail-write, fail-flush, read-only, drop-writes, power-cut and clear-faults.
 std::vector<Command> exact_injections(const SharedInjectArguments& it);
 
 }  // namespace flashfuse

@@ -104,6 +104,27 @@ Command failure_injection(const SharedInjectArguments& it, RequestKind kind, std
       }};
 }
 
+Command read_only_injection(const SharedInjectArguments& it) {
+  return {.name = "read-only",
+          .summary = "Refuse writes and trims, as a worn-out drive does",
+          .details = "It lasts until clear-faults. Reads and flushes still work.",
+          .examples = {{"flashfuse inject mnt read-only", "The card has locked itself"}},
+          .run = [it] { return it->inject(InjectReadOnly{}); }};
+}
+
+Command drop_injection(const SharedInjectArguments& it) {
+  return {
+      .name = "drop-writes",
+      .summary = "Acknowledge writes but keep the old data, as some dead cards do",
+      .details = "Flushes succeed too. A file system's cache hides the loss until it is mounted again.",
+      .options = {option("--after", "N", "How many are kept first (default: 0)", it->drop.after, parse_count),
+                  option("--count", "N", "How many are then dropped (default: all, until clear-faults)",
+                         it->drop.count, parse_count)},
+      .examples = {{"flashfuse inject mnt drop-writes", "Nothing is kept from now on"},
+                   {"flashfuse inject mnt drop-writes --after 2 --count 1", "Only the third is lost"}},
+      .run = [it] { return it->inject(it->drop); }};
+}
+
 int inject_power_cut(const InjectArguments& arguments) {
   if (arguments.after_writes > 0U) {
     return arguments.inject(InjectPowerCutAfter{RequestKind::write, *arguments.after_writes});
@@ -148,9 +169,11 @@ std::vector<Command> exact_injections(const SharedInjectArguments& it) {
           failure_injection(it, RequestKind::write, "writes", "A write that fails changes nothing."),
           failure_injection(it, RequestKind::flush, "flushes",
                             "The writes before it stay unflushed, so a power cut can still drop them."),
+          read_only_injection(it),
+          drop_injection(it),
           power_cut_injection(it),
           {.name = "clear-faults",
-           .summary = "Undo lose and corrupt, and disarm the faults that are waiting",
+           .summary = "Undo lose, corrupt and read-only, and disarm the faults that are waiting",
            .details = "What the flash itself has lost stays lost.",
            .examples = {{"flashfuse inject mnt clear-faults", "Ready for the next experiment"}},
            .run = [it] { return it->inject(InjectClearFaults{}); }}};

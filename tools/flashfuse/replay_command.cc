@@ -8,6 +8,7 @@
 #include "flashfuse/html_option.h"
 #include "flashfuse/replay_arguments.h"
 #include "policies/table.h"
+#include "replay/latency_log.h"
 #include "replay/replay_json.h"
 #include "replay/target_replay.h"
 #include "replay/virtual_replay.h"
@@ -27,6 +28,7 @@ struct ReplayCommand {
   bool force = false;
   bool json = false;
   std::optional<HtmlPage> html;
+  std::optional<LatencyLog> latency_log;
 };
 
 trace::Speed parse_speed(std::string_view text) {
@@ -59,6 +61,11 @@ Json replay_result(const ReplayCommand& command) {
 
 int run_replay(ReplayCommand& command) {
   command.request.lists_superblocks = command.html.has_value();
+  if (command.latency_log) {
+    command.request.playback.on_served = [&](const trace::ServedRequest& served) {
+      command.latency_log->add(served);
+    };
+  }
   const bool makes_drive = command.drive && RocksStore::is_vacant(*command.drive);
   Json result = replay_result(command);
   if (makes_drive) {
@@ -70,6 +77,9 @@ int run_replay(ReplayCommand& command) {
   if (command.html) {
     command.html->write_drive(result.at("flashfuse").at("trace").at("files").at(0), result, superblocks,
                               replay_text(result));
+  }
+  if (command.latency_log) {
+    command.latency_log->finish();
   }
   const Json wrong_at =
       result.at("flashfuse").at("replay").value("/target/first_wrong_offset"_json_pointer, Json());
@@ -116,6 +126,8 @@ Command replay_command() {
                command->request.playback.until_worn),
           flag("--json", "Print JSON", command->json),
           html_option(command->html),
+          option("--latency-log", "FILE", "Also write each request's time, size and latency there, as CSV",
+                 command->latency_log, [](const std::string& file) { return LatencyLog(file); }),
       } +
       replay_arguments(command->request);
   return {

@@ -4,7 +4,7 @@
 function driveTiles({ flashfuse: own, nvme_smart_health_information_log: smart }) {
   const { host, errors, maintenance } = own;
   return element("div.row.narrow",
-    tile("Life used", `${smart.percentage_used}%`, `${smart.available_spare}% of spares left`),
+    tile("Life used", `${smart.percentage_used}%`, `${smart.available_spare}% of spares left${own.wear.assumed ? "; a card's wear is assumed" : ""}`),
     tile("Read", asSize(host.bytes_read), `${asCount(host.reads)} requests`),
     tile("Written", asSize(host.bytes_written), `amplification ${orDash(own.write_amplification, asCount)}`),
     tile("Raw bit error rate", orDash(errors.raw_bit_error_rate, asRate), `${asCount(errors.retries)} retries`),
@@ -31,6 +31,33 @@ function latencyRow(own) {
     card("Latency tail", `Share of requests that took this long or longer${mark}`,
       latencyTailChart(lines(latencyTail))),
     card("Latency", (own.replay?.target ? "By the wall clock" : "As modelled") + mark, table(["", ...kinds], figures)));
+}
+
+/** How much of one running total of the history each interval added for each unit of another, as steps.
+ * @type {(history: object, amount: string, per: string, scale: number) => Point[]} */
+function intervalRatios(history, amount, per, scale) {
+  const gain = (column, i) => history[column][i] - history[column][i - 1];
+  return history.seconds.flatMap((x, i) => {
+    if (i === 0 || history[amount][i - 1] === null || gain("seconds", i) <= 0) return [];
+    const y = gain(per, i) > 0 ? scale * gain(amount, i) / gain(per, i) : null;
+    return [{ x: history.seconds[i - 1], y }, { x, y }];
+  });
+}
+
+/** @type {(own: object) => HTMLElement} */
+function speedRow({ history, replay, accelerate, latency_distorted: distorted }) {
+  const factor = replay?.accelerate ?? 1;
+  const lines = (columns, scale) => Object.entries(columns)
+    .map(([label, [amount, per]]) => ({ label, data: intervalRatios(history, amount, per, scale) }));
+  const rates = lines({ read: ["bytes_read", "seconds"], write: ["bytes_written", "seconds"] }, factor);
+  const latencies = lines({ read: ["read_latency_ns", "host_reads"], write: ["write_latency_ns", "host_writes"] }, 1e-3);
+  const times = valuesOf(latencies, "y").filter(Boolean);
+  const rateAxis = linearAxis((rate) => `${asCount(rate)}B/s`.replace(/(\d)(\D+)$/, "$1 $2"));
+  return row(
+    card("Throughput over time", `The host's, in each interval of powered time${accelerate > factor ? ", by the accelerated calendar" : ""}`,
+      timeChart(rates, rateAxis)),
+    card(`Latency over time${distorted ? " (distorted)" : ""}`, "The mean in each interval, as modelled",
+      times.length === 0 ? nothing("No requests.") : timeChart(latencies, decadeAxis(asMicroseconds, times))));
 }
 
 /** @type {(flash: object) => HTMLElement} */
@@ -66,7 +93,8 @@ function injectedRow(injected) {
     ["Lost now", asSize(injected.lost_bytes)], ["Corrupt now", asSize(injected.corrupt_bytes)],
     ...Object.entries({
       lost_reads: "Reads of lost sectors", corrupt_reads: "Reads of flipped bits", failed_reads: "Failed reads",
-      failed_writes: "Failed writes", failed_flushes: "Failed flushes", power_cuts: "Power cuts",
+      failed_writes: "Failed writes", failed_flushes: "Failed flushes", refused_writes: "Refused writes",
+      dropped_writes: "Dropped writes", power_cuts: "Power cuts",
     }).map(([key, name]) => [name, asCount(injected[key])])];
   const happenings = injected.events.map((event) => [asTime(event.powered_seconds), event.text]).reverse();
   return row(
@@ -100,6 +128,7 @@ function drivePage({ status, verdict, acceleration, superblocks }) {
     driveTiles(status),
     own.injected?.events.length > 0 && injectedRow(own.injected),
     own.array && arrayCard(own.array),
+    speedRow(own),
     superblocks && heatMapRow(superblocks),
     historyRow([{ label: "drive", history: own.history }]),
     latencyRow(own),

@@ -69,7 +69,7 @@ void PoweredDevice::copy_from(const DiskState& state) {
       return;
     }
     const Completion written = device_.write(now_, range, data);
-    if (written.status != IoStatus::ok) {
+    if (written.status != IoStatus::ok || written.worn_out) {
       throw Failure("a new drive with these settings refuses a write: {}",
                     written.status == IoStatus::store_failed ? device_.last_store_error() : "it is worn out");
     }

@@ -34,7 +34,14 @@ class DiskHost {
     }
   }
 
-  void flush() { outcome_.failed_writes += succeeded(::fdatasync(disk_), "flush") ? 0 : 1; }
+  void flush() {
+    const WallClock::time_point start = WallClock::now();
+    outcome_.failed_writes += succeeded(::fdatasync(disk_), "flush") ? 0 : 1;
+    waited_ += WallClock::now() - start;
+  }
+
+  // For the disk, since the last call. It leaves out the making and checking of data.
+  Duration take_waiting_time() { return std::exchange(waited_, {}); }
 
  private:
   void read(ByteRange range) {
@@ -60,8 +67,10 @@ class DiskHost {
   }
 
   void trim(ByteRange range) {
+    const WallClock::time_point start = WallClock::now();
     const int result = ::fallocate(disk_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
                                    static_cast<off_t>(range.offset), static_cast<off_t>(range.length));
+    waited_ += WallClock::now() - start;
     if (succeeded(result, "trim")) {
       contents_.expect_zeros(range);
     } else {
@@ -76,7 +85,9 @@ class DiskHost {
     const WallClock::time_point start = WallClock::now();
     const ssize_t result = call(disk_, buffer_.data(), range.length, static_cast<off_t>(range.offset));
     const bool whole = succeeded(result, verb) && result == std::ssize(buffer_);
-    latencies.add(WallClock::now() - start);
+    const Duration latency = WallClock::now() - start;
+    latencies.add(latency);
+    waited_ += latency;
     return whole;
   }
 
@@ -88,6 +99,7 @@ class DiskHost {
   }
 
   int disk_;
+  Duration waited_{};
   DiskOutcome& outcome_;
   DiskContents contents_;
   std::vector<std::byte> buffer_;
@@ -104,18 +116,28 @@ DiskOutcome replay_on_disk(const Playback& playback, const Descriptor& disk, Spe
 
   const WallClock::time_point start = WallClock::now();
   WallClock::time_point measured_from = start;
+  bool is_logging = false;
+  const auto failures = [&] { return outcome.failed_reads + outcome.failed_writes + outcome.wrong_reads; };
   const auto issue = [&](const PlacedRequest& placed) {
     const Request& request = placed.request;
     if (speed == Speed::recorded) {
       std::this_thread::sleep_until(start + request.time);
       outcome.longest_lag = std::max(outcome.longest_lag, WallClock::now() - start - request.time);
     }
+    const std::uint64_t failed_before = failures();
+    const WallClock::time_point issued = WallClock::now();
     playback.perform(
         placed, [&](ByteRange part) { host.transfer(request.operation, part); }, [&] { host.flush(); });
+    if (is_logging) {
+      playback.on_served()({issued - start, request.operation, placed.place, host.take_waiting_time(),
+                            failures() == failed_before});
+    }
   };
   const auto start_measuring = [&] {
     outcome = {.wrong_reads = outcome.wrong_reads, .first_wrong = outcome.first_wrong};
     measure();
+    is_logging = static_cast<bool>(playback.on_served());
+    host.take_waiting_time();
     measured_from = WallClock::now();
   };
   outcome.totals =

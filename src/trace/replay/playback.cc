@@ -28,7 +28,8 @@ Playback::Playback(const Trace& trace, const AddressMap& map, std::uint64_t capa
       warmup_(options.warmup),
       total_(saturating_product(trace.facts.requests, loops_of(trace.facts, options))),
       period_(period_of(trace.facts)),
-      until_worn_(options.until_worn) {
+      until_worn_(options.until_worn),
+      on_served_(options.on_served) {
   if (until_worn_ && !trace.facts.has_writes) {
     throw InputError("--until-worn needs a trace that writes");
   }

@@ -11,10 +11,19 @@
 
 namespace flashfuse::trace {
 
+struct ServedRequest {
+  Duration issued{};  // since the replay began
+  Operation operation{};
+  ByteRange place;
+  Duration latency{};
+  bool succeeded = true;
+};
+
 struct PlaybackOptions {
   std::uint64_t loops = 1;
   std::uint64_t warmup = 0;  // requests, counted over all loops, that come before the measured ones
   bool until_worn = false;   // loops for as long as a replay may last, in place of `loops`
+  std::function<void(const ServedRequest&)> on_served;  // hears of each measured request, in the order issued
 };
 
 struct PlacedRequest {
@@ -40,6 +49,7 @@ class Playback {
              const std::function<bool()>& stopped = {}) const;
 
   bool runs_until_worn() const { return until_worn_; }
+  const std::function<void(const ServedRequest&)>& on_served() const { return on_served_; }
 
   // Spells a request out as calls of `transfer(part)` and `flush()`. FUA is a flush after the write,
   // as Linux does it for a drive that lacks FUA.
@@ -84,6 +94,7 @@ class Playback {
   std::uint64_t total_;
   Duration period_;
   bool until_worn_;
+  std::function<void(const ServedRequest&)> on_served_;
 };
 
 }  // namespace flashfuse::trace

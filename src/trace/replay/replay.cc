@@ -33,6 +33,7 @@ class VirtualHost {
     outcome_ = {.wear_out = outcome_.wear_out};
     queue_.forget_waits();
     measured_from_ = now_;
+    is_logging_ = static_cast<bool>(playback_.on_served());
   }
 
   Outcome finish() {
@@ -53,6 +54,10 @@ class VirtualHost {
         placed, [&](ByteRange part) { include(transfer(operation, part)); },
         [&] { include(device_.flush(now_)); });
     queue_.complete_at(whole_.at);
+    if (is_logging_) {
+      playback_.on_served()(
+          {now_ - Instant{}, operation, placed.place, whole_.at - now_, whole_.status == IoStatus::ok});
+    }
     if (whole_.status == IoStatus::read_only) {
       ++outcome_.refused;
       outcome_.wear_out = outcome_.wear_out.value_or(WearOut{now_ - Instant{}, bytes_written_});
@@ -74,8 +79,10 @@ class VirtualHost {
   // The device counts uncorrectable reads itself.
   void include(Completion part) {
     whole_.at = std::max(whole_.at, part.at);
-    if (part.status == IoStatus::read_only) {
-      whole_.status = part.status;
+    if (part.status == IoStatus::read_only || part.worn_out) {
+      whole_.status = IoStatus::read_only;
+    } else if (part.status == IoStatus::uncorrectable) {
+      whole_.status = std::max(whole_.status, part.status);
     } else if (part.status == IoStatus::store_failed) {
       throw StoreError("{}", device_.last_store_error());
     } else if (part.status == IoStatus::out_of_range) {
@@ -89,6 +96,7 @@ class VirtualHost {
   std::array<UpcomingRequest, 48> upcoming_{};
   Instant now_{};
   Instant measured_from_{};
+  bool is_logging_ = false;
   std::uint64_t bytes_written_ = 0;  // with the warm-up
   Completion whole_;                 // of the request being issued
   Outcome outcome_;
