@@ -65,7 +65,7 @@ class Stored(Scenario):
                          own["flash"]["pages_programmed"]["total"])
 
     def test_an_array_has_every_metric_that_the_source_names(self):
-        self.drive.create("--size", "48M", "--fill", "50", "--set", "array.members=4")
+        self.drive.create("--size", "48M", "--fill", "50", "--set", "controller.kind=emmc", "--set", "array.members=4")
         flashfuse("replay", "-", "--drive", self.drive.folder, "--force", "--addresses", "wrap",
                   input=flashfuse("generate", "uniform", "--requests", "50").stdout)
         self.drive.inject("fail-member", "2")
