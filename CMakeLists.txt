@@ -19,7 +19,7 @@ find_package(spdlog REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 foreach(folder src/base src/nand src/ftl src/settings src/health src/drive src/array src/faults src/trace src/analysis
-               policies store fuse src/assembly src/fuse2fs_preload src/mounting src/report src/replay src/shards src/sweep src/torture tools/flashfuse)
+               policies store fuse src/assembly src/fuse2fs_preload src/mounting src/report src/replay src/forecast src/shards src/sweep src/torture tools/flashfuse)
   add_subdirectory(${folder})
 endforeach()
 

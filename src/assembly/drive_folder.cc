@@ -24,14 +24,18 @@ DriveFolder DriveFolder::format(const std::filesystem::path& folder, std::string
   return drive;
 }
 
-DriveFolder DriveFolder::load(std::unique_ptr<RocksStore> store, const DriveOptions& options) {
+Settings DriveFolder::stored_settings(Store& store, const DriveOptions& options) {
   std::string kept;
-  store->records(0).for_each(RecordKind::settings,
-                             [&](std::uint64_t, std::string_view text) { kept = text; });
+  store.records(0).for_each(RecordKind::settings, [&](std::uint64_t, std::string_view text) { kept = text; });
   if (kept.empty()) {
     throw StoreError("the store is damaged: its settings are missing");
   }
-  return {std::move(store), reopened_settings(kept, options, policy_table())};
+  return reopened_settings(kept, options, policy_table());
+}
+
+DriveFolder DriveFolder::load(std::unique_ptr<RocksStore> store, const DriveOptions& options) {
+  Settings settings = stored_settings(*store, options);
+  return {std::move(store), std::move(settings)};
 }
 
 DriveFolder DriveFolder::create(const std::filesystem::path& folder, const DriveOptions& options,

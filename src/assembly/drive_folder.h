@@ -31,6 +31,8 @@ class DriveFolder {
   // For inspection. Any number of these may be open together.
   static DriveFolder open_read_only(const std::filesystem::path& folder, const DriveOptions& options = {});
 
+  static Settings stored_settings(Store& store, const DriveOptions& options);
+
   Device& device() { return *device_; }
   RocksStore& store() { return *store_; }
   const Settings& settings() const { return *settings_; }

@@ -213,6 +213,23 @@ DriveCounters Drive::lifetime_counters() const {
   return all;
 }
 
+void Drive::set_counters(const DriveCounters& counters) {
+  log().counters = counters;
+  time_skip().set_counters(counters.flash);
+}
+
+bool Drive::restore_payload(LogicalPage page, WriteSequence sequence) {
+  prefill({io_.offset_of(page), page_bytes()});
+  const PhysicalPage home = ftl_.data().home_of(page);
+  if (home == kUnmapped) {
+    store().release_payload(sequence);
+  } else if (flash_.content(home).sequence != sequence) {
+    flash_.set_sequence(home, sequence);
+    payloads_.set_count(payloads_.count() + 1);
+  }
+  return home != kUnmapped;
+}
+
 Health Drive::health() const {
   Health health = report_.health();
   add_own_health(health);

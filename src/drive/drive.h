@@ -40,6 +40,14 @@ class Drive final : public DeviceBase {
   const Flash& flash() const { return flash_; }
   const DriveReport& report() const { return report_; }
 
+  // For a forecast.
+  TimeSkip& time_skip() { return ftl_.time_skip(); }
+  const TimeSkip& time_skip() const { return ftl_.time_skip(); }
+  void set_counters(const DriveCounters& counters);
+  // Gives a page back the payload that it lost while the store kept nothing. False if it has been trimmed and
+  // the drive is read-only, and the payload is then released.
+  bool restore_payload(LogicalPage page, WriteSequence sequence);
+
   // For an array.
   void save() override;
   void discard();  // releases every payload and record; only destruction may follow

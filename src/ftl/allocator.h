@@ -28,6 +28,7 @@ class Allocator {
 
   const Superblock& superblock(SuperblockId id) const { return table_[id]; }
   Superblock& edit(SuperblockId id) { return table_.edit(id); }
+  void reindex(DataKind kind) { regions_[raw(kind)].reindex(); }  // after erase counts were edited
   std::uint64_t last_use_number() const { return last_use_number_; }
 
   // In superblock_records.cc. Loading is for a new allocator, and throws StoreError on damage.

@@ -7,7 +7,7 @@
 #include <array>
 #include <cstdint>
 
-#include "ftl/background.h"
+#include "ftl/time_skip.h"
 
 namespace flashfuse {
 
@@ -21,6 +21,8 @@ class Ftl {
   DataPath& data() { return data_; }
   const DataPath& data() const { return data_; }
   Background& background() { return background_; }
+  TimeSkip& time_skip() { return time_skip_; }
+  const TimeSkip& time_skip() const { return time_skip_; }
   const Calendar& calendar() const { return state_.calendar; }
   const FlashCounters& counters() const { return state_.counters; }
   CalendarSpan powered_time() const { return state_.powered_time; }
@@ -62,6 +64,7 @@ class Ftl {
   Maintenance maintenance_;
   DataPath data_;
   Background background_;
+  TimeSkip time_skip_;
 };
 
 }  // namespace flashfuse

@@ -49,6 +49,7 @@ class GarbageCollector {
   // empties a closed superblock for the reserve.
   bool begin_collection();
   void begin_freeing(SuperblockId id) { begin(id, Cause::promotion); }
+  void begin_levelling(SuperblockId id) { begin(id, Cause::wear_leveling); }
   std::size_t pages_to_move() const { return job_ ? job_->moves.size() - job_->next : 0; }
 
   // Both return when their work ends.

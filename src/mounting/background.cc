@@ -2,6 +2,7 @@
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 #include <sys/prctl.h>
+#include <sys/wait.h>
 
 #include <array>
 
@@ -93,6 +94,22 @@ pid_t serve_in_background(const MountRequest& request, Lifetime lifetime,
     throw InputError("{}", report.substr(1));
   }
   throw Failure("{}", report.substr(1));
+}
+
+bool BackgroundMount::stop() {
+  int status = 0;
+  if (server_ > 0) {
+    ::kill(server_, SIGTERM);
+    TEMP_FAILURE_RETRY(::waitpid(server_, &status, 0));
+    server_ = 0;
+  }
+  return status == 0;
+}
+
+void BackgroundMount::finish() {
+  if (!stop()) {
+    throw Failure("{}", final_error_in_log(drive_, 0).value_or("the drive did not shut down cleanly"));
+  }
 }
 
 }  // namespace flashfuse

@@ -110,6 +110,13 @@ std::optional<std::filesystem::path> find_program(const std::string& name) {
   return std::nullopt;
 }
 
+std::optional<std::filesystem::path> find_users_program(const std::string& name) {
+  if (name.find('/') == std::string::npos) {
+    return find_program(name);
+  }
+  return std::filesystem::exists(name) ? std::optional(std::filesystem::absolute(name)) : std::nullopt;
+}
+
 void require_tool(const std::string& name, std::string_view package) {
   if (!find_program(name)) {
     throw Failure("{} is missing; install the package {}", name, package);
@@ -168,10 +175,17 @@ std::string run_tool(const std::vector<std::string>& words) {
 }
 
 pid_t start_program(const std::filesystem::path& program, const std::vector<std::string>& words,
-                    const std::filesystem::path& folder) {
+                    const MountOptions& mount, Apart apart) {
+  ::setenv("FLASHFUSE_DIR", mount.file_system->c_str(), 1);
+  ::setenv("FLASHFUSE_MOUNT", mount.mount_point.c_str(), 1);
+  ::setenv("PWD", mount.file_system->c_str(), 1);
+  const Descriptor output(::fcntl(apart == Apart::yes ? STDERR_FILENO : STDOUT_FILENO, F_DUPFD_CLOEXEC, 0));
   Launch launch;
-  launch.enter(folder);
-  return launch.start(program, words, 0);
+  launch.enter(*mount.file_system);
+  if (output.is_open()) {
+    launch.redirect(STDOUT_FILENO, output);
+  }
+  return launch.start(program, words, apart == Apart::yes ? POSIX_SPAWN_SETSID : 0);
 }
 
 int wait_for_child(pid_t child) { return *reap(child, 0); }

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "base/descriptor.h"
+#include "fuse/mount_options.h"
 
 namespace flashfuse {
 
@@ -20,6 +21,9 @@ Descriptor memory_file(std::string_view content = {});
 
 // Looks in PATH, then in the sbin folders, which an ordinary user's PATH leaves out.
 std::optional<std::filesystem::path> find_program(const std::string& name);
+
+// A path is taken from where the user is, not from the new and empty folder that the command starts in.
+std::optional<std::filesystem::path> find_users_program(const std::string& name);
 
 // Throws a Failure that names the Debian package when the program is missing.
 void require_tool(const std::string& name, std::string_view package);
@@ -45,9 +49,13 @@ ToolResult try_in_child(const std::function<std::string()>& work);
 // For such a child.
 [[noreturn]] void become_tool(std::vector<std::string> words);
 
-// Starts a user's command in `folder`, with our streams and environment. Throws std::system_error.
+// A command that is apart leads a session of its own, and its output goes to our standard error.
+enum class Apart : bool { no, yes };
+
+// Starts a user's command in the mount's file system, which our environment names from now on. Throws
+// std::system_error.
 pid_t start_program(const std::filesystem::path& program, const std::vector<std::string>& words,
-                    const std::filesystem::path& folder);
+                    const MountOptions& mount, Apart apart);
 
 // The child's exit status, or 128 plus the signal that ended it.
 int wait_for_child(pid_t child);

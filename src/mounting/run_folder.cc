@@ -18,7 +18,8 @@ constexpr const char* kOwnerLock = "owner.lock";
 void remove_run_folder(const std::filesystem::path& root) {
   std::error_code ignored;
   std::filesystem::remove_all(root / "drive", ignored);
-  for (const std::filesystem::path& entry : {root / "files", root / "mount", root / kOwnerLock, root}) {
+  for (const std::filesystem::path& entry :
+       {root / "files", root / "mount", root / "capture", root / kOwnerLock, root}) {
     std::filesystem::remove(entry, ignored);
   }
 }

@@ -19,6 +19,7 @@ class RunFolder {
 
   std::filesystem::path drive() const { return root_ / "drive"; }
   std::filesystem::path mount_point() const { return root_ / "mount"; }
+  std::filesystem::path capture() const { return root_ / "capture"; }
   std::filesystem::path files() const { return root_ / "files"; }
 
   // Of this user's folders beside this one, those whose owner and mount are both gone. In a forked child that

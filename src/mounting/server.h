@@ -24,4 +24,25 @@ enum class Lifetime : std::uint8_t { until_unmounted, ends_with_caller };
 pid_t serve_in_background(
     const MountRequest& request, Lifetime lifetime, const std::function<void()>& on_end = [] {});
 
+// Such a child, which ends with this object or with this process.
+class BackgroundMount {
+ public:
+  explicit BackgroundMount(
+      const MountRequest& request, const std::function<void()>& on_end = [] {})
+      : drive_(request.mount.drive),
+        server_(serve_in_background(request, Lifetime::ends_with_caller, on_end)) {}
+  BackgroundMount(const BackgroundMount&) = delete;
+  BackgroundMount& operator=(const BackgroundMount&) = delete;
+  ~BackgroundMount() { stop(); }
+
+  // Unmounts now. Throws a Failure if the drive did not shut down cleanly.
+  void finish();
+
+ private:
+  bool stop();
+
+  std::filesystem::path drive_;
+  pid_t server_;
+};
+
 }  // namespace flashfuse

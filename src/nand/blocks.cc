@@ -54,15 +54,18 @@ double Blocks::failure_chance(SuperblockId id, std::uint32_t index) const {
   return draw(seed_, Draw::bursts, die << 32 | cycles).chance(mean / in_burst) ? in_burst : 0;
 }
 
+Random Blocks::quality_of(SuperblockId id, std::uint32_t index) const {
+  return draw(seed_, Draw::block_quality,
+              std::uint64_t{at(id, index).replacements} << 32 | raw(geometry_.block_at(id, index)));
+}
+
 void Blocks::begin_cycle(SuperblockId id) {
   make_if_new(id);
   const bool slc_mode = geometry_.slc_mode(id);
   CycleSummary& summary = groups_[raw(id)].summary = {};
   for (std::uint32_t index = 0; index < geometry_.width; ++index) {
     Block& block = at(id, index);
-    const std::uint64_t identity =
-        std::uint64_t{block.replacements} << 32 | raw(geometry_.block_at(id, index));
-    Random quality = draw(seed_, Draw::block_quality, identity);
+    Random quality = quality_of(id, index);
     const double factor = std::exp(model_.config().errors.block_spread * quality.normal());
     const ErrorRates typical = model_.rates(block.erase_count, slc_mode);
     block.rates = {typical.fresh * factor, typical.per_read * factor, typical.retention * factor};
@@ -98,6 +101,35 @@ std::uint32_t Blocks::end_cycle(SuperblockId id, std::uint32_t programmed) {
   }
   changed_.mark(id);
   return erase_failures;
+}
+
+std::uint32_t Blocks::skip_cycles(SuperblockId id, std::uint32_t cycles) {
+  constexpr double kNegligibleChance = 1e-8;
+  make_if_new(id);
+  std::uint32_t failures = 0;
+  for (std::uint32_t index = 0; index < geometry_.width; ++index) {
+    Block& block = at(id, index);
+    std::uint32_t left = cycles;
+    while (left > 0 &&
+           model_.failure_chance(block.erase_count + left, geometry_.slc_mode(id)) > kNegligibleChance) {
+      // The draws of begin_cycle, in its order.
+      Random quality = quality_of(id, index);
+      quality.normal();
+      const std::uint64_t fate_seed = quality.next();
+      bool bad = false;
+      for (; left > 0 && !bad; --left) {
+        Random fate(derive_seed(fate_seed, block.erase_count));
+        fate.next();
+        bad = fate.chance(failure_chance(id, index));
+        block.erase_count = bad ? starting_wear(id) : block.erase_count + 1;
+      }
+      block.replacements += bad ? 1 : 0;
+      failures += bad ? 1 : 0;
+    }
+    block.erase_count += left;
+  }
+  changed_.mark(id);
+  return failures;
 }
 
 void Blocks::save(Records& records) {

@@ -63,6 +63,9 @@ class Blocks {
   // gone bad. Returns how many went bad in the erase itself.
   std::uint32_t end_cycle(SuperblockId id, std::uint32_t programmed);
 
+  // Whole cycles at once, in which the same blocks go bad as would one by one. Returns how many do.
+  std::uint32_t skip_cycles(SuperblockId id, std::uint32_t cycles);
+
   // Saves what changed since the last save. Blocks never saved are as the seed made them.
   void save(Records& records);
   void load(SuperblockId id, RecordReader& in);
@@ -75,6 +78,7 @@ class Blocks {
 
   bool is_factory_bad(BlockId block) const;
   void make_if_new(SuperblockId id);
+  Random quality_of(SuperblockId id, std::uint32_t index) const;
   double failure_chance(SuperblockId id, std::uint32_t index) const;
 
   const Geometry& geometry_;

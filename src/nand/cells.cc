@@ -60,7 +60,22 @@ void Cells::ruin(std::uint32_t offset) {
   saved_pages_ = std::min(saved_pages_, offset);
 }
 
+void Cells::take_back_age(double days_at_30c) {
+  days_taken_back_ += days_at_30c;
+  rounded_days_taken_back_ = static_cast<float>(days_taken_back_);
+  saved_pages_ = 0;
+}
+
+void Cells::set_sequence(std::uint32_t offset, WriteSequence sequence) {
+  expand();
+  pages_[offset].sequence_low = static_cast<std::uint32_t>(raw(sequence));
+  pages_[offset].sequence_high = raw(sequence) >> 32 & 0x1fffU;
+  holds_payloads_ = true;
+  saved_pages_ = std::min(saved_pages_, offset);
+}
+
 void Cells::erase() {
+  days_taken_back_ = rounded_days_taken_back_ = 0;
   owners_.reset();
   pages_.reset();
   programmed_ = 0;
@@ -92,6 +107,7 @@ void Cells::save_pages(Records& records, std::uint64_t base) {
     std::array<Page, kPagesInChunk> pages;
     for (std::uint32_t i = 0; i < count; ++i) {
       pages[i] = whole_page(first + i);
+      pages[i].prior_days += rounded_days_taken_back_;
     }
     out.put(count).put_all(std::as_bytes(std::span(pages).first(count)));
     for (auto it = partly_lost_.lower_bound(first); it != partly_lost_.lower_bound(first + count); ++it) {

@@ -45,6 +45,7 @@ class Cells {
   std::uint32_t programmed() const { return programmed_; }
 
   void program(const Oob& oob, PriorStress prior) {
+    prior.days -= rounded_days_taken_back_;
     if (pages_ && oob.content.lost == 0 && raw(oob.step) == first_.step) {
       holds_payloads_ |= oob.content.sequence != WriteSequence::zeros;
       fill(pages_[programmed_++], oob, prior);
@@ -57,6 +58,10 @@ class Cells {
 
   void ruin(std::uint32_t offset);
   void erase();
+
+  // For skipping time: makes every page younger, or says that one holds that payload after all.
+  void take_back_age(double days_at_30c);
+  void set_sequence(std::uint32_t offset, WriteSequence sequence);
 
   Oob oob(std::uint32_t offset) const {
     return {pages_ ? pages_[offset].owner : owners_[offset], content(offset), history(offset).step};
@@ -72,7 +77,7 @@ class Cells {
   PageHistory history(std::uint32_t offset) const {
     const Page& page = page_at(offset);
     const bool ruined = page.step == kRuined;
-    return {{page.prior_reads, page.prior_days},
+    return {{page.prior_reads, page.prior_days + rounded_days_taken_back_},
             ruined ? ProgramStep::fine : static_cast<ProgramStep>(page.step),
             ruined};
   }
@@ -163,6 +168,7 @@ class Cells {
   HugePagePool::Array<Page> pages_;
   Page first_{};
   std::uint32_t programmed_ = 0;
+  float rounded_days_taken_back_ = 0;  // to add to each page's prior_days
   bool uneven_ = false;
   bool holds_payloads_ = false;
   CompactCounters wordline_reads_;
@@ -170,6 +176,7 @@ class Cells {
   std::uint64_t changed_read_chunks_ = 0;  // a bit stands for every 64th chunk
   std::uint64_t stored_read_chunks_ = 0;
   HugePagePool& memory_;
+  double days_taken_back_ = 0;
   std::uint32_t capacity_;
   std::uint32_t saved_pages_ = 0;
   std::uint32_t stored_page_chunks_ = 0;

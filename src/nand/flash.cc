@@ -159,6 +159,24 @@ void Flash::ruin(PhysicalPage page) {
   changed_cells_.mark(geometry_.superblock_of(page));
 }
 
+std::uint32_t Flash::skip_cycles(SuperblockId id, std::uint32_t cycles) {
+  const std::uint32_t failures = blocks_.skip_cycles(id, cycles);
+  if (cells(id).programmed() > 0) {
+    blocks_.begin_cycle(id);
+  }
+  return failures;
+}
+
+void Flash::take_back_age(SuperblockId id, CalendarSpan span) {
+  cells_[raw(id)].take_back_age(stress_.ageing_in(span));
+  changed_cells_.mark(id);
+}
+
+void Flash::set_sequence(PhysicalPage page, WriteSequence sequence) {
+  cells_[raw(geometry_.superblock_of(page))].set_sequence(geometry_.offset_of(page), sequence);
+  changed_cells_.mark(geometry_.superblock_of(page));
+}
+
 SuperblockErase Flash::erase(SuperblockId id, Instant start) {
   const SuperblockErase result{sequencer_.erase(id, start), blocks_.end_cycle(id, cells(id).programmed())};
   cells_[raw(id)].erase();

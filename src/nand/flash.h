@@ -103,6 +103,11 @@ class Flash {
   // Leaves a programmed page beyond ECC, as a program of its wordline does when the power fails.
   void ruin(PhysicalPage page);
 
+  // For skipping time. The first returns how many blocks went bad in those P/E cycles, and keeps the data.
+  std::uint32_t skip_cycles(SuperblockId id, std::uint32_t cycles);
+  void take_back_age(SuperblockId id, CalendarSpan span);
+  void set_sequence(PhysicalPage page, WriteSequence sequence);
+
   Oob oob(PhysicalPage page) const {
     return cells(geometry_.superblock_of(page)).oob(geometry_.offset_of(page));
   }

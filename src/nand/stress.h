@@ -30,9 +30,8 @@ class Stress {
          const std::vector<Cells>& cells);
 
   // Ages all data, faster when it is hot.
-  void pass_time(CalendarSpan span) {
-    set_age(days_at_30c_ + static_cast<double>(span.count()) * ageing_per_tick_);
-  }
+  void pass_time(CalendarSpan span) { set_age(days_at_30c_ + ageing_in(span)); }
+  double ageing_in(CalendarSpan span) const { return static_cast<double>(span.count()) * ageing_per_tick_; }
   void set_age(double days_at_30c) {
     days_at_30c_ = days_at_30c;
     days_rounded_up_ = rounded_up(days_at_30c);

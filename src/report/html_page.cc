@@ -90,6 +90,10 @@ void HtmlPage::write_comparison(const Json& comparison, const std::string& summa
          {"means", comparison.value("means", Json())}});
 }
 
+void HtmlPage::write_forecast(const Json& result, const std::string& summary) const {
+  write({{"title", "forecast"}, {"summary", summary}, {"forecast", result.at("flashfuse").at("forecast")}});
+}
+
 void HtmlPage::write_torture(const Json& torture, const std::string& summary) const {
   write({{"title", "torture"}, {"summary", summary}, {"torture", torture}});
 }

@@ -18,6 +18,7 @@ class HtmlPage {
   void write_drive(const std::string& title, const Json& status, const Json& superblocks,
                    const std::string& summary) const;
   void write_comparison(const Json& comparison, const std::string& summary) const;
+  void write_forecast(const Json& result, const std::string& summary) const;
   void write_torture(const Json& torture, const std::string& summary) const;
 
  private:

@@ -1,6 +1,6 @@
 find_package(CLI11 REQUIRED)
 
-flashfuse_layer(commands USES analysis sweep torture LIBRARIES CLI11::CLI11 spdlog::spdlog)
+flashfuse_layer(commands USES analysis forecast sweep torture LIBRARIES CLI11::CLI11 spdlog::spdlog)
 
 # Parsing the command line is done once, so CLI11 may compile quickly. No file may have -O0: its copies of
 # std::string's functions would replace the library's for the whole program, RocksDB included.

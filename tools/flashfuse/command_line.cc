@@ -56,7 +56,7 @@ void declare_option(CLI::App& app, const Option& option) {
   declared->group(option.group)->required(option.required && !option.ends_options);
   declared->option_text(fmt::format("{}{}{}", option.value_name, option.repeats ? "..." : "",
                                     option.required && !option.is_positional() ? " (required)" : " "));
-  if (option.repeats) {
+  if (option.repeats && !option.ends_options) {
     declared->take_all()->expected(1, -1)->allow_extra_args(option.is_positional());
   }
 }
@@ -89,8 +89,9 @@ void take_trailing_words(const Command& command, Words& words) {
   if (option == command.options.end()) {
     return;
   }
+  const bool needs_dashes = std::ranges::count_if(command.options, &Option::is_positional) > 1;
   std::size_t end = 1;
-  while (end < words.size() && words[end].starts_with('-') && words[end] != "--") {
+  while (end < words.size() && (needs_dashes || words[end].starts_with('-')) && words[end] != "--") {
     end += takes_value(command, words[end]) ? 2 : 1;
   }
   if (end < words.size()) {

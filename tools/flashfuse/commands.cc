@@ -16,6 +16,7 @@ Command flashfuse_command() {
               mount_command(),
               unmount_command(),
               run_command(),
+              forecast_command(),
               torture_command(),
               status_command(),
               inject_command(),

@@ -12,6 +12,7 @@ Command create_command();
 Command mount_command();
 Command unmount_command();
 Command run_command();
+Command forecast_command();
 Command torture_command();
 Command status_command();
 Command inject_command();

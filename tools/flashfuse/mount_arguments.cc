@@ -44,6 +44,12 @@ Option partition_option(std::optional<std::uint32_t>& target) {
                 target, parse_partition);
 }
 
+Option drop_cache_option(std::optional<Duration>& target) {
+  return option("--drop-cache", "INTERVAL",
+                "Evict the file system's files from the page cache this often, such as 100ms", target,
+                parse_drop_interval);
+}
+
 Options file_system_arguments(FileSystemChoice& target) {
   return {
       option("--fs-type", "TYPE", "The file system's type; a blank disk can get ext4 (default), xfs or btrfs",
@@ -65,9 +71,7 @@ Options mount_arguments(MountRequest& target) {
                      option("--fs", "DIR", "Mount the disk's file system here; a blank disk is formatted",
                             mount.file_system, std::identity{})} +
                  file_system_arguments(target.file_system) +
-                 Options{option("--drop-cache", "INTERVAL",
-                                "Evict those files from the page cache this often, such as 100ms",
-                                target.drop_cache, parse_drop_interval),
+                 Options{drop_cache_option(target.drop_cache),
                          option("--record", "FILE", "Write the disk's requests there, as a blktrace capture",
                                 mount.record, std::identity{}),
                          flag("--allow-other", "Let other users use the mount", mount.allow_other)}) +

@@ -29,14 +29,6 @@ struct RunArguments {
   MountRequest request;
 };
 
-// A path is taken from where the user is, not from the new and empty folder that the command starts in.
-std::optional<std::filesystem::path> find_users_program(const std::string& name) {
-  if (name.find('/') == std::string::npos) {
-    return find_program(name);
-  }
-  return std::filesystem::exists(name) ? std::optional(std::filesystem::absolute(name)) : std::nullopt;
-}
-
 int supervise(pid_t command, const sigset_t& signals) {
   while (true) {
     if (const std::optional<int> status = poll_child(command)) {
@@ -53,9 +45,6 @@ int supervise(pid_t command, const sigset_t& signals) {
 int run_in_file_system(const std::filesystem::path& program, const RunArguments& arguments,
                        const sigset_t& signals) {
   const MountOptions& mount = arguments.request.mount;
-  ::setenv("FLASHFUSE_DIR", mount.file_system->c_str(), 1);
-  ::setenv("FLASHFUSE_MOUNT", mount.mount_point.c_str(), 1);
-  ::setenv("PWD", mount.file_system->c_str(), 1);
   const timespec no_wait{};
   sigset_t stops = signals;
   ::sigdelset(&stops, SIGCHLD);
@@ -63,7 +52,7 @@ int run_in_file_system(const std::filesystem::path& program, const RunArguments&
     return 128 + early;
   }
   try {
-    return supervise(start_program(program, arguments.words, *mount.file_system), signals);
+    return supervise(start_program(program, arguments.words, mount, Apart::no), signals);
   } catch (const std::system_error& error) {
     spdlog::error("{}", error.what());
     return kExitCannotRun;

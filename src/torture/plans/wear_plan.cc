@@ -1,7 +1,5 @@
 // `wear`: each trial runs the workload on a real drive that is more worn than the last, and then disturbs the
 // flash under the files more. The check gets what can still be read from that drive.
-#include <sys/wait.h>
-
 #include <cmath>
 #include <map>
 
@@ -19,22 +17,6 @@ namespace {
 constexpr std::size_t kDefaultSteps = 12;
 constexpr double kFewestReads = 1e4;
 constexpr double kMostReads = 1e7;
-
-class BackgroundMount {
- public:
-  explicit BackgroundMount(const MountRequest& request)
-      : server_(serve_in_background(request, Lifetime::ends_with_caller)) {}
-  BackgroundMount(const BackgroundMount&) = delete;
-  BackgroundMount& operator=(const BackgroundMount&) = delete;
-
-  ~BackgroundMount() {
-    ::kill(server_, SIGTERM);
-    TEMP_FAILURE_RETRY(::waitpid(server_, nullptr, 0));
-  }
-
- private:
-  pid_t server_;
-};
 
 // One page in each block of flash that holds a part of the files.
 std::vector<ByteOffset> pages_to_read(const Device& device, const std::vector<FileOnDisk>& files) {

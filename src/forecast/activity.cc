@@ -1,0 +1,84 @@
+#include "forecast/activity.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+
+namespace flashfuse::forecast {
+namespace {
+
+using CounterWords = std::array<std::uint64_t, sizeof(DriveCounters) / sizeof(std::uint64_t)>;
+
+std::size_t word_of(Cause cause) {
+  return (offsetof(DriveCounters, flash) + offsetof(FlashCounters, programmed)) / sizeof(std::uint64_t) +
+         raw(cause);
+}
+
+}  // namespace
+
+Activity::Activity() : values_(kWear + kDataKindNames.size()) {}
+
+Activity::Activity(const Drive& drive) : Activity() {
+  std::ranges::transform(std::bit_cast<CounterWords>(drive.lifetime_counters()), begin(values_),
+                         [](std::uint64_t word) { return static_cast<double>(word); });
+  values_[kSpan] = Days{drive.firmware().calendar.today().time_since_epoch()}.count();
+  for (const Region& region : drive.firmware().allocator.regions()) {
+    for (const Superblock& superblock : region.superblocks()) {
+      values_[kWear + raw(superblock.kind)] += drive.time_skip().cycles_spent(superblock);
+    }
+  }
+}
+
+DriveCounters Activity::counters() const {
+  CounterWords words{};
+  std::transform(begin(values_), begin(values_) + kSpan, words.begin(), [](double value) {
+    return static_cast<std::uint64_t>(std::clamp(std::round(value), 0.0, 0x1p62));
+  });
+  return std::bit_cast<DriveCounters>(words);
+}
+
+double Activity::pages_programmed(Cause cause) const { return values_[word_of(cause)]; }
+
+double Activity::pages_programmed() const {
+  return std::valarray<double>(values_[std::slice(word_of(Cause::host), kCauseNames.size(), 1)]).sum();
+}
+
+void Activity::remove_programs(Cause cause, double pages) {
+  if (pages > 0) {
+    values_[kWear + raw(DataKind::host)] *= 1 - pages / pages_programmed();
+    values_[word_of(cause)] -= pages;
+  }
+}
+
+void Activity::remove_all_programs() {
+  values_[std::slice(word_of(Cause::host), kCauseNames.size(), 1)] = 0;
+  values_[std::slice(kWear, kDataKindNames.size(), 1)] = 0;
+}
+
+Activity Activity::over(Days span) const { return *this * (span / this->span()); }
+
+Activity Activity::taking(Days span) const {
+  Activity same = *this;
+  same.values_[kSpan] = span.count();
+  return same;
+}
+
+Activity& Activity::operator+=(const Activity& other) {
+  values_ += other.values_;
+  return *this;
+}
+
+Activity Activity::operator*(double factor) const {
+  Activity scaled = *this;
+  scaled.values_ *= factor;
+  return scaled;
+}
+
+std::uint64_t simulated_operations(const Drive& drive) {
+  const DriveCounters counters = drive.lifetime_counters();
+  return counters.flash.pages_read + counters.flash.total_programmed() + counters.flash.scans +
+         counters.host.reads + counters.host.trims + counters.host.flushes;
+}
+
+}  // namespace flashfuse::forecast

@@ -1,0 +1,283 @@
+#include "forecast/life.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "forecast/fast_forward.h"
+#include "forecast/looping_host.h"
+#include "forecast/milestones.h"
+
+namespace flashfuse::forecast {
+namespace {
+
+// The firmware moves resting data for these reasons, and FastForward accounts for that.
+constexpr std::array kMovesOfRestingData = {Cause::refresh, Cause::wear_leveling, Cause::rewrite,
+                                            Cause::promotion};
+constexpr double kMostWear = 10;  // times the rating, for flash that is set never to fail
+
+struct Window {
+  Activity done;
+  double repeats = 0;  // of the sample
+  ReadFigures reads;
+};
+
+class LifeRun {
+ public:
+  LifeRun(const Sample& sample, Drive& drive, const Settings& settings, const Horizon& horizon,
+          const Progress& progress)
+      : sample_(sample),
+        totals_(sample.totals()),
+        drive_(drive),
+        settings_(settings),
+        horizon_(horizon),
+        progress_(progress),
+        host_(sample, drive),
+        ageing_(drive),
+        resting_(sample, drive),
+        milestones_(ageing_, settings, totals_.count(trace::Operation::read), life_),
+        rated_(settings.flash.endurance.rated_cycles),
+        first_wear_(ageing_.mean_wear()) {}
+
+  Life run() {
+    for (const Goal end{horizon_.end, first_wear_ + kMostWear * rated_}; !end.is_reached(ageing_);) {
+      const double wear_step = std::max(std::max(rated_ - first_wear_, rated_ / 10) / kSteps,
+                                        (ageing_.mean_wear() - std::max(rated_, first_wear_)) / 4);
+      step({std::min(horizon_.end, ageing_.age() + horizon_.longest_step), ageing_.mean_wear() + wear_step});
+    }
+    ageing_.close_books();
+    drive_.power_off(host_.now());
+    return std::move(life_);
+  }
+
+ private:
+  void step(const Goal& goal);
+  Window play_window(const Goal& goal);
+  bool needs_steady_state(const Window& window, const Goal& goal) const;
+  void reach_steady_state(const Window& window);
+  bool gc_will_move_data(const Window& window) const;
+  Activity host_rate(const Window& window, const Goal& goal);
+  void skip_to(const Goal& goal, const Window& window, Activity rate, ReadFigures& reads);
+  double probe(Days stands_for, double repeats_a_day, ReadFigures& reads);
+  double cycles_until(const Goal& goal, const Activity& rate) const;
+  void observe();
+
+  const Sample& sample_;
+  trace::Totals totals_;
+  Drive& drive_;
+  const Settings& settings_;
+  Horizon horizon_;
+  const Progress& progress_;
+  Life life_;
+  LoopingHost host_;
+  AgeingDrive ageing_;
+  RestingData resting_;
+  Milestones milestones_;
+  double rated_;
+  double first_wear_;
+  bool is_steady_ = false;
+  double least_resting_share_ = 0;
+  double resting_moves_a_day_ = 0;
+  Peaks peaks_;
+  std::uint64_t slices_ = 256;  // in the last step
+};
+
+void LifeRun::step(const Goal& goal) {
+  const Activity before = ageing_.lived();
+  const double wear_before = ageing_.mean_wear();
+  resting_.classify(least_resting_share_);
+  Window window = play_window(goal);
+  if (needs_steady_state(window, goal)) {
+    reach_steady_state(window);
+    resting_.classify(least_resting_share_);
+    window = play_window(goal);
+  }
+  if (life_.timeline.empty()) {
+    life_.timeline.push_back({before, window.done, wear_before, window.reads});
+    milestones_.set_first_reads(window.reads);
+  }
+  ReadFigures reads = window.reads;
+  if (!goal.is_reached(ageing_)) {
+    skip_to(goal, window, host_rate(window, goal), reads);
+  }
+  milestones_.end_step(reads);
+  life_.timeline.push_back({ageing_.lived(), ageing_.lived() - before, ageing_.mean_wear(), reads});
+  life_.reads.add(reads, static_cast<double>(life_.timeline.back().step.counters().host.reads));
+}
+
+// Whole repeats of the sample, so that every part of it counts alike.
+Window LifeRun::play_window(const Goal& goal) {
+  constexpr std::uint64_t kBatch = 1024;
+  const std::uint64_t budget =
+      std::clamp<std::uint64_t>(8 * ageing_.host_region().layout().usable_pages, 50'000, 1'000'000);
+  const std::uint64_t last_operation = simulated_operations(drive_) + budget;
+  const std::uint64_t size = sample_.requests.size();
+  // A pause between repeats may cost as much as many requests do.
+  const std::uint64_t batch =
+      sample_.period > std::chrono::hours{1} || size >= kBatch ? size : kBatch / size * size;
+  const Activity before(drive_);
+  LatencyHistogram latency;
+  std::uint64_t issued = 0;
+  while (!goal.is_reached(ageing_) && (issued % size != 0 || simulated_operations(drive_) < last_operation)) {
+    issued += host_.play(std::min(kBatch, batch - issued % size), goal.age - ageing_.age(), latency);
+    observe();
+  }
+  life_.requests_simulated += issued;
+  Window window{Activity(drive_) - before, static_cast<double>(issued) / static_cast<double>(size)};
+  window.reads.add(latency, window.done.counters().flash, 1);
+  if (window.done.span() <= Days{} && !goal.is_reached(ageing_)) {
+    throw InputError("the sample takes no time, so it has no rate; give it one with --every");
+  }
+  return window;
+}
+
+double LifeRun::cycles_until(const Goal& goal, const Activity& rate) const {
+  const double cycles = rate.over(goal.age - ageing_.age()).wear(DataKind::host);
+  return std::min(cycles / ageing_.host_region().layout().superblocks, goal.mean_wear - ageing_.mean_wear());
+}
+
+// Each repeat overwrites all that the last one wrote. So GC finds only garbage, unless two of them cannot fit
+// beside the resting data.
+bool LifeRun::gc_will_move_data(const Window& window) const {
+  const RegionLayout& layout = ageing_.host_region().layout();
+  double pages = 2 * window.done.pages_programmed() / window.repeats;
+  for (const Superblock& superblock : ageing_.host_region().superblocks()) {
+    pages += resting_.holds(superblock) ? layout.superblock_pages : 0;
+  }
+  return pages > static_cast<double>(layout.usable_pages);
+}
+
+// A window on a drive that has not yet run out of free flash says nothing about the years after that.
+bool LifeRun::needs_steady_state(const Window& window, const Goal& goal) const {
+  constexpr std::uint64_t kQuickToFill = 10'000'000;  // pages
+  return !is_steady_ && totals_.count(trace::Operation::write) > 0 && !goal.is_reached(ageing_) &&
+         ageing_.mean_wear() - first_wear_ + cycles_until(goal, window.done) >= 1 &&
+         (ageing_.host_region().layout().usable_pages <= kQuickToFill || gc_will_move_data(window));
+}
+
+// These writes stand in for skipped ones, so they come off the books.
+void LifeRun::reach_steady_state(const Window& window) {
+  const Allocator& allocator = drive_.firmware().allocator;
+  const double passes = gc_will_move_data(window) ? 3 : 1.1;
+  const auto last = static_cast<std::uint64_t>(passes * ageing_.host_region().layout().superblocks) +
+                    allocator.last_use_number();
+  const Activity before(drive_);
+  for (std::uint64_t repeat = 0; allocator.last_use_number() < last && !drive_.read_only(); ++repeat) {
+    host_.play_writes();
+    life_.requests_simulated += totals_.requests() - totals_.count(trace::Operation::read);
+    if (repeat * totals_.requests() % 4096 < totals_.requests()) {
+      observe();
+    }
+  }
+  ageing_.skip(before - Activity(drive_), resting_);
+  is_steady_ = true;
+}
+
+// The window's work, without the moves of resting data that happened to fall in it.
+Activity LifeRun::host_rate(const Window& window, const Goal& goal) {
+  Activity rate = window.done;
+  const double victims = static_cast<double>(rate.counters().flash.erases) / drive_.flash().geometry().width;
+  const double valid_in_victims = rate.pages_programmed(Cause::gc) / std::max(victims, 1.0) /
+                                  ageing_.host_region().layout().superblock_pages;
+  least_resting_share_ =
+      cycles_until(goal, rate) < 2 ? 0 : std::min({2 * valid_in_victims, (1 + valid_in_victims) / 2, 0.99});
+
+  double moves = 0;
+  for (const Cause cause : kMovesOfRestingData) {
+    moves += rate.pages_programmed(cause);
+  }
+  const double of_resting = std::max(static_cast<double>(resting_.classify(least_resting_share_)),
+                                     resting_moves_a_day_ * rate.span().count());
+  if (totals_.count(trace::Operation::write) == 0) {
+    rate.remove_all_programs();
+  }
+  for (const Cause cause : kMovesOfRestingData) {
+    rate.remove_programs(cause,
+                         rate.pages_programmed(cause) * std::min(of_resting / std::max(moves, 1.0), 1.0));
+  }
+  return rate;
+}
+
+// Three stages, each of which ends once the data that it moves has settled into a cycle; the next one books
+// that cycle at its rate. First reads and time act on the resting data, then time alone on what has not
+// moved, and then nothing is left to simulate.
+void LifeRun::skip_to(const Goal& goal, const Window& window, Activity rate, ReadFigures& reads) {
+  const double window_repeats_a_day = window.repeats / window.done.span().count();
+  double repeats_a_day = window_repeats_a_day;
+  FastForward with_reads(ageing_, resting_, settings_, resting_.reads(), peaks_);
+  std::uint64_t slices = 0;
+  for (; !goal.is_reached(ageing_) && !with_reads.has_settled(); ++slices) {
+    const Activity paced = (rate * (repeats_a_day / window_repeats_a_day)).taking(rate.span());
+    const Days span = with_reads.run_slice(paced, repeats_a_day, goal);
+    observe();
+    repeats_a_day = probe(span, window_repeats_a_day, reads);
+  }
+  slices_ = std::max<std::uint64_t>(slices, 1);
+  peaks_ = with_reads.peaks();
+  resting_moves_a_day_ = with_reads.simulated().per_day().pages_programmed();
+
+  rate = with_reads.total();
+  resting_.exclude_opened_after(with_reads.first_use_number(), false);
+  for (int stage = 0; stage < 2 && !goal.is_reached(ageing_); ++stage) {
+    FastForward without_reads(ageing_, resting_, settings_, {}, peaks_);
+    while (!goal.is_reached(ageing_) && !without_reads.has_settled()) {
+      without_reads.run_slice(rate, 0, goal);
+      observe();
+    }
+    peaks_.age = std::max(peaks_.age, without_reads.peaks().age);
+    rate = without_reads.total();
+    resting_.exclude_all();
+  }
+}
+
+// A few requests with no acceleration, for their latency. Returns how often the sample repeats now: a reader
+// that the drive holds back slows down as its retries grow.
+double LifeRun::probe(Days stands_for, double repeats_a_day, ReadFigures& reads) {
+  constexpr std::uint64_t kFewestRequests = 256;
+  const auto bytes_read = static_cast<double>(totals_.bytes(trace::Operation::read));
+  if (bytes_read == 0 || ageing_.age() >= horizon_.end) {
+    return repeats_a_day;
+  }
+  const Activity before(drive_);
+  const std::uint64_t held_before = host_.held_back();
+  const std::uint64_t use_number = drive_.firmware().allocator.last_use_number();
+  LatencyHistogram latency;
+  const std::uint64_t issued = host_.play(std::max(kFewestRequests, totals_.requests() / slices_),
+                                          std::min(stands_for, horizon_.end - ageing_.age()), latency);
+  life_.requests_simulated += issued;
+  resting_.exclude_opened_after(use_number, true);
+  const Activity done = Activity(drive_) - before;
+  if (issued == 0 || done.span() <= Days{}) {
+    return repeats_a_day;
+  }
+  const bool only_reads = bytes_read > 100 * static_cast<double>(totals_.bytes(trace::Operation::write));
+  if (only_reads && 10 * (host_.held_back() - held_before) > 9 * issued && latency.count() > 0) {
+    repeats_a_day = static_cast<double>(done.counters().host.bytes_read) / bytes_read / done.span().count();
+  } else if (only_reads && sample_.period > Duration{}) {
+    repeats_a_day = Days{1} / sample_.period;
+  }
+  const double weight = stands_for.count() * repeats_a_day * static_cast<double>(totals_.requests()) /
+                        static_cast<double>(issued);
+  reads.add(latency, done.counters().flash, weight);
+  milestones_.add_reads(latency, weight);
+  return repeats_a_day;
+}
+
+void LifeRun::observe() {
+  constexpr double kWhole = 1000;
+  milestones_.observe();
+  if (progress_) {
+    const double worn =
+        (ageing_.mean_wear() - first_wear_) / std::max(1.15 * rated_ - first_wear_, rated_ / 10);
+    const double done = std::clamp(std::max(worn, ageing_.age() / horizon_.end), 0.0, 1.0);
+    progress_(static_cast<std::uint64_t>(kWhole * done), kWhole);
+  }
+}
+
+}  // namespace
+
+Life live(const Sample& sample, Drive& drive, const Settings& settings, const Horizon& horizon,
+          const Progress& progress) {
+  return LifeRun(sample, drive, settings, horizon, progress).run();
+}
+
+}  // namespace flashfuse::forecast

@@ -1,0 +1,1 @@
+flashfuse_scenarios(forecast)
