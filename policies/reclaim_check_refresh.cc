@@ -14,6 +14,7 @@ class CheckRefresh final : public ReclaimPolicy {
   explicit CheckRefresh(const FirmwareContext& context)
       : config_(context.config),
         geometry_(context.geometry),
+        datasheet_(context.datasheet),
         worst_weight_(context.datasheet.weights().worst()) {}
 
   bool counts_wordlines() const override { return worst_weight_ > 1; }
@@ -40,13 +41,15 @@ class CheckRefresh final : public ReclaimPolicy {
   std::uint64_t first_due(const Superblock& superblock) const {
     const CheckTable& table =
         geometry_.page_types(superblock.id) == 1 ? config_.check.slc_table : config_.check.table;
-    const auto column =
-        std::ranges::upper_bound(table.wear_steps, superblock.erase_count) - table.wear_steps.begin();
+    const std::uint32_t cycles =
+        datasheet_.cycles_in_mode(geometry_.mode(superblock.id), superblock.erase_count);
+    const auto column = std::ranges::upper_bound(table.wear_steps, cycles) - table.wear_steps.begin();
     return (superblock.state == SuperblockState::open ? table.open : table.closed)[column];
   }
 
   const FirmwareConfig& config_;
   const Geometry& geometry_;
+  const Datasheet& datasheet_;
   double worst_weight_;
 };
 

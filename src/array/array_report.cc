@@ -33,6 +33,9 @@ void add_member(Health& sum, const Health& part, std::uint32_t member) {
         &BadBlockReport::erase_failures, &BadBlockReport::spares, &BadBlockReport::spares_left}) {
     sum.bad_blocks.*count += part.bad_blocks.*count;
   }
+  for (const auto bytes : {&CacheReport::slc_size, &CacheReport::slc_used, &CacheReport::map_size}) {
+    sum.caches.*bytes += part.caches.*bytes;
+  }
   sum.mapped_pages += part.mapped_pages;
   sum.lost_pages += part.lost_pages;
   add_queue(sum.check_queue, part.check_queue);

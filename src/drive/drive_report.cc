@@ -43,6 +43,7 @@ Health DriveReport::health() const {
   const std::uint32_t spare = read_only                ? 0
                               : bad_blocks.spares == 0 ? 100
                                                        : 100 * bad_blocks.spares_left / bad_blocks.spares;
+  const std::uint64_t page_bytes = flash_.geometry().page_bytes;
   const std::deque<Event>& events = state_.events.events();
   std::vector<LostPage> lost;
   std::vector<SuperblockReport> at_risk = most_at_risk(lost);
@@ -61,6 +62,8 @@ Health DriveReport::health() const {
           .available_spare_threshold = kSpareThreshold,
           .wear = wear(),
           .bad_blocks = bad_blocks,
+          .caches = {state_.slc_cache.size() * page_bytes, state_.slc_cache.pool().used_pages() * page_bytes,
+                     state_.layout.map_cache_pages * page_bytes},
           .mapped_pages = state_.allocator.valid_pages(DataKind::host),
           .lost_pages = lost.size(),
           .age = state_.calendar.today().time_since_epoch(),
@@ -133,10 +136,11 @@ std::vector<LostPage> DriveReport::lost_pages() const {
 std::vector<ByteOffset> DriveReport::neighbours(const Superblock& superblock, const PagePlace& place) const {
   const Geometry& geometry = flash_.geometry();
   std::vector<ByteOffset> offsets;
-  for (std::uint32_t flash_page = 0; flash_page < geometry.flash_pages_per_block; ++flash_page) {
+  for (std::uint32_t flash_page = 0; flash_page < geometry.wordlines() * geometry.page_types(superblock.id);
+       ++flash_page) {
     const std::uint32_t first = geometry.offset_at(superblock.id, place.block, flash_page);
     for (std::uint32_t other = first; other < first + geometry.packing; ++other) {
-      if (superblock.is_valid(other) && flash_page / geometry.bits_per_cell != place.wordline) {
+      if (superblock.is_valid(other) && flash_page / geometry.page_types(superblock.id) != place.wordline) {
         offsets.push_back(ByteOffset{std::uint64_t{raw(flash_.cells(superblock.id).oob(other).owner)} *
                                      geometry.page_bytes});
       }

@@ -13,7 +13,8 @@ Instant Background::next_work() const {
   if (data_.has_promotions()) {
     due = std::min(due, throttle_.host_done());
   }
-  return std::max({std::min(due, data_.padding_due()), calendar.now(), throttle_.resume_at()});
+  return std::max(
+      {std::min({due, data_.padding_due(), cache_work_due()}), calendar.now(), throttle_.resume_at()});
 }
 
 [[gnu::flatten]] void Background::advance(Instant now) {
@@ -30,6 +31,7 @@ Instant Background::run_next() {
   const Instant done = data_.padding_due() <= now ? data_.run_padding()
                        : maintenance_is_due       ? maintenance_.run_next(now)
                        : data_.has_promotions()   ? data_.run_promotion()
+                       : cache_work_due() <= now  ? data_.run_cache_work()
                        : data_.has_rewrites()     ? data_.run_rewrite()
                                                   : maintenance_.run_next(now);
   metadata_.catch_up(now);
@@ -63,6 +65,11 @@ void Background::age_powered(CalendarSpan span) {
   const Scheduler::Pause untimed(flash_.scheduler());
   const Calendar& calendar = state_.calendar;
   const CalendarTime end = calendar.today() + span;
+  if (state_.slc_cache.exists() && span >= to_calendar(context_.config.slc_cache.idle)) {
+    while (maintenance_.next_due() <= calendar.today() || data_.has_cache_work()) {
+      data_.has_cache_work() ? data_.run_cache_work() : run_next();
+    }
+  }
   for (CalendarTime due = maintenance_.next_due(); due <= end; due = maintenance_.next_due()) {
     age_on_shelf(std::max(due - calendar.today(), CalendarSpan{}));
     run_next();

@@ -1,5 +1,5 @@
 // Moves the firmware's clock, and runs on the way whatever falls due between requests: maintenance, idle
-// rewrites, promotions and the padding of pages that have waited too long in the write buffer.
+// rewrites, promotions, folding and the padding of pages that have waited too long in the write buffer.
 #pragma once
 
 #include <algorithm>
@@ -43,6 +43,9 @@ class Background {
 
  private:
   [[gnu::noinline]] Instant run_next();
+  Instant cache_work_due() const {
+    return data_.has_cache_work() ? throttle_.host_done() + context_.config.slc_cache.idle : kNever;
+  }
   void move_clock_to(Instant now);
 
   const FirmwareContext& context_;

@@ -86,6 +86,15 @@ struct BufferConfig {
   Duration timeout{};  // after which a page that waits for its program unit to fill is padded
 };
 
+enum class WhenFull : std::uint8_t { bypass, fold };
+
+// Its sizes are in GeometryConfig.
+struct SlcCacheConfig {
+  double dynamic_until = 0;  // percent of the drive that is full when the dynamic part is gone
+  WhenFull when_full{};
+  Duration idle{};
+};
+
 struct FirmwareConfig {
   PolicyNames policy;
   CheckConfig check;
@@ -96,6 +105,7 @@ struct FirmwareConfig {
   PromoteConfig promote;
   ProgramConfig program;
   BufferConfig buffer;
+  SlcCacheConfig slc_cache;
   std::uint32_t write_back_threshold = 0;  // error bits
   std::uint32_t wear_spread = 0;           // cycles
   bool page_runs = true;                   // no setting: a test turns the fast paths off

@@ -26,6 +26,7 @@ void FlashCounters::load(RecordReader& in) {
 
 void FlashCounters::save_additions(RecordWriter& out) const {
   out.put(programmed_for(Cause::padding), buffer_hits, programmed_for(Cause::promotion), firmware_reads);
+  out.put(programmed_for(Cause::fold), programmed_for(Cause::map), cached_writes, map_misses);
 }
 
 void FlashCounters::load_additions(RecordReader& in) {
@@ -34,6 +35,9 @@ void FlashCounters::load_additions(RecordReader& in) {
   }
   // Older drives counted only the reads of checks apart.
   firmware_reads = in.done() ? check_reads : in.take<std::uint64_t>();
+  if (!in.done()) {
+    in.take_into(programmed[raw(Cause::fold)], programmed[raw(Cause::map)], cached_writes, map_misses);
+  }
 }
 
 }  // namespace flashfuse

@@ -15,9 +15,20 @@
 namespace flashfuse {
 
 // Why a page was programmed.
-enum class Cause : std::uint8_t { host, gc, refresh, wear_leveling, rewrite, metadata, padding, promotion };
-inline constexpr std::array<std::string_view, 8> kCauseNames = {
-    "host", "gc", "refresh", "wear_leveling", "rewrite", "metadata", "padding", "promotion"};
+enum class Cause : std::uint8_t {
+  host,
+  gc,
+  refresh,
+  wear_leveling,
+  rewrite,
+  metadata,
+  padding,
+  promotion,
+  fold,  // out of the SLC cache
+  map,   // a table page that left the map cache
+};
+inline constexpr std::array<std::string_view, 10> kCauseNames = {
+    "host", "gc", "refresh", "wear_leveling", "rewrite", "metadata", "padding", "promotion", "fold", "map"};
 
 struct FlashCounters {
   std::array<std::uint64_t, kCauseNames.size()> programmed{};  // by Cause
@@ -34,6 +45,8 @@ struct FlashCounters {
   std::array<std::uint64_t, 3> writes_by_step{};  // host pages: fine, medium, coarse
   std::uint64_t buffer_hits = 0;                  // pages read from the write buffer
   std::uint64_t firmware_reads = 0;               // the part of `pages_read` that checks and moves made
+  std::uint64_t cached_writes = 0;                // host pages that went to the SLC cache
+  std::uint64_t map_misses = 0;
 
   std::uint64_t programmed_for(Cause cause) const { return programmed[raw(cause)]; }
   std::uint64_t total_programmed() const {

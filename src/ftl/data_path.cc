@@ -26,12 +26,13 @@ class Rereader final : public PageReader {
 }  // namespace
 
 DataPath::DataPath(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
-                   GarbageCollector& collector)
+                   GarbageCollector& collector, Metadata& metadata)
     : context_(context),
       state_(state),
       media_(media),
       policies_(policies),
       collector_(collector),
+      metadata_(metadata),
       rewrites_(context.config.program.rewrite_queue),
       promoter_(context, state, media, policies, collector) {}
 
@@ -49,10 +50,15 @@ DataPath::DataPath(const FirmwareContext& context, FtlState& state, Media& media
 }
 
 // Every page of a host request is looked up here. A lookup that takes time moves `at`.
-inline PhysicalPage DataPath::look_up(LogicalPage page, Instant& /*at*/) { return state_.l2p.locate(page); }
+inline PhysicalPage DataPath::look_up(LogicalPage page, Access access, Instant& at, std::uint32_t weight) {
+  if (state_.map_cache.exists()) {
+    at = metadata_.load_entry(page, access == Access::change, at, weight);
+  }
+  return state_.l2p.locate(page);
+}
 
 inline LogicalRead DataPath::read(LogicalPage page, Instant start, std::uint32_t weight) {
-  const PhysicalPage home = look_up(page, start);
+  const PhysicalPage home = look_up(page, Access::read, start, weight);
   if (home == kUnmapped) {
     return {{{}, {}, start}};
   }
@@ -98,20 +104,29 @@ Instant DataPath::admit_write(Instant arrival) {
   if (state_.bad_blocks.read_only()) {
     return std::nullopt;
   }
-  collector_.make_room(now());
+  const bool cached = state_.slc_cache.exists() && collector_.make_room_in_cache(now());
+  if (cached) {
+    ++state_.counters.cached_writes;
+  } else {
+    collector_.make_room(now());
+  }
   const ProgramStep step = policies_.program->step_for_write(write.page, write.waiting);
   Instant ready = write.ready;
-  const StaleCopy replaced = copy_at(look_up(write.page, ready));
+  const StaleCopy replaced = copy_at(look_up(write.page, Access::change, ready));
   state_.buffer.forget_before(now());
-  const PageProgram program = place({write.page, write.content, step}, Cause::host, ready);
+  const PageProgram program = place({write.page, write.content, step}, Cause::host, ready, cached);
   return LogicalWrite{state_.buffer.enter(write.page, write.entered,
                                           context_.geometry.superblock_of(program.page), program.done),
                       replaced};
 }
 
-PageProgram DataPath::place(const Oob& oob, Cause cause, Instant ready) {
-  const Stream stream = policies_.placement->stream_for(oob.owner, state_.view);
-  return media_.program(oob, {PoolId::host, stream, cause}, ready);
+// The placement policy hears of every write, but has no say in the cache.
+PageProgram DataPath::place(const Oob& oob, Cause cause, Instant ready, bool cached) {
+  Placement placement{PoolId::host, policies_.placement->stream_for(oob.owner, state_.view), cause};
+  if (cached) {
+    placement = {PoolId::cache, state_.slc_cache.pool().host_stream(), cause};
+  }
+  return media_.program(oob, placement, ready);
 }
 
 StaleCopy DataPath::copy_at(PhysicalPage home) const {
@@ -123,7 +138,7 @@ StaleCopy DataPath::copy_at(PhysicalPage home) const {
 }
 
 StaleCopy DataPath::trim(LogicalPage page, Instant& at) {
-  look_up(page, at);
+  look_up(page, Access::change, at);
   return revert(page, {});
 }
 
@@ -202,6 +217,7 @@ void DataPath::lose_power() {
   rewrites_ = RewriteQueue(context_.config.program.rewrite_queue);
   promoter_.lose_power();
   state_.buffer.clear();
+  state_.map_cache.clear();
 }
 
 }  // namespace flashfuse

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "ftl/garbage_collector.h"
+#include "ftl/metadata.h"
 #include "ftl/promoter.h"
 #include "ftl/rewrite_queue.h"
 
@@ -47,7 +48,7 @@ class DataPath {
  public:
   // `collector` is that of host data. Keeps references to all.
   DataPath(const FirmwareContext& context, FtlState& state, Media& media, PolicySet& policies,
-           GarbageCollector& collector);
+           GarbageCollector& collector, Metadata& metadata);
 
   // These look at the L2P map without taking time or disturbing anything.
   PhysicalPage home_of(LogicalPage page) const { return state_.l2p.locate(page); }
@@ -94,15 +95,21 @@ class DataPath {
   Instant run_padding();
   bool has_promotions() const { return promoter_.has_work(); }
   Instant run_promotion() { return promoter_.run(); }
+  bool has_cache_work() const { return state_.slc_cache.exists() && collector_.has_cache_work(); }
+  Instant run_cache_work() {
+    collector_.begin_cache_work();
+    return collector_.step(now());
+  }
 
   void lose_power();
 
  private:
   Instant now() const { return state_.calendar.now(); }
   LogicalRead read(LogicalPage page, Instant start, std::uint32_t weight);
-  PhysicalPage look_up(LogicalPage page, Instant& at);
+  enum class Access : std::uint8_t { read, change };
+  PhysicalPage look_up(LogicalPage page, Access access, Instant& at, std::uint32_t weight = 1);
   StaleCopy copy_at(PhysicalPage home) const;
-  PageProgram place(const Oob& oob, Cause cause, Instant ready);
+  PageProgram place(const Oob& oob, Cause cause, Instant ready, bool cached = false);
   Instant write_again(LogicalPage page, Instant ready);
   void pad_longest_waiting(Instant start);
 
@@ -111,6 +118,7 @@ class DataPath {
   Media& media_;
   PolicySet& policies_;
   GarbageCollector& collector_;
+  Metadata& metadata_;
   RewriteQueue rewrites_;
   Promoter promoter_;
   std::vector<std::pair<LogicalPage, Instant>> write_backs_;

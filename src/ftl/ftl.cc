@@ -15,7 +15,7 @@ Ftl::Ftl(const FirmwareConfig& config, const Layout& layout, const PolicyTable& 
                    {context_, DataKind::system, state_, media_, policies_, damage}}},
       metadata_(state_, media_, collectors_),
       maintenance_(context_, state_, media_, *policies_.reclaim, collectors_),
-      data_(context_, state_, media_, policies_, collectors_[raw(DataKind::host)]),
+      data_(context_, state_, media_, policies_, collectors_[raw(DataKind::host)], metadata_),
       background_(context_, state_, flash, data_, maintenance_, metadata_),
       time_skip_(config, state_, flash, data_, background_, collectors_[raw(DataKind::host)]) {
   set_temperature(flash.stress().temperature());

@@ -4,8 +4,10 @@
 #include "ftl/allocator.h"
 #include "ftl/bad_block_table.h"
 #include "ftl/l2p_map.h"
+#include "ftl/map_cache.h"
 #include "ftl/policy_table.h"
 #include "ftl/reclaim_monitor.h"
+#include "ftl/slc_cache.h"
 #include "ftl/write_buffer.h"
 
 namespace flashfuse {
@@ -36,6 +38,8 @@ struct FtlState {
         monitor(context, *policies.reclaim, calendar),
         l2p(plan),
         allocator(context, plan, blocks, monitor.parts(), *policies.placement, calendar),
+        slc_cache(context, plan, allocator),
+        map_cache(plan.map_cache_pages),
         bad_blocks(plan.spare_blocks, blocks.factory_bad(), events),
         buffer(context.config.buffer.bytes / plan.geometry.page_bytes) {}
   FtlState(const FtlState&) = delete;
@@ -50,6 +54,8 @@ struct FtlState {
   ReclaimMonitor monitor;
   L2pMap l2p;
   Allocator allocator;
+  SlcCache slc_cache;
+  MapCache map_cache;
   BadBlockTable bad_blocks;
   WriteBuffer buffer;
   const DriveView view{allocator.pool(PoolId::host), allocator.pool(PoolId::reserve),

@@ -35,11 +35,15 @@ void GarbageCollector::collect_share(Instant now) {
   if (busy() || begin_collection()) {
     job_->credit += job_->pace;
   }
+  spend_credit(now);
+  catch_up(now);
+}
+
+void GarbageCollector::spend_credit(Instant now) {
   while (busy() && job_->credit >= batch_pages_) {
     job_->credit -= batch_pages_;
     step(now);
   }
-  catch_up(now);
 }
 
 void GarbageCollector::catch_up(Instant now) {
@@ -51,7 +55,18 @@ void GarbageCollector::catch_up(Instant now) {
 // With no invalid page in a closed superblock, all garbage is in open ones, and the layout has room for
 // those.
 bool GarbageCollector::begin_collection() {
-  if (state_.bad_blocks.read_only() || pool_.fewest_valid() == pool_.capacity()) {
+  if (state_.bad_blocks.read_only()) {
+    return false;
+  }
+  // Folding a borrowed superblock frees a whole one too, and may move fewer pages.
+  const SlcCache& cache = state_.slc_cache;
+  const Superblock* borrowed =
+      kind_ == DataKind::host && cache.pool().superblocks_on_loan() > 0 ? cache.next_to_fold() : nullptr;
+  if (borrowed != nullptr && borrowed->valid <= pool_.fewest_valid()) {
+    begin(borrowed->id, Cause::fold);
+    return true;
+  }
+  if (pool_.fewest_valid() == pool_.capacity()) {
     return false;
   }
   begin(policies_.gc->choose_victim(pool_), Cause::gc);
@@ -91,6 +106,7 @@ void GarbageCollector::begin(SuperblockId victim, Cause cause) {
   const Superblock& source = pool_[victim];
   const Stream stream = cause == Cause::refresh         ? Stream::refresh
                         : cause == Cause::wear_leveling ? Stream::cold
+                        : cause == Cause::fold          ? Stream::host
                                                         : Stream::gc;
   std::vector<Move> moves(source.valid, {.stream = stream});
   auto next = moves.begin();

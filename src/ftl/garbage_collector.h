@@ -1,5 +1,5 @@
 // GC for one region. It empties one superblock at a time, a few pages at a time: to make room, to level wear,
-// or because a refresh or a promotion needs it.
+// to fold the SLC cache, or because a refresh or a promotion needs it.
 #pragma once
 
 #include <cstdint>
@@ -35,6 +35,14 @@ class GarbageCollector {
 
   // How many pages can enter before that has anything to do.
   std::uint64_t free_room() const { return usable_pages_ - std::min(pressure(), usable_pages_); }
+
+  // For a drive with an SLC cache, in place of `make_room` if it returns true: the host's next page may enter
+  // the cache. If a full cache is not bypassed, it first folds that page's share.
+  [[gnu::noinline]] bool make_room_in_cache(Instant now);
+
+  // For idle time: folding, and then the cheap GC that lets the dynamic cache grow back.
+  bool has_cache_work() const;
+  void begin_cache_work();
 
   bool busy() const { return job_.has_value(); }
 
@@ -74,6 +82,8 @@ class GarbageCollector {
   std::uint64_t pressure() const { return region_.committed_pages() - (job_ ? job_->copied : 0); }
   bool out_of_room() const { return pressure() >= usable_pages_ + pool_.capacity(); }
   [[gnu::noinline]] void collect_share(Instant now);
+  void spend_credit(Instant now);
+  bool begin_folding();
   void catch_up(Instant now);
   void level_wear();
   void begin(SuperblockId victim, Cause cause);

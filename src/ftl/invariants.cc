@@ -44,6 +44,9 @@ class Inspection {
       committed += counts_as_full ? plan.superblock_pages : superblock.programmed;
       free += superblock.state == SuperblockState::free ? 1 : 0;
     }
+    if (const Pool& cache = state_.allocator.pool(PoolId::cache); plan.kind == DataKind::host) {
+      committed -= std::uint64_t{cache.superblocks() - cache.superblocks_on_loan()} * plan.superblock_pages;
+    }
     std::uint64_t mapped = 0;
     const LogicalPage end = plan.first_page + plan.logical_pages;
     for (auto page = state_.l2p.next_mapped(plan.first_page, end); page < end;

@@ -15,6 +15,7 @@ constexpr std::uint64_t kWantedSuperblocks = 128;
 constexpr std::uint64_t kShortestBlock = 24;
 constexpr std::uint64_t kFewestWordlines = 2;
 constexpr std::uint32_t kWidestSuperblock = 64;
+constexpr std::uint64_t kSmallestMapCache = 2;  // pages
 
 // Beyond the usable pages and the open superblocks: one for host writes while a victim is being moved, one
 // for its copies, two for a move that a crash cut short, and one for pages wasted by failed programs.
@@ -118,6 +119,27 @@ InputError too_large(std::uint64_t size) {
       format_size(size));
 }
 
+// In pages, for a drive of that size.
+std::uint64_t scaled_cache(std::uint64_t bytes, std::uint64_t size, const GeometryConfig& config) {
+  const double scale =
+      config.full_size == 0 ? 1 : static_cast<double>(size) / static_cast<double>(config.full_size);
+  return static_cast<std::uint64_t>(
+      std::ceil(static_cast<double>(bytes) * scale / static_cast<double>(config.page_bytes)));
+}
+
+void check_slc_cache(std::uint64_t size, const GeometryConfig& config) {
+  const std::uint64_t whole = config.full_size == 0 ? size : config.full_size;
+  if (config.bits_per_cell == 1) {
+    throw InputError(
+        "geometry.cell is slc, so an SLC cache would gain nothing: set slc_cache.static and "
+        "slc_cache.dynamic to none");
+  }
+  if (std::max(config.static_cache_bytes, config.dynamic_cache_bytes) > whole) {
+    throw InputError("slc_cache.static and slc_cache.dynamic cannot exceed the drive's {}",
+                     format_size(whole));
+  }
+}
+
 RegionLayout metadata_region(DataKind kind, const RegionLayout& before, std::uint64_t pages,
                              std::uint32_t capacity) {
   const std::uint64_t usable = 2 * pages * kCopies + capacity;
@@ -156,6 +178,17 @@ Layout plan_layout(std::uint64_t size, const GeometryConfig& config) {
       static_cast<std::uint32_t>(divide_up(host.usable_pages, capacity)) + streams + kCollectorReserve;
 
   const std::uint32_t slc_capacity = shape.pages_in(CellMode::slc);
+  const std::uint64_t static_cache = scaled_cache(config.static_cache_bytes, size, config);
+  const std::uint64_t dynamic_cache = scaled_cache(config.dynamic_cache_bytes, size, config);
+  PoolLayout cache{PoolId::cache, DataKind::host, CellMode::dynamic_slc, streams, streams + 2 * ways, ways};
+  if (static_cache + dynamic_cache > 0) {
+    check_slc_cache(size, config);
+    // Beyond the static part: the open superblocks, and the one that is being folded.
+    cache.dedicated =
+        std::max(static_cast<std::uint32_t>(divide_up(static_cache, slc_capacity)), ways) + ways + 1;
+    // Folding a dedicated superblock takes room and frees none, so GC needs one more in reserve.
+    host.superblocks += cache.dedicated + 1;
+  }
   const std::uint64_t table_pages = divide_up(pages, shape.page_bytes / sizeof(PhysicalPage));
   const RegionLayout tables = metadata_region(DataKind::tables, host, table_pages, slc_capacity);
   const RegionLayout system = metadata_region(DataKind::system, tables, kSystemPages, slc_capacity);
@@ -171,8 +204,15 @@ Layout plan_layout(std::uint64_t size, const GeometryConfig& config) {
                 {PoolId::system, DataKind::system, CellMode::slc, kCopies},
                 {PoolId::reserve, DataKind::host, CellMode::native, ways, streams, 1, false, PoolId::host},
                 {PoolId::lsb_reserve, DataKind::host, CellMode::native, ways, streams + ways, 1, true,
-                 PoolId::host}},
-      .spare_blocks = static_cast<std::uint32_t>(std::ceil(config.spare_blocks * shape.blocks()))};
+                 PoolId::host},
+                cache},
+      .spare_blocks = static_cast<std::uint32_t>(std::ceil(config.spare_blocks * shape.blocks())),
+      .static_cache_pages = static_cache,
+      .dynamic_cache_pages = dynamic_cache,
+      .map_cache_pages = config.map_cache_bytes == 0
+                             ? 0
+                             : static_cast<std::uint32_t>(std::max(
+                                   scaled_cache(config.map_cache_bytes, size, config), kSmallestMapCache))};
 }
 
 }  // namespace flashfuse

@@ -13,8 +13,9 @@ namespace flashfuse {
 enum class DataKind : std::uint8_t { host, tables, system };
 inline constexpr std::array<std::string_view, 3> kDataKindNames = {"host", "tables", "system"};
 
-// The first three are each kind's own pool. The two reserves hold promoted host pages.
-enum class PoolId : std::uint8_t { host, tables, system, reserve, lsb_reserve };
+// The first three are each kind's own pool. The two reserves hold promoted host pages, and the SLC cache new
+// ones.
+enum class PoolId : std::uint8_t { host, tables, system, reserve, lsb_reserve, cache };
 constexpr PoolId own_pool(DataKind kind) { return static_cast<PoolId>(kind); }
 
 // Pages written for one purpose share superblocks, and each stream of a pool has at most one open. These are
@@ -42,6 +43,11 @@ struct GeometryConfig {
   std::uint32_t open_superblocks = 0;
   double overprovision = 0;
   double spare_blocks = 0;
+
+  // Of the real drive: a scale model has less of each. 0 is no such cache.
+  std::uint64_t static_cache_bytes = 0;
+  std::uint64_t dynamic_cache_bytes = 0;
+  std::uint64_t map_cache_bytes = 0;
 };
 
 struct RegionLayout {
@@ -63,6 +69,7 @@ struct PoolLayout {
   std::uint32_t ways = 1;          // superblocks that the host stream fills in turn
   bool lsb_only = false;           // it skips the other pages of each wordline
   PoolId collected_with = id;      // the pool among whose GC victims its closed superblocks are
+  std::uint32_t dedicated = 0;     // superblocks that the region has for it, beyond the usable pages
 
   bool borrows() const { return id != own_pool(kind); }
 };
@@ -72,6 +79,9 @@ struct Layout {
   std::array<RegionLayout, kDataKindNames.size()> regions;
   std::vector<PoolLayout> pools;  // by PoolId
   std::uint32_t spare_blocks = 0;
+  std::uint64_t static_cache_pages = 0;
+  std::uint64_t dynamic_cache_pages = 0;  // on an empty drive
+  std::uint32_t map_cache_pages = 0;      // 0 if the whole map is in RAM
 
   const RegionLayout& region(DataKind kind) const { return regions[raw(kind)]; }
   std::uint32_t logical_pages() const {

@@ -61,7 +61,7 @@ inline PageProgram Media::append(Pool& pool, Superblock& target, const Oob& oob,
   if (result.outcome == ProgramOutcome::block_failed) {
     state_.bad_blocks.note_program_failure(target.id);
   } else if (succeeded && target.kind != DataKind::host) {
-    ++state_.counters.programmed[raw(Cause::metadata)];
+    ++state_.counters.programmed[raw(cause == Cause::map ? cause : Cause::metadata)];
   } else if (succeeded) {
     count_programs(cause, 1);
   }
@@ -214,7 +214,7 @@ Instant Media::erase(SuperblockId id, Instant start) {
     state_.bad_blocks.note_erase_failure(id);
   }
   state_.monitor.forget(id);
-  state_.allocator.pool_of(id).release(id);
+  state_.allocator.pool_of(id).release(id, result.cycles);
   return result.done;
 }
 

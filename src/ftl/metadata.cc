@@ -32,24 +32,56 @@ void Metadata::power_on(Instant now) {
   write_both(DataKind::system, raw(SystemPage::log), now);
 }
 
+// An eviction writes the first copy. The second follows with the table writes that fall due.
+Instant Metadata::load_entry(LogicalPage page, bool changes, Instant start, std::uint32_t weight) {
+  const std::uint32_t table = raw(page) / state_.layout.entries_per_table_page();
+  if (MapCache::Entry* entry = state_.map_cache.find(table)) {
+    entry->dirty = entry->dirty || changes;
+    return std::max(start, entry->loaded);
+  }
+  ++state_.counters.map_misses;
+  const Instant loaded = read_page(DataKind::tables, table, {start, Priority::host, weight});
+  const std::optional<MapCache::Entry> evicted = state_.map_cache.insert({table, changes, loaded});
+  if (!evicted || !evicted->dirty) {
+    return loaded;
+  }
+  const LogicalPage copy = first_copy(state_.layout, DataKind::tables, evicted->table);
+  return std::max(loaded, write_copy(DataKind::tables, copy, Cause::map, start));
+}
+
 void Metadata::read_all(DataKind kind, Instant now) {
   for (std::uint32_t number = 0; number < state_.layout.region(kind).logical_pages / kCopies; ++number) {
-    const LogicalPage page = first_copy(state_.layout, kind, number);
-    const PhysicalPage home = state_.l2p.locate(page);
-    if (home != kUnmapped && media_.read(home, {now}).report.uncorrectable) {
-      write_both(kind, number, recover_from_twin(state_, media_, page, now));
-    }
+    read_page(kind, number, {now});
   }
+}
+
+// A page that was never written is empty, and takes no time.
+Instant Metadata::read_page(DataKind kind, std::uint32_t number, const ReadCommand& command) {
+  const LogicalPage page = first_copy(state_.layout, kind, number);
+  const PhysicalPage home = state_.l2p.locate(page);
+  if (home == kUnmapped) {
+    return command.start;
+  }
+  const PageRead read = media_.read(home, command);
+  if (!read.report.uncorrectable) {
+    return read.done;
+  }
+  const Instant recovered = recover_from_twin(state_, media_, page, read.done);
+  write_both(kind, number, recovered);
+  return recovered;
+}
+
+Instant Metadata::write_copy(DataKind kind, LogicalPage copy, Cause cause, Instant start) {
+  collectors_[raw(kind)].make_room(start);
+  const Placement placement{own_pool(kind), stream_of_copy(state_.layout, copy), cause};
+  return state_.bad_blocks.read_only()
+             ? start
+             : media_.program({.owner = copy}, placement, start).done.value_or(start);
 }
 
 void Metadata::write_both(DataKind kind, std::uint32_t number, Instant now) {
   for (std::uint32_t copy = 0; copy < kCopies; ++copy) {
-    const LogicalPage page = first_copy(state_.layout, kind, number) + copy;
-    collectors_[raw(kind)].make_room(now);
-    if (!state_.bad_blocks.read_only()) {
-      media_.program({.owner = page}, {own_pool(kind), stream_of_copy(state_.layout, page), Cause::metadata},
-                     now);
-    }
+    write_copy(kind, first_copy(state_.layout, kind, number) + copy, Cause::metadata, now);
   }
 }
 

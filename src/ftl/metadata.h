@@ -23,6 +23,10 @@ class Metadata {
     }
   }
 
+  // For a drive with a map cache: returns when the page's entry is in RAM. A miss reads its table page, and
+  // writes the one that it evicts if that has changed. That read disturbs as `weight` do.
+  [[gnu::noinline]] Instant load_entry(LogicalPage page, bool changes, Instant start, std::uint32_t weight);
+
   // Brings everything up to date, as formatting and a clean shutdown do.
   void write_all(Instant now);
 
@@ -32,6 +36,8 @@ class Metadata {
  private:
   void write_what_is_due(Instant now);
   void read_all(DataKind kind, Instant now);
+  Instant read_page(DataKind kind, std::uint32_t number, const ReadCommand& command);
+  Instant write_copy(DataKind kind, LogicalPage copy, Cause cause, Instant start);
   void write_both(DataKind kind, std::uint32_t number, Instant now);
 
   FtlState& state_;

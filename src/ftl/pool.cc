@@ -21,7 +21,8 @@ Pool::Pool(const FirmwareContext& context, const PoolLayout& layout, SuperblockT
 
 const Superblock* Pool::oldest_victim() const {
   for (const auto& [use_number, id] : region_.in_use_) {
-    if (table_[id].state == SuperblockState::closed) {
+    if (table_[id].state == SuperblockState::closed &&
+        (table_[id].pool == PoolId::cache) == (layout_.id == PoolId::cache)) {
       return &table_[id];
     }
   }
@@ -44,7 +45,9 @@ Superblock& Pool::open(Stream stream, SuperblockId id, std::uint64_t use_number,
 void Pool::prepare(Superblock& superblock) const {
   superblock.pool = layout_.id;
   superblock.valid_bits.resize((capacity_ + 63) / 64);
-  superblock.predicted = context_.datasheet.rates(superblock.erase_count, layout_.mode != CellMode::native);
+  superblock.predicted =
+      context_.datasheet.rates(context_.datasheet.cycles_in_mode(layout_.mode, superblock.erase_count),
+                               layout_.mode != CellMode::native);
   superblock.coarsest_step =
       context_.datasheet.coarsest_safe_step(superblock.predicted, context_.config.program.retention);
 }
@@ -52,7 +55,11 @@ void Pool::prepare(Superblock& superblock) const {
 void Pool::adopt(Superblock& superblock) {
   const bool is_open = superblock.state == SuperblockState::open;
   region_.in_use_.emplace_hint(region_.in_use_.end(), superblock.use_number, superblock.id);
-  region_.committed_pages_ += is_open && !borrows_ ? superblock.programmed : region_.layout_.superblock_pages;
+  if (++members_ > layout_.dedicated) {
+    region_.committed_pages_ +=
+        is_open && !borrows_ ? superblock.programmed : region_.layout_.superblock_pages;
+  }
+  used_pages_ += is_open ? superblock.programmed : capacity_;
   valid_pages_ += superblock.valid;
   if (is_open) {
     FLASHFUSE_ASSERT(raw(superblock.stream) < layout_.streams);
@@ -75,6 +82,7 @@ void Pool::add_pages(Superblock& superblock, std::uint32_t count, bool valid) {
     valid_pages_ += count;
   }
   superblock.programmed = end;
+  used_pages_ += count;
   programs_ += count;
   region_.programs_ += count;
   region_.committed_pages_ += borrows_ ? 0 : count;
@@ -92,6 +100,7 @@ void Pool::add_pages(Superblock& superblock, std::uint32_t count, bool valid) {
 void Pool::close(Superblock& superblock) {
   streams_[raw(superblock.stream)] = nullptr;
   --open_;
+  used_pages_ += capacity_ - superblock.programmed;
   region_.committed_pages_ += borrows_ ? 0 : capacity_ - superblock.programmed;
   superblock.changed_at = region_.programs_;
   index_closed(table_.edit(superblock.id));
@@ -149,15 +158,16 @@ void Pool::abandon_collecting(SuperblockId id) {
   index_closed(table_.all[raw(id)]);
 }
 
-void Pool::release(SuperblockId id) {
+void Pool::release(SuperblockId id, std::uint32_t cycles) {
   Superblock& superblock = table_.edit(id);
   FLASHFUSE_ASSERT(superblock.state == SuperblockState::collecting && superblock.valid == 0);
   region_.in_use_.erase(superblock.use_number);
-  region_.committed_pages_ -= region_.layout_.superblock_pages;
+  region_.committed_pages_ -= members_-- > layout_.dedicated ? region_.layout_.superblock_pages : 0;
+  used_pages_ -= capacity_;
   if (--region_.wear_census_[superblock.erase_count] == 0) {
     region_.wear_census_.erase(superblock.erase_count);
   }
-  edit_pages(id) = {.id = id, .kind = layout_.kind, .erase_count = superblock.erase_count + 1};
+  edit_pages(id) = {.id = id, .kind = layout_.kind, .erase_count = superblock.erase_count + cycles};
   ++region_.wear_census_[superblock.erase_count];
   region_.free_.emplace(superblock.erase_count, id);
 }

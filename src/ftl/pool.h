@@ -23,8 +23,11 @@ class Pool {
   std::uint32_t capacity() const { return capacity_; }                        // pages in a superblock
   const Superblock& operator[](SuperblockId id) const { return table_[id]; }  // of any pool
   std::uint64_t valid_pages() const { return valid_pages_; }
-  std::uint64_t programs() const { return programs_; }  // since the drive was loaded
+  std::uint64_t programs() const { return programs_; }      // since the drive was loaded
+  std::uint64_t used_pages() const { return used_pages_; }  // a closed superblock counts as full
+  std::uint32_t superblocks() const { return members_; }
   std::uint32_t open_superblocks() const { return open_; }
+  std::uint32_t superblocks_on_loan() const { return members_ - std::min(members_, layout_.dedicated); }
 
   // Null when the stream's next page opens one.
   Superblock* open_in(Stream stream) { return streams_[raw(stream)]; }
@@ -49,7 +52,7 @@ class Pool {
   void begin_collecting(SuperblockId id);
   void invalidate_collected(SuperblockId id, std::span<const std::uint32_t> offsets);
   void abandon_collecting(SuperblockId id);
-  void release(SuperblockId id);  // after its erase
+  void release(SuperblockId id, std::uint32_t cycles);  // after its erase, which added that much wear
 
   // For loading: `prepare` before a superblock's counts are read, then `adopt` in the order of `changed_at`.
   void prepare(Superblock& superblock) const;
@@ -72,9 +75,11 @@ class Pool {
   bool borrows_;
   std::shared_ptr<VictimIndex> victims_;
   std::vector<Superblock*> streams_;  // what each has open
+  std::uint32_t members_ = 0;
   std::uint32_t open_ = 0;
   std::uint32_t turn_ = 0;  // among the host stream's ways
   std::uint64_t programs_ = 0;
+  std::uint64_t used_pages_ = 0;
   std::uint64_t valid_pages_ = 0;
 };
 

@@ -155,6 +155,13 @@ struct WearReport {
   std::uint32_t rated = 0;
 };
 
+// In bytes. A drive without that cache has 0.
+struct CacheReport {
+  std::uint64_t slc_size = 0;  // at the present fill
+  std::uint64_t slc_used = 0;
+  std::uint64_t map_size = 0;
+};
+
 // The bits of NVMe's critical warning.
 inline constexpr std::uint8_t kSparesLow = 1;
 inline constexpr std::uint8_t kReliabilityDegraded = 4;
@@ -191,6 +198,7 @@ struct Health {
   WearReport wear;
   BadBlockReport bad_blocks;
   bool has_ecc = true;
+  CacheReport caches;
   std::uint64_t mapped_pages = 0;
   std::uint64_t lost_pages = 0;    // that cannot be read whole, whether or not anyone has tried
   CalendarSpan age{};              // powered or not

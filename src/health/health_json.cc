@@ -90,6 +90,18 @@ Json flash_json(const Health& health) {
           {"buffer_hits", flash.buffer_hits}};
 }
 
+Json slc_cache_json(const Health& health) {
+  const FlashCounters& flash = health.counters.flash;
+  return {{"bytes", health.caches.slc_size},
+          {"used_bytes", health.caches.slc_used},
+          {"pages_written", flash.cached_writes},
+          {"pages_folded", flash.programmed_for(Cause::fold)}};
+}
+
+Json map_cache_json(const Health& health) {
+  return {{"bytes", health.caches.map_size}, {"misses", health.counters.flash.map_misses}};
+}
+
 Json errors_json(const Health& health) {
   const ErrorCounters& errors = health.counters.errors;
   return {{"bits_read", errors.bits_read},
@@ -241,6 +253,8 @@ Json own_json(const Health& health) {
                {"drops_writes", health.drops_writes},
                {"host", host_json(counters.host)},
                {"flash", flash_json(health)},
+               {"slc_cache", slc_cache_json(health)},
+               {"map_cache", map_cache_json(health)},
                {"write_amplification", ratio(counters.flash.total_programmed() * health.geometry.page_bytes,
                                              counters.host.bytes_written)},
                {"wear", wear_json(health.wear, health.bad_blocks)},

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "nand/dual_mode.h"
+
 namespace flashfuse {
 
 Blocks::Blocks(const Geometry& geometry, const ErrorModel& model, std::uint64_t seed, HugePagePool& memory)
@@ -44,7 +46,7 @@ std::uint32_t Blocks::starting_wear(SuperblockId id) const {
 // Wear levelling brings its blocks to that erase count at about the same time. The mean rate stays the same.
 double Blocks::failure_chance(SuperblockId id, std::uint32_t index) const {
   const std::uint32_t cycles = at(id, index).erase_count;
-  const double mean = model_.failure_chance(cycles, geometry_.slc_mode(id));
+  const double mean = model_.failure_chance(cycles, geometry_.mode(id) == CellMode::slc);
   const double in_burst = std::min(
       1.0, static_cast<double>(model_.config().endurance.burst) * geometry_.dies / geometry_.blocks());
   if (in_burst <= mean) {
@@ -67,7 +69,8 @@ void Blocks::begin_cycle(SuperblockId id) {
     Block& block = at(id, index);
     Random quality = quality_of(id, index);
     const double factor = std::exp(model_.config().errors.block_spread * quality.normal());
-    const ErrorRates typical = model_.rates(block.erase_count, slc_mode);
+    const ErrorRates typical =
+        model_.rates(cycles_in_mode(model_.config(), geometry_.mode(id), block.erase_count), slc_mode);
     block.rates = {typical.fresh * factor, typical.per_read * factor, typical.retention * factor};
 
     Random fate(derive_seed(quality.next(), block.erase_count));
@@ -86,21 +89,24 @@ void Blocks::begin_cycle(SuperblockId id) {
   }
 }
 
-std::uint32_t Blocks::end_cycle(SuperblockId id, std::uint32_t programmed) {
+CycleEnd Blocks::end_cycle(SuperblockId id, std::uint32_t programmed) {
   make_if_new(id);
-  std::uint32_t erase_failures = 0;
+  double& wear = groups_[raw(id)].partial_cycle;
+  wear += wear_of_cycle(model_.config(), geometry_.mode(id));
+  CycleEnd end{.cycles = static_cast<std::uint32_t>(wear)};
+  wear -= end.cycles;
   for (std::uint32_t index = 0; index < geometry_.width; ++index) {
     Block& block = at(id, index);
-    erase_failures += block.erase_will_fail ? 1 : 0;
+    end.failures += block.erase_will_fail ? 1 : 0;
     const bool program_failed = block.failing_page != Block::kNoPage &&
                                 geometry_.offset_at(id, index, block.failing_page) < programmed;
     const bool bad = block.erase_will_fail || program_failed;
-    block = {.erase_count = bad ? starting_wear(id) : block.erase_count + 1,
+    block = {.erase_count = bad ? starting_wear(id) : block.erase_count + end.cycles,
              .replacements = block.replacements + (bad ? 1 : 0),
              .plane = block.plane};
   }
   changed_.mark(id);
-  return erase_failures;
+  return end;
 }
 
 std::uint32_t Blocks::skip_cycles(SuperblockId id, std::uint32_t cycles) {
@@ -139,6 +145,9 @@ void Blocks::save(Records& records) {
     for (std::uint32_t index = 0; index < geometry_.width; ++index) {
       out.put(at(id, index).erase_count, at(id, index).replacements);
     }
+    if (const double partial = groups_[raw(id)].partial_cycle; partial > 0) {
+      out.put(partial);
+    }
     records.put({RecordKind::flash_blocks, raw(id)}, out.bytes());
   }
 }
@@ -148,6 +157,7 @@ void Blocks::load(SuperblockId id, RecordReader& in) {
   for (std::uint32_t index = 0; index < geometry_.width; ++index) {
     in.take_into(at(id, index).erase_count, at(id, index).replacements);
   }
+  groups_[raw(id)].partial_cycle = in.done() ? 0 : in.take<double>();
 }
 
 }  // namespace flashfuse

@@ -42,6 +42,11 @@ struct CycleSummary {
   std::uint32_t failing_programs = 0;
 };
 
+struct CycleEnd {
+  std::uint32_t failures = 0;  // blocks that went bad in the erase itself
+  std::uint32_t cycles = 0;    // added to the erase count: 0 until SLC cycles add up to a whole one
+};
+
 class Blocks {
  public:
   // Keeps references to all but the seed.
@@ -60,8 +65,8 @@ class Blocks {
   [[gnu::noinline]] void begin_cycle(SuperblockId id);
 
   // The erase of a superblock that held `programmed` pages. A spare takes the place of each block that has
-  // gone bad. Returns how many went bad in the erase itself.
-  std::uint32_t end_cycle(SuperblockId id, std::uint32_t programmed);
+  // gone bad.
+  CycleEnd end_cycle(SuperblockId id, std::uint32_t programmed);
 
   // Whole cycles at once, in which the same blocks go bad as would one by one. Returns how many do.
   std::uint32_t skip_cycles(SuperblockId id, std::uint32_t cycles);
@@ -74,6 +79,7 @@ class Blocks {
   struct Group {
     HugePagePool::Array<Block> blocks;
     CycleSummary summary;
+    double partial_cycle = 0;  // wear that the erase counts do not show yet
   };
 
   bool is_factory_bad(BlockId block) const;

@@ -96,9 +96,10 @@ struct CycleRange {
 struct EnduranceConfig {
   CycleRange start;
   std::uint32_t rated_cycles = 0;
-  double failure_rate = 0;  // of a block, in one cycle at the rated wear
-  double factory_bad = 0;   // share of blocks
-  std::uint32_t burst = 0;  // blocks of a die that fail together, on average; 0 is each by itself
+  double failure_rate = 0;    // of a block, in one cycle at the rated wear
+  double factory_bad = 0;     // share of blocks
+  std::uint32_t burst = 0;    // blocks of a die that fail together, on average; 0 is each by itself
+  double slc_cycle_wear = 0;  // see dual_mode.h
 };
 
 struct FlashConfig {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/address.h"
+#include "nand/dual_mode.h"
 #include "nand/error_model.h"
 
 namespace flashfuse {
@@ -20,6 +21,10 @@ ErrorRates Datasheet::rates(std::uint32_t cycles, bool slc_mode) const {
   const ErrorRates truth = model_->rates(cycles, slc_mode);
   return {truth.fresh * scales_.fresh, truth.per_read * scales_.per_read,
           truth.retention * scales_.retention};
+}
+
+std::uint32_t Datasheet::cycles_in_mode(CellMode mode, std::uint32_t erase_count) const {
+  return flashfuse::cycles_in_mode(model_->config(), mode, erase_count);
 }
 
 const TimingConfig& Datasheet::timing() const { return model_->config().timing; }

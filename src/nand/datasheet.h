@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "nand/config.h"
+#include "nand/geometry.h"
 
 namespace flashfuse {
 
@@ -16,6 +17,7 @@ class Datasheet {
   explicit Datasheet(const FlashConfig& chip);
 
   ErrorRates rates(std::uint32_t cycles, bool slc_mode) const;
+  std::uint32_t cycles_in_mode(CellMode mode, std::uint32_t erase_count) const;  // see dual_mode.h
   const StressExponents& exponents() const { return exponents_; }
   const DisturbWeights& weights() const { return weights_; }
   const EccConfig& ecc() const { return ecc_; }

@@ -178,7 +178,7 @@ void Flash::set_sequence(PhysicalPage page, WriteSequence sequence) {
 }
 
 SuperblockErase Flash::erase(SuperblockId id, Instant start) {
-  const SuperblockErase result{sequencer_.erase(id, start), blocks_.end_cycle(id, cells(id).programmed())};
+  const SuperblockErase result{blocks_.end_cycle(id, cells(id).programmed()), sequencer_.erase(id, start)};
   cells_[raw(id)].erase();
   changed_cells_.mark(id);
   return result;

@@ -53,9 +53,8 @@ struct PageProgram {
   ProgramOutcome outcome{};
 };
 
-struct SuperblockErase {
+struct SuperblockErase : CycleEnd {
   Instant done;
-  std::uint32_t failures = 0;  // blocks that went bad in this erase
 };
 
 class Flash {

@@ -9,7 +9,7 @@ namespace flashfuse {
 Geometry::Geometry(const GeometryShape& shape)
     : GeometryShape(shape),
       offset_bits_(offset_bits()),
-      orders_{list_order(bits_per_cell), list_order(1)},
+      orders_{list_order(bits_per_cell), list_order(1), list_order(1)},
       modes_(superblocks) {}
 
 std::uint32_t Geometry::offset_in_wordline(std::uint32_t types, std::uint32_t block,

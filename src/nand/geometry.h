@@ -16,7 +16,11 @@
 namespace flashfuse {
 
 // How a superblock's cells are used from one erase to the next.
-enum class CellMode : std::uint8_t { native, slc };
+enum class CellMode : std::uint8_t {
+  native,
+  slc,          // for its whole life
+  dynamic_slc,  // SLC mode on a superblock that also serves in native mode
+};
 
 struct GeometryShape {
   std::uint32_t page_bytes = 0;
@@ -114,7 +118,7 @@ class Geometry : public GeometryShape {
   PageOrder list_order(std::uint32_t types) const;
 
   std::uint32_t offset_bits_;
-  std::array<PageOrder, 2> orders_;  // by mode
+  std::array<PageOrder, 3> orders_;  // by mode
   std::vector<CellMode> modes_;
 };
 

@@ -175,6 +175,10 @@ std::string drive_lines(const Json& result) {
   };
   const auto number = [](const Json& count) { return count.get<std::uint64_t>(); };
   const std::string short_blocks = short_blocks_text(own);
+  std::string caches;
+  for (const auto& [label, line] : cache_lines(own)) {
+    caches += labelled(label, line);
+  }
   const HealthVerdict verdict = verdict_of(result);
   const Json& readers = own.at("flash").at("pages_read_by");
   return labelled(
@@ -203,6 +207,7 @@ std::string drive_lines(const Json& result) {
                  number(programmed.at("wear_leveling")), number(programmed.at("rewrite")),
                  padding == 0 ? "" : fmt::format(", {} padding", padding),
                  promotion == 0 ? "" : fmt::format(", {} promotion", promotion))) +
+         caches +
          labelled("Upkeep", fmt::format("{}, {}, {}, {} erased", counted(upkeep.at("checks"), "check"),
                                         counted(upkeep.at("scans"), "scan"),
                                         counted(upkeep.at("refreshes"), "refresh job"),

@@ -140,6 +140,14 @@ std::string injected_rows(const Json& own) {
   return text;
 }
 
+std::string cache_rows(const Json& own) {
+  std::string text;
+  for (const auto& [label, line] : cache_lines(own)) {
+    text += status_row(label, line);
+  }
+  return text;
+}
+
 std::string host_disk_row(const Json& own) {
   const Json disk = own.value("host_disk", Json());
   if (disk.is_null() || (disk.at("late_replies") == 0 && disk.at("failed_replies") == 0)) {
@@ -182,7 +190,7 @@ std::string status_text(const Json& status, const std::string& rates) {
          optional_row("Accelerated", acceleration_text(own)) + optional_row("", distortion_text(own)) +
          status_row("Health", health_line(status)) + optional_row("eMMC", emmc_text(own)) +
          optional_row("Wear", assumed_wear_text(own)) + status_row("Host", host_line(own.at("host"))) +
-         status_row("Flash", flash_line(own)) +
+         status_row("Flash", flash_line(own)) + cache_rows(own) +
          optional_row("Flash reads", flash_reads_line(flash.value("pages_read_by", Json()))) +
          status_row("Errors", errors_line(own.at("errors"))) + injected_rows(own) +
          status_row("Maintenance", maintenance_line(maintenance)) +

@@ -82,6 +82,28 @@ Rows geometry_rows(GeometryConfig& geometry, EnduranceConfig& endurance) {
   };
 }
 
+Rows cache_rows(Settings& settings) {
+  GeometryConfig& geometry = settings.geometry;
+  SlcCacheConfig& cache = settings.firmware.slc_cache;
+  return {
+      {"slc_cache.static", size_or("none", geometry.static_cache_bytes, 2 * kKiB, 64 * kTiB),
+       "SLC cache that is there at any fill, on flash of its own; it scales with `size` / "
+       "`geometry.full_size`",
+       kFixed},
+      {"slc_cache.dynamic", size_or("none", geometry.dynamic_cache_bytes, 2 * kKiB, 64 * kTiB),
+       "Further SLC cache of an empty drive, borrowed from its free flash; it scales likewise", kFixed},
+      {"slc_cache.dynamic_until", number(cache.dynamic_until, 1, 100),
+       "Percent of the drive that is full when the dynamic cache has shrunk to nothing"},
+      {"slc_cache.when_full", choice(cache.when_full, {"bypass", "fold"}),
+       "Whether writes go around a full SLC cache, or wait for it to be folded"},
+      {"slc_cache.idle", time(cache.idle, {}, 24h), "Idle time before the SLC cache is folded"},
+      {"slc_cache.wear", number(settings.flash.endurance.slc_cycle_wear, 0, 1),
+       "What a P/E cycle in the SLC cache adds to a block's erase count"},
+      {"map_cache.size", size_or("all", geometry.map_cache_bytes, 2 * kKiB, kTiB),
+       "How much of the L2P map the controller holds in RAM; it scales as the SLC cache does", kFixed},
+  };
+}
+
 Rows timing_rows(Settings& settings) {
   TimingConfig& timing = settings.flash.timing;
   return {
@@ -91,7 +113,7 @@ Rows timing_rows(Settings& settings) {
        "Time to program each page type at the medium step, or one time for all"},
       {"timing.erase", time(timing.erase, {}, kSlowestOperation), "Time to erase a block"},
       {"timing.slc_read", time(timing.slc_read, {}, kSlowestOperation),
-       "Time to sense an SLC-mode page of the firmware's metadata"},
+       "Time to sense an SLC-mode page, of the cache or the firmware's metadata"},
       {"timing.slc_program", time(timing.slc_program, {}, kSlowestOperation),
        "Time to program an SLC-mode page"},
       {"timing.channel_rate", size(timing.channel_rate, kMiB, kTiB),
@@ -351,9 +373,9 @@ std::vector<Setting> settings_table(Settings& settings, const PolicyTable& polic
   Rows table;
   for (const Rows& rows :
        {drive_rows(settings), policy_rows(settings.firmware, policies),
-        geometry_rows(settings.geometry, settings.flash.endurance), timing_rows(settings),
-        controller_rows(settings), error_rows(settings.flash.errors), model_rows(settings.flash),
-        ecc_and_endurance_rows(settings), check_rows(settings.firmware.check),
+        geometry_rows(settings.geometry, settings.flash.endurance), cache_rows(settings),
+        timing_rows(settings), controller_rows(settings), error_rows(settings.flash.errors),
+        model_rows(settings.flash), ecc_and_endurance_rows(settings), check_rows(settings.firmware.check),
         refresh_rows(settings.firmware), write_rows(settings), array_rows(settings.array)}) {
     table.insert(table.end(), rows.begin(), rows.end());
   }

@@ -9,8 +9,8 @@ Json figures_of(const Json& result) {
   const Json& latency = own.at("latency_us");
   const Json& replay = own.at("replay");
   std::uint64_t moves = 0;
-  for (const char* const cause : {"gc", "refresh", "wear_leveling", "rewrite", "promotion"}) {
-    moves += own.at("flash").at("pages_programmed").at(cause).get<std::uint64_t>();
+  for (const char* const cause : {"gc", "refresh", "wear_leveling", "rewrite", "promotion", "fold"}) {
+    moves += own.at("flash").at("pages_programmed").value(cause, std::uint64_t{0});
   }
   const double requests = replay.at("requests");
   return {{"read_latency_us", latency.at("read").at("mean")},

@@ -143,6 +143,50 @@ TEST(ByteArray, HoldsOnEveryProfile) {
   }
 }
 
+TEST(ByteArray, HoldsForEachPolicyOnEachConsumerProfile) {
+  std::uint64_t seed = 0;
+  for (const std::string profile : {"samsung-980", "crucial-p1", "crucial-bx500", "emmc", "sd-card"}) {
+    for (const auto& [family, names] : policy_families(policy_table())) {
+      for (const std::string_view name : names) {
+        const Assignments drive = {fmt::format("policy.{}={}", family, name),
+                                   "size=12MiB",
+                                   "hot.window=32",
+                                   "promote.reads=2",
+                                   "promote.budget=1",
+                                   std::array{"fill=0", "fill=60", "precondition=true"}[++seed % 3]};
+        SCOPED_TRACE(profile + testing::PrintToString(drive));
+        Mirror mirror(drive, profile, seed);
+        mirror.run(300);
+        const FlashCounters flash = mirror.rig().flash();
+        EXPECT_GT(
+            profile == "emmc" || profile == "sd-card" ? flash.map_misses : flash.programmed_for(Cause::fold),
+            0);
+      }
+    }
+  }
+}
+
+TEST(ByteArray, HoldsWithAnSlcCacheOnACrowdedDrive) {
+  const Assignments failing = {"wear=3000", "endurance.failure_rate=0.01", "geometry.spare_blocks=1"};
+  const Assignments four_ways = {"geometry.pages_per_block=6", "geometry.open_superblocks=4",
+                                 "policy.placement=promote"};
+  std::uint64_t seed = 0;
+  for (const std::string when_full : {"bypass", "fold"}) {
+    for (const Assignments& drive : {Assignments{"slc_cache.static=none"}, failing, four_ways,
+                                     Assignments{"precondition=true", "geometry.overprovision=0.01"}}) {
+      SCOPED_TRACE(when_full + testing::PrintToString(drive));
+      Mirror mirror(kEagerFirmware +
+                        Assignments{"size=4MiB", "slc_cache.static=256KiB", "slc_cache.dynamic=4MiB",
+                                    "map_cache.size=8KiB", "slc_cache.when_full=" + when_full} +
+                        drive,
+                    "tlc", ++seed);
+      mirror.run(1200);
+      EXPECT_GT(mirror.rig().flash().programmed_for(Cause::fold), 0);
+      EXPECT_GT(mirror.rig().flash().programmed_for(Cause::gc), 0);
+    }
+  }
+}
+
 TEST(ByteArray, HoldsWithAlmostNoOverprovision) {
   for (const std::string gc : {"greedy", "cost-benefit", "fifo"}) {
     SCOPED_TRACE(gc);

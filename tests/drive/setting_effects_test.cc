@@ -68,6 +68,7 @@ const Assignments kChecksOften = {"check.closed=9k,9k,9k,9k,9k", "check.open=9k,
                                   "refresh.level=60"};
 const Assignments kPowerLaw = {"errors.model=power-law", "refresh.level=60"};
 const Assignments kWornOut = {"endurance.failure_rate=0.01", "geometry.spare_blocks=0.5"};
+const Assignments kCached = {"fill=30", "slc_cache.dynamic=512KiB", "slc_cache.idle=1s"};
 
 // clang-format off
 const std::vector<Change> kChanges = {
@@ -119,6 +120,9 @@ const std::vector<Change> kChanges = {
     {"scheduler.suspend=200us", kSuspends}, {"scheduler.read_step=1us", kSuspends},
     {"scheduler.pipelined_moves=true"}, {"power_cut.mode=capacitors"}, {"power_cut.window=0"},
     {"promote.reads=63", {"policy.placement=promote"}}, {"promote.budget=0", {"policy.placement=promote"}},
+    {"slc_cache.static=256KiB"}, {"slc_cache.dynamic=1MiB", kCached}, {"slc_cache.dynamic_until=40", kCached},
+    {"slc_cache.when_full=fold", kCached}, {"slc_cache.idle=1h", kCached}, {"slc_cache.wear=1", kCached},
+    {"map_cache.size=4KiB", {"geometry.page_size=2KiB"}},
 };
 // clang-format on
 

@@ -88,7 +88,7 @@ TEST(WriteAmplification, ProgrammedPagesAddUpByCause) {
   EXPECT_EQ(rig.flash().total_programmed(), programs - formatted);
   EXPECT_EQ(rig.flash().programmed_for(Cause::host), rig.pages() + 40'000);
   const testing::Matcher<std::uint64_t> some = testing::Gt(0);
-  EXPECT_THAT(rig.flash().programmed, testing::ElementsAre(some, some, some, some, some, some, 0, 0));
+  EXPECT_THAT(rig.flash().programmed, testing::ElementsAre(some, some, some, some, some, some, 0, 0, 0, 0));
 }
 
 TEST(WriteAmplification, SequentialWritesAndTrimmedDataAreNeverCopied) {

@@ -50,6 +50,7 @@ TEST(FastPaths, LeaveTheSameDriveAtTheSameTimes) {
       // The one known difference: a run that `balance` sends to a host way passes the turn on once, not per
       // page.
       {"tlc", {"geometry.open_superblocks=4", "geometry.pages_per_block=6", "policy.relocation=plain"}},
+      {"tlc", {"slc_cache.static=1MiB", "slc_cache.when_full=fold", "map_cache.size=8KiB"}},
       {"tlc-3d", strong_ecc},
       {"micron-7450-max", strong_ecc}};
   for (const auto& [profile, assignments] : drives) {
@@ -69,7 +70,7 @@ TEST(AssertionsDeathTest, AMisusedPoolEndsTheProcess) {
   const SuperblockId id = rig.where(0).superblock;
   Pool& pool = const_cast<FtlState&>(rig.firmware()).allocator.pool_of(id);
   EXPECT_DEATH(pool.set_valid(id, 0, true), "internal error in set_valid");
-  EXPECT_DEATH(pool.release(id), "internal error in release");
+  EXPECT_DEATH(pool.release(id, 1), "internal error in release");
   EXPECT_DEATH(pool.open(Stream::gc, id, 1, {}), "internal error in open");
 }
 
