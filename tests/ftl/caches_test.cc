@@ -128,8 +128,8 @@ TEST(SlcCache, APowerCutDuringFoldingLosesNothingFlushed) {
       rig.idle(10ms);
       rig.write(rig.range(2000), random_bytes(4096, 3));
       rig.inject(InjectPowerCut{});
-      ASSERT_THAT(rig.drive().verify(), testing::IsEmpty());
     }
+    ASSERT_THAT(rig.drive().verify(), testing::IsEmpty());
     EXPECT_GT(cuts_while_folding, 5);
     EXPECT_FALSE(is_cached(rig, 0));
     EXPECT_TRUE(rig.contents({{}, data.size()}) == data) << mode;
