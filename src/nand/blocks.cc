@@ -116,8 +116,8 @@ std::uint32_t Blocks::skip_cycles(SuperblockId id, std::uint32_t cycles) {
   for (std::uint32_t index = 0; index < geometry_.width; ++index) {
     Block& block = at(id, index);
     std::uint32_t left = cycles;
-    while (left > 0 &&
-           model_.failure_chance(block.erase_count + left, geometry_.slc_mode(id)) > kNegligibleChance) {
+    while (left > 0 && model_.failure_chance(block.erase_count + left, geometry_.mode(id) == CellMode::slc) >
+                           kNegligibleChance) {
       // The draws of begin_cycle, in its order.
       Random quality = quality_of(id, index);
       quality.normal();
