@@ -66,9 +66,7 @@ std::string likely_cause(const Json& example, const Request& request) {
   }
   if (details.contains("output_before_fault") &&
       details.at("output_before_fault") != example.at("last_output")) {
-    return "The workload printed more after the drive's error. It may have ignored the error, or never "
-           "called "
-           "the "
+    return "The workload printed more after the error. It may have ignored the error, or never called the "
            "fsync that would have reported it.";
   }
   return "";

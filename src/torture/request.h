@@ -15,9 +15,18 @@
 
 namespace flashfuse::torture {
 
-enum class Fault : std::uint8_t { power_cut, lose, corrupt, fail_write, fail_flush, wear, drop_write };
-inline constexpr std::array<std::string_view, 7> kFaultNames = {
-    "power-cut", "lose", "corrupt", "fail-write", "fail-flush", "wear", "drop-write"};
+enum class Fault : std::uint8_t {
+  power_cut,
+  lose,
+  corrupt,
+  fail_write,
+  fail_flush,
+  wear,
+  drop_write,
+  disk_full
+};
+inline constexpr std::array<std::string_view, 8> kFaultNames = {
+    "power-cut", "lose", "corrupt", "fail-write", "fail-flush", "wear", "drop-write", "disk-full"};
 
 // No fsync protects data from these.
 constexpr bool damages_synced_data(Fault fault) {

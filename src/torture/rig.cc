@@ -4,7 +4,6 @@
 
 #include "base/text.h"
 #include "torture/calls/call_log.h"
-#include "torture/calls/call_recorder.h"
 #include "torture/disk/copying.h"
 #include "torture/file_system_state.h"
 #include "torture/process/interruption.h"
@@ -113,9 +112,11 @@ Ending Rig::run_workload_in(const std::filesystem::path& files, std::optional<Du
 }
 
 WorkloadRun Rig::run_workload(const std::filesystem::path& log, std::optional<Duration> timeout,
-                              std::optional<FailingRequest> failing, KernelTiming timing) {
+                              std::optional<FailingRequest> failing, KernelTiming timing,
+                              const BeforeCall& before_call) {
   const bool traces = !std::filesystem::exists(experiment_.untraced());
-  WorkloadRun run = run_once(log, timeout, failing, traces ? std::optional(timing) : std::nullopt);
+  WorkloadRun run =
+      run_once(log, timeout, failing, traces ? std::optional(timing) : std::nullopt, before_call);
   if (const std::string reason = read_reason_for_giving_up(log); !reason.empty()) {
     run = run_once(log, timeout, failing, std::nullopt);
     run.untraced = reason;
@@ -124,7 +125,8 @@ WorkloadRun Rig::run_workload(const std::filesystem::path& log, std::optional<Du
 }
 
 WorkloadRun Rig::run_once(const std::filesystem::path& log, std::optional<Duration> timeout,
-                          std::optional<FailingRequest> failing, std::optional<KernelTiming> traced) {
+                          std::optional<FailingRequest> failing, std::optional<KernelTiming> traced,
+                          const BeforeCall& before_call) {
   disk_.load({.start = experiment_.start_log()}, log);
   remove_calls(log);
   WorkloadRun run;
@@ -136,7 +138,8 @@ WorkloadRun Rig::run_once(const std::filesystem::path& log, std::optional<Durati
     }
     run.ending = run_workload_in(files_, timeout, [&] {
       if (traced) {
-        continue_traced({files_, log, disk_.output().number(), *traced, experiment_.settings.seed});
+        continue_traced(
+            {files_, log, disk_.output().number(), *traced, experiment_.settings.seed, before_call});
       }
     });
     run.ended = disk_.mark();

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "mounting/file_extents.h"
+#include "torture/calls/call_recorder.h"
 #include "torture/disk/disk_server.h"
 #include "torture/judgement.h"
 #include "torture/request.h"
@@ -38,7 +39,7 @@ class Rig {
   // From the start, into `log`, with its calls. If tracing fails, it starts again without.
   WorkloadRun run_workload(const std::filesystem::path& log, std::optional<Duration> timeout,
                            std::optional<FailingRequest> failing = {},
-                           KernelTiming timing = KernelTiming::natural);
+                           KernelTiming timing = KernelTiming::natural, const BeforeCall& before_call = {});
 
   // Only the command, in some file system. Its output goes to the log that the disk has.
   Ending run_workload_in(const std::filesystem::path& files, std::optional<Duration> timeout,
@@ -70,7 +71,8 @@ class Rig {
   class Mounted;
 
   WorkloadRun run_once(const std::filesystem::path& log, std::optional<Duration> timeout,
-                       std::optional<FailingRequest> failing, std::optional<KernelTiming> traced);
+                       std::optional<FailingRequest> failing, std::optional<KernelTiming> traced,
+                       const BeforeCall& before_call = {});
   ShellCommand command(const std::string& text, const std::filesystem::path& files) const;
   Ending run_on_state(const std::string& text, const DiskState& state) const;
 

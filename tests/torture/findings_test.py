@@ -140,6 +140,24 @@ class OtherFaults(TortureScenario):
                          [(8192, "coo"), (0, "aob")])
         self.assert_reproduces(report["failures"][0])
 
+    def test_a_full_disk_reaches_the_workload_on_each_file_system(self):
+        self.require_loop_devices()
+        self.require_programs("mkfs.xfs", "mkfs.btrfs")
+        save = "dd if=/dev/zero of=new bs=1M count=1 status=none"
+        for kind in ("ext4", "xfs", "btrfs"):
+            with self.subTest(kind):
+                words = ("--fault", "disk-full", "--fs-type", kind, "--size", "320M", "--setup", f"{save}; mv new data")
+                check = "[ $(wc -c < data) = 1048576 ] && head -c 4M /dev/zero > room"
+                report = self.report(*words, work=f"{save} && mv new data", check=check)
+                self.assertIn(1, [trial["details"]["work_status"] for trial in report["trials"]])
+        self.torture("--fault", "disk-full", *words[-2:], work=f"{save}; mv new data", check=check, status=3)
+
+    def test_a_brief_shortage_shows_an_ignored_error(self):
+        self.require_loop_devices()
+        report = self.report("--fault", "disk-full", work="for n in 1 2 3; do printf %4096d $n >> log; done; true", status=3,
+                             check="""case $(cat log | tr -d ' ') in "" | 1 | 12 | 123) ;; *) exit 1; esac""")
+        self.assertEqual({trial["details"]["is_brief"] for trial in report["trials"] if trial["outcome"] == "failed"}, {True})
+
     def test_a_recovery_runs_before_the_check_and_is_judged_like_it(self):
         report = self.report("--fault", "lose", "--recover", "cp f copy || exit 7", work="seq 99 > f", check="cmp f copy", status=3)
         self.assertEqual(report["failures"][0]["symptom"], "the recovery exited 7")

@@ -139,7 +139,7 @@ Options trial_arguments(TortureCommand& command) {
              option("--recover", "CMD", "Runs before the check; some trials cut the power again during it",
                     request.recover),
              option("--check", "CMD", "Judges what a fault has left (required)", request.check),
-             option("--fault", "power-cut|lose|corrupt|fail-write|fail-flush|drop-write|wear",
+             option("--fault", "power-cut|lose|corrupt|fail-write|fail-flush|drop-write|disk-full|wear",
                     "What goes wrong (default: power-cut)", request.fault, parse_torture_fault),
              option("--trials", "N",
                     "At most so many (default: 100; more for a long workload's cuts; 12 for wear)",

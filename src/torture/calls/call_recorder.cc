@@ -11,7 +11,7 @@ namespace {
 class CallRecorder final : public CallWatcher {
  public:
   CallRecorder(const Tracing& tracing, CallWriter& log)
-      : log_(log), forcer_(tracing.timing, tracing.seed, tracing.root, log) {
+      : tracing_(tracing), log_(log), forcer_(tracing.timing, tracing.seed, tracing.root, log) {
     struct stat root {};
     ::stat(tracing.root.c_str(), &root);
     watched_ = {std::filesystem::canonical(tracing.root), root.st_dev,
@@ -43,6 +43,9 @@ class CallRecorder final : public CallWatcher {
     identify(made.thread, open.call);
     forcer_.before(open.call);
     log_.begin(open.call);
+    if (tracing_.before_call) {
+      tracing_.before_call(open.call, tracing_.root);
+    }
     open_.erase(made.thread);
     open_.emplace(made.thread, std::move(open));
     return true;
@@ -102,6 +105,7 @@ class CallRecorder final : public CallWatcher {
                         });
   }
 
+  const Tracing& tracing_;
   CallWriter& log_;
   Forcer forcer_;
   Watched watched_;

@@ -2,10 +2,15 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 
+#include "torture/calls/call.h"
 #include "torture/calls/timing.h"
 
 namespace flashfuse::torture {
+
+// Runs in the tracer while a call waits to begin.
+using BeforeCall = std::function<void(const Call& call, const std::filesystem::path& root)>;
 
 struct Tracing {
   std::filesystem::path root;  // of the file system
@@ -13,6 +18,7 @@ struct Tracing {
   int output = -1;             // the pipe that the workload prints to
   KernelTiming timing = KernelTiming::natural;
   std::uint64_t seed = 0;
+  BeforeCall before_call;
 };
 
 // For a process that is about to become the workload. It forks, and returns only in the child. The parent

@@ -12,6 +12,8 @@ std::unique_ptr<Plan> make_plan(const Experiment& experiment, const Recording& r
       return plan_failed_requests(experiment, recording);
     case Fault::drop_write:
       return plan_dropped_writes(experiment, recording, rig);
+    case Fault::disk_full:
+      return plan_full_disks(experiment, recording, rig);
     case Fault::wear:
       return plan_wear(experiment, recording);
     case Fault::power_cut:

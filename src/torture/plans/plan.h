@@ -39,6 +39,7 @@ std::unique_ptr<Plan> plan_power_cuts(const Experiment& experiment, const Record
 std::unique_ptr<Plan> plan_damaged_blocks(const Experiment& experiment, Rig& rig);
 std::unique_ptr<Plan> plan_failed_requests(const Experiment& experiment, const Recording& recording);
 std::unique_ptr<Plan> plan_dropped_writes(const Experiment& experiment, const Recording& recording, Rig& rig);
+std::unique_ptr<Plan> plan_full_disks(const Experiment& experiment, const Recording& recording, Rig& rig);
 std::unique_ptr<Plan> plan_wear(const Experiment& experiment, const Recording& recording);
 
 inline constexpr std::size_t kDefaultTrials = 100;
