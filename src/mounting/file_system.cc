@@ -73,8 +73,9 @@ void require_file_system_tools(const FileSystemChoice& choice) {
 }
 
 void mount_file_system(const MountedDrive& mount, const FileSystemPlan& plan) {
-  const Volume volume =
-      plan.format ? volume_for_blank_disk(plan.choice) : find_volume(mount.disk(), plan.choice);
+  const Volume volume = plan.volume   ? *plan.volume
+                        : plan.format ? volume_for_blank_disk(plan.choice)
+                                      : find_volume(mount.disk(), plan.choice);
   require_mountable(volume.type);
   if (plan.format) {
     make_file_system(mount.disk(), volume.type);

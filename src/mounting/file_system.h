@@ -23,6 +23,7 @@ struct FileSystemPlan {
   bool allow_other = false;
   // In front of the disk. Without one, a worn-out drive's journal is not replayed.
   RecoveryOverlay* overlay = nullptr;
+  std::optional<Volume> volume;  // if it is known; otherwise the disk is probed
 };
 
 // The tools worked, but the file system would not mount: it is damaged, or rejects an option.

@@ -1,6 +1,7 @@
 #include "torture/rig.h"
 
 #include <spdlog/spdlog.h>
+#include <sys/mount.h>
 
 #include "base/text.h"
 #include "torture/calls/call_log.h"
@@ -27,9 +28,12 @@ class Rig::Mounted {
     throw_if_interrupted();
     std::filesystem::create_directory(rig.files_);
     try {
-      mount_file_system(
-          rig.disk_.place(),
-          {.folder = rig.files_, .choice = rig.experiment_.request.file_system, .format = format});
+      const FileSystemChoice& choice = rig.experiment_.request.file_system;
+      if (!format && !rig.volume_) {
+        rig.volume_ = find_volume(rig.disk_.place().disk(), choice);
+      }
+      mount_file_system(rig.disk_.place(),
+                        {.folder = rig.files_, .choice = choice, .format = format, .volume = rig.volume_});
     } catch (const Failure& error) {
       rig.disk_.mark();  // throws the true cause if TMPDIR is full
       if (std::filesystem::exists(rig.experiment_.start_log()) &&
@@ -44,7 +48,8 @@ class Rig::Mounted {
 
   ~Mounted() {
     try {
-      if (try_unmount(rig_.files_, WhenBusy::fail) &&
+      // Starting a tool for this would cost an eighth of a short trial.
+      if (::umount2(rig_.files_.c_str(), 0) != 0 && try_unmount(rig_.files_, WhenBusy::fail) &&
           !force_off_file_system(rig_.disk_.place(), rig_.files_)) {
         try_unmount(rig_.files_, WhenBusy::detach);  // its disk has gone
       }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "mounting/file_extents.h"
+#include "mounting/volume.h"
 #include "torture/calls/call_recorder.h"
 #include "torture/disk/disk_server.h"
 #include "torture/judgement.h"
@@ -81,6 +82,7 @@ class Rig {
   std::filesystem::path files_;
   std::filesystem::path scratch_log_;
   DiskServer disk_;
+  mutable std::optional<Volume> volume_;  // no trial moves it, and probing is slow
 };
 
 }  // namespace flashfuse::torture
