@@ -5,7 +5,7 @@ import os
 import sys
 
 from support.browser import chromium
-from support.scenario import SOURCE, flashfuse, main, run
+from support.scenario import PROGRAM, SOURCE, flashfuse, main, run
 from support.torturing import TortureScenario
 
 OLD_OR_NEW = 'if grep -q saved "$FLASHFUSE_OUTPUT"; then grep -q new record; else grep -qE "old|new" record; fi'
@@ -146,6 +146,14 @@ class Causes(CallScenario):
         example = self.assert_blames(report, "acknowledged before synced", "write", "record")
         self.assertEqual([(file["file"], file["matters"]) for file in example["differences"]], [("record", True), ("a.log", False)])
 
+    def test_a_premature_acknowledgement_is_told_from_a_later_overwrite(self):
+        self.require_loop_devices()
+        check = '! grep -q saved "$FLASHFUSE_OUTPUT" || grep -q new record'
+        example = self.save("echo saved; echo new >> record; sync record", check=check, trials=4, status=3)["failures"][0]["example"]
+        self.assertEqual((example["pattern"], example["call"]["text"]), ("acknowledged before synced", 'print("saved")'))
+        report = self.save(f"{SAFE_SAVE}; echo newer > record; sync record", check=check, status=3)
+        self.assert_blames(report, "truncated before rewritten", "open", "record")
+
     def test_a_gap_between_two_calls_is_named(self):
         self.require_loop_devices()
         report = self.save("echo new > t; sync t; rm record; mv t record", status=3)
@@ -154,6 +162,12 @@ class Causes(CallScenario):
     def test_calls_are_traced_for_any_user_and_fault(self):
         report = self.save("seq 2000 > f; sync f", "--fault", "corrupt", trials=2, check="seq 2000 | cmp - f", status=3)
         self.assertEqual(self.assert_blames(report, "damage not detected", "write", "f")["call"]["process"], "seq")
+
+    def test_torture_under_a_tracer_runs_untraced(self):
+        self.require_programs("strace")
+        result = run("strace", "-f", "--seccomp-bpf", "-e", "trace=chroot", "-o", "/dev/null", PROGRAM, "torture", "--size", "32M", "--fault", "lose",
+                     "--workload", "echo 1 > f", "--check", "cat f || exit 10", env=self.environment)
+        self.assertIn("Not explored: the workload's calls: ptrace is not available", result.stdout)
 
     def test_a_workload_that_is_a_tracer_runs_untraced(self):
         self.require_programs("strace")

@@ -27,10 +27,15 @@ Forcer::Forcer(KernelTiming timing, std::uint64_t seed, std::filesystem::path ro
     : timing_(timing), random_(seed), root_(std::move(root)), log_(log) {}
 
 // A commit costs a millisecond and several pages of log, so those of a long loop get rarer as it goes on.
+// The writes of a stream differ the least.
 bool Forcer::takes_turn(const Call& call) {
   constexpr std::uint64_t kAlwaysForOneSite = 64;
   constexpr std::uint64_t kAlwaysInAll = 2000;
-  const std::uint64_t calls = ++calls_[call_site(call)];
+  const std::uint64_t site = call_site(call);
+  const bool continues_stream =
+      call.effect == Effect::write && stream_end_ == std::pair(site, call.range.offset);
+  stream_end_ = {site, call.range.end()};
+  const std::uint64_t calls = calls_[site] += continues_stream ? 4 : 1;
   if (random_.below(calls) >= kAlwaysForOneSite || random_.below(++turns_) >= kAlwaysInAll) {
     log_.add_unseen("the gaps after most calls of long loops");
     return false;

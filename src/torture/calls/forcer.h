@@ -46,8 +46,9 @@ class Forcer {
   Random random_;
   std::filesystem::path root_;
   CallWriter& log_;
-  std::vector<DirtyFile> dirty_;                  // the newest last
-  std::map<std::uint64_t, std::uint64_t> calls_;  // by call site
+  std::vector<DirtyFile> dirty_;                     // the newest last
+  std::map<std::uint64_t, std::uint64_t> calls_;     // by call site
+  std::pair<std::uint64_t, ByteOffset> stream_end_;  // the last call's site, and where it ended
   std::uint64_t turns_ = 0;
 };
 

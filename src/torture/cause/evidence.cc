@@ -47,14 +47,14 @@ class Examiner {
         suffice(culprits) ? reduce(culprits, kMostRepairs, suffice).items : std::vector<FileComparison>{};
   }
 
-  // Shows the check the output as it was at the first lost call; or with nothing lost, all but its end, or
-  // none.
+  // Shows the check the output as it was at the first lost call; or all but its end, or none.
   void withhold_output() {
+    const std::optional<CallNumber> lost = first_unsynced_loss();
+    const std::optional<CallNumber> print = last_print();
     std::set<std::uint64_t> lengths;
-    if (const std::optional<CallNumber> lost = first_unsynced_loss()) {
-      lengths = {history_.calls[*lost].printed};
-    } else if (const std::optional<CallNumber> print = last_print()) {
-      lengths = {0, raw(history_.calls[*print].range.offset)};
+    if (print) {
+      lengths = lost && *lost < *print ? std::set{history_.calls[*lost].printed}
+                                       : std::set<std::uint64_t>{0, raw(history_.calls[*print].range.offset)};
     }
     evidence_.needs_acknowledgement = std::ranges::any_of(lengths, [&](std::uint64_t length) {
       DiskState earlier = state_;
@@ -62,6 +62,8 @@ class Examiner {
       return length < state_.printed && !rig_.check(earlier).needs_explaining();
     });
   }
+
+  bool passes_as_written() { return passes_repaired(evidence_.culprits); }
 
  private:
   bool passes_repaired(std::vector<FileComparison> files) {
@@ -117,6 +119,16 @@ Evidence gather_evidence(Rig& rig, const DiskState& state, std::span<const Call>
   latest.narrow_culprits();
   if (!is_damage) {
     latest.withhold_output();
+  }
+  // With no loss before it, the last acknowledgement was either premature, or a later update destroyed its
+  // data.
+  Evidence& evidence = latest.evidence();
+  if (const std::optional<CallNumber> print = latest.last_print();
+      evidence.needs_acknowledgement && latest.first_unsynced_loss().value_or(*print) >= *print) {
+    DiskState then = state_at(state.start, LogReader(state.log), calls[*print].began);
+    then.printed = state.printed;
+    evidence.is_acknowledged_unwritten = !Examiner(rig, then, calls, *print + 1).passes_as_written();
+    evidence.needs_acknowledgement = evidence.is_acknowledged_unwritten;
   }
   return latest.evidence();
 }

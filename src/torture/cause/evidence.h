@@ -15,7 +15,8 @@ struct Evidence {
   std::vector<FileComparison>
       culprits;                        // the fewest whose repair lets the check pass; none if no repair does
   bool needs_acknowledgement = false;  // the check passes if it is shown less of the output
-  bool is_damage = false;              // the fault harms data however well it was synced
+  bool is_acknowledged_unwritten = false;  // and it fails at the last acknowledgement, even with nothing lost
+  bool is_damage = false;                  // the fault harms data however well it was synced
 };
 
 // A state lasts from one request to the next. So many calls had begun by its last moment.

@@ -1,49 +1,29 @@
 #include "torture/cause/pattern.h"
 
-#include <fmt/ranges.h>
-
 #include <algorithm>
 #include <cstring>
-#include <set>
+
+#include "torture/cause/advice.h"
 
 namespace flashfuse::torture {
 namespace {
 
 using Finding = std::optional<Pattern>;
 
-bool is_print(const Call& call) { return call.effect == Effect::print; }
-bool is_update(const Call& call) { return call.error == 0 && (call.changes_data() || call.changes_names()); }
-
-std::string directory_of(const std::string& path) {
-  const std::string parent = std::filesystem::path(path).parent_path();
-  return parent.empty() ? "the directory \".\"" : fmt::format("the directory \"{}\"", parent);
-}
-
-std::string replacement_advice(const std::string& path) {
-  return fmt::format("the new contents to a temporary file, fsync it, rename it to {}, and fsync {}", path,
-                     directory_of(path));
-}
+constexpr std::string_view kAcknowledgedEarly = "acknowledged before synced";
 
 class PatternFinder {
  public:
   PatternFinder(const Evidence& evidence, CallText& text)
-      : history_(evidence.history), calls_(history_.calls), evidence_(evidence), text_(text) {
-    for (const FileComparison& file : evidence.files) {
-      kept_.insert(file.kept.begin(), file.kept.end());
-    }
-    for (const FileComparison& file : evidence.culprits) {
-      std::ranges::copy_if(file.lost, std::inserter(lost_, lost_.end()),
-                           [&](CallNumber call) { return evidence.is_damage || !history_.is_synced(call); });
-    }
-  }
+      : history_(evidence.history), calls_(history_.calls), evidence_(evidence), text_(text) {}
 
   // The first that fits.
   Finding find() {
     using Finder = PatternFinder;
     for (const auto attempt :
-         {&Finder::damage, &Finder::truncated, &Finder::ignored_error, &Finder::renamed_early,
-          &Finder::unsynced_directory, &Finder::acknowledged_early, &Finder::overtaken,
-          &Finder::written_early, &Finder::not_atomic}) {
+         {&Finder::damage, &Finder::truncated, &Finder::ignored_error, &Finder::acknowledged_unwritten,
+          &Finder::renamed_early, &Finder::unsynced_directory, &Finder::acknowledged_early,
+          &Finder::overtaken, &Finder::written_early, &Finder::not_atomic}) {
       if (Finding finding = (this->*attempt)()) {
         return finding;
       }
@@ -54,59 +34,10 @@ class PatternFinder {
  private:
   std::string say(CallNumber call) { return text_.phrase(call); }
 
-  // Of the lost calls on the same file as the first, the last that changes data.
-  std::optional<CallNumber> lost_data() const {
-    std::optional<CallNumber> last;
-    for (const CallNumber call : lost_) {
-      last =
-          calls_[call].changes_data() && (!last || calls_[*last].inode == calls_[call].inode) ? call : last;
-    }
-    return last;
-  }
-
-  // A truncation of that file which nothing had synced before `limit`.
-  std::optional<CallNumber> truncation_of(Inode inode, CallNumber limit) const {
-    const auto found = history_.last_before(limit, [&](const Call& call) {
-      return call.inode == inode && call.error == 0 &&
-             (call.effect == Effect::create || (call.is_sync() && call.ended <= history_.end) ||
-              (call.effect == Effect::resize && call.size < call.size_before));
-    });
-    return found && calls_[*found].effect == Effect::resize ? found : std::nullopt;
-  }
-
-  // A sync for each lost change, and for the name of each file with lost data.
-  std::string sync_advice() {
-    std::map<std::string, CallNumber> last_needing;
-    for (const FileComparison& file : evidence_.culprits) {
-      const std::optional<CallNumber> named = history_.names.at(file.path).changed_by;
-      if (named && (lost_.contains(*named) || !history_.sync_of(*named))) {
-        CallNumber& last = last_needing["an fsync of " + directory_of(file.path)];
-        last = std::max(last, *named);
-      }
-      for (const CallNumber call : file.lost) {
-        if (lost_.contains(call) && calls_[call].changes_data()) {
-          last_needing[(calls_[call].name == "mapped write" ? "an msync of "
-                        : text_.is_buffered(call)           ? "an fflush and an fsync of "
-                                                            : "an fsync of ") +
-                       calls_[call].path] = call;
-        }
-      }
-    }
-    std::map<CallNumber, std::string> steps;
-    for (const auto& [step, call] : last_needing) {
-      steps[call] += fmt::format("{}{} after {}", steps[call].empty() ? "" : ", and ", step, say(call));
-    }
-    std::string advice;
-    for (const auto& [call, step] : steps) {
-      advice += (advice.empty() ? "" : "; then ") + step;
-    }
-    return advice;
-  }
-
   std::string before(std::optional<CallNumber> call) { return call ? ", before " + say(*call) : ""; }
 
   Finding damage() {
-    const std::optional<CallNumber> write = lost_data();
+    const std::optional<CallNumber> write = losses_.lost_data();
     if (!evidence_.is_damage || !write) {
       return std::nullopt;
     }
@@ -119,16 +50,17 @@ class PatternFinder {
 
   Finding truncated() {
     const auto is_rewrite = [&](const Call& call) {
-      return call.effect == Effect::write && truncation_of(call.inode, history_.made);
+      return call.effect == Effect::write && losses_.truncation_of(call.inode, history_.made);
     };
     std::optional<CallNumber> cut_short;
-    if (const std::optional<CallNumber> write = lost_data()) {
-      cut_short =
-          calls_[*write].effect == Effect::write ? truncation_of(calls_[*write].inode, *write) : std::nullopt;
+    if (const std::optional<CallNumber> write = losses_.lost_data()) {
+      cut_short = calls_[*write].effect == Effect::write ? losses_.truncation_of(calls_[*write].inode, *write)
+                                                         : std::nullopt;
     } else if (const auto last = history_.last_before(history_.made, is_update);
                last && evidence_.culprits.empty()) {
-      cut_short = history_.first_after(*last, is_rewrite) ? truncation_of(calls_[*last].inode, history_.made)
-                                                          : std::nullopt;
+      cut_short = history_.first_after(*last, is_rewrite)
+                      ? losses_.truncation_of(calls_[*last].inode, history_.made)
+                      : std::nullopt;
     }
     if (!cut_short || evidence_.needs_acknowledgement || evidence_.is_damage) {
       return std::nullopt;
@@ -173,75 +105,56 @@ class PatternFinder {
   }
 
   Finding renamed_early() {
-    const std::optional<CallNumber> write = lost_data();
+    const std::optional<CallNumber> write = losses_.lost_data();
     const auto names_it = [&](const Call& call) {
       return call.changes_names() && call.effect != Effect::remove && call.inode == calls_[*write].inode;
     };
     const std::optional<CallNumber> rename = write ? history_.first_after(*write, names_it) : std::nullopt;
-    if (!rename || !kept_.contains(*rename)) {
+    if (!rename || !losses_.kept.contains(*rename)) {
       return std::nullopt;
     }
     return Pattern{
         "renamed before synced", *rename,
         fmt::format("{} reached the drive, but the data of {} did not.", say(*rename), say(*write)),
-        fmt::format("Add {}.", sync_advice())};
-  }
-
-  // Whether the calls from one to the other write a single stretch of a file, as a stream does.
-  bool is_one_write(CallNumber first, CallNumber last) const {
-    ByteOffset end = calls_[first].range.offset;
-    return std::ranges::all_of(calls_.subspan(first, last - first + 1),
-                               [&](const Call& call) {
-                                 return call.is_forced() || call.inode != calls_[first].inode ||
-                                        (call.effect == Effect::write &&
-                                         std::exchange(end, call.range.end()) == call.range.offset);
-                               }) &&
-           calls_[last].inode == calls_[first].inode;
-  }
-
-  // What depended on a lost call: the next acknowledgement, or the next change that did reach the drive.
-  std::optional<CallNumber> dependant_of(CallNumber lost) const {
-    if (evidence_.needs_acknowledgement) {
-      return history_.first_after(lost, is_print);
-    }
-    const auto kept = std::find_if(kept_.upper_bound(lost), kept_.end(), [&](CallNumber later) {
-      return calls_[later].calls_before > lost && !is_one_write(lost, later);
-    });
-    return kept != kept_.end() ? std::optional(*kept) : std::nullopt;
+        fmt::format("Add {}.", sync_advice(evidence_, losses_, text_))};
   }
 
   Finding unsynced_directory() {
     const auto name =
-        std::ranges::find_if(lost_, [&](CallNumber call) { return calls_[call].changes_names(); });
-    const std::optional<CallNumber> dependant = name != lost_.end() ? dependant_of(*name) : std::nullopt;
+        std::ranges::find_if(losses_.lost, [&](CallNumber call) { return calls_[call].changes_names(); });
+    const std::optional<CallNumber> dependant =
+        name != losses_.lost.end() ? losses_.dependant_of(*name) : std::nullopt;
     if (!dependant) {
       return std::nullopt;
     }
     return Pattern{
         "directory not synced", *name,
         fmt::format("{} was lost: nothing synced its directory before {}.", say(*name), say(*dependant)),
-        fmt::format("Add {}{}.", sync_advice(), before(dependant))};
+        fmt::format("Add {}{}.", sync_advice(evidence_, losses_, text_), before(dependant))};
+  }
+
+  Finding acknowledged_unwritten() {
+    const std::optional<CallNumber> print = history_.last_before(history_.made, is_print);
+    const std::optional<CallNumber> later = print ? history_.first_after(*print, is_update) : std::nullopt;
+    if (!evidence_.is_acknowledged_unwritten || !later) {
+      return std::nullopt;
+    }
+    return Pattern{kAcknowledgedEarly, *print,
+                   fmt::format("{} came before the data had even been written.", say(*print)),
+                   fmt::format("Move {} after the update that begins with {}, and after its sync.",
+                               say(*print), say(*later))};
   }
 
   Finding acknowledged_early() {
-    constexpr std::string_view kName = "acknowledged before synced";
-    const std::optional<CallNumber> write = lost_data();
-    const std::optional<CallNumber> print =
-        write ? history_.first_after(*write, is_print) : history_.last_before(history_.made, is_print);
-    if (!evidence_.needs_acknowledgement || !print || (!write && !evidence_.culprits.empty())) {
+    const std::optional<CallNumber> write = losses_.lost_data();
+    const std::optional<CallNumber> print = write ? history_.first_after(*write, is_print) : std::nullopt;
+    if (!evidence_.needs_acknowledgement || !print) {
       return std::nullopt;
     }
-    if (!write) {
-      const std::optional<CallNumber> later = history_.first_after(history_.made - 1, is_update);
-      return later ? Finding({kName, *print,
-                              fmt::format("{} came before the data had even been written.", say(*print)),
-                              fmt::format("Move {} after {} and its sync.", say(*print), say(*later))})
-                   : std::nullopt;
-    }
-    const std::optional<CallNumber> truncation = truncation_of(calls_[*write].inode, *write + 1);
-    return Pattern{kName, *write,
+    const std::optional<CallNumber> truncation = losses_.truncation_of(calls_[*write].inode, *write + 1);
+    return Pattern{kAcknowledgedEarly, *write,
                    fmt::format("{} was lost: nothing synced it before {}.", say(*write), say(*print)),
-                   fmt::format("Add {}{}.{}", sync_advice(), before(print),
+                   fmt::format("Add {}{}.{}", sync_advice(evidence_, losses_, text_), before(print),
                                truncation && *truncation != *write
                                    ? fmt::format(" To keep the old contents too until then, write {}.",
                                                  replacement_advice(calls_[*write].path))
@@ -249,14 +162,14 @@ class PatternFinder {
   }
 
   Finding overtaken() {
-    for (const CallNumber lost : lost_) {
-      if (const std::optional<CallNumber> later = dependant_of(lost);
+    for (const CallNumber lost : losses_.lost) {
+      if (const std::optional<CallNumber> later = losses_.dependant_of(lost);
           later && !evidence_.needs_acknowledgement) {
-        const CallNumber last = *std::prev(lost_.lower_bound(*later));
+        const CallNumber last = *std::prev(losses_.lost.lower_bound(*later));
         return Pattern{
             "two writes reordered", last,
             fmt::format("{} reached the drive, but the earlier {} did not.", say(*later), say(last)),
-            fmt::format("Add {}{}.", sync_advice(), before(later))};
+            fmt::format("Add {}{}.", sync_advice(evidence_, losses_, text_), before(later))};
       }
     }
     return std::nullopt;
@@ -264,9 +177,9 @@ class PatternFinder {
 
   // The application syncs two files in one order, and so expects them to reach the drive in that order.
   Finding written_early() {
-    const std::optional<CallNumber> write = lost_data();
+    const std::optional<CallNumber> write = losses_.lost_data();
     const std::optional<CallNumber> sync = write ? history_.sync_of(*write) : std::nullopt;
-    for (auto early = kept_.rbegin(); sync && early != kept_.rend(); ++early) {
+    for (auto early = losses_.kept.rbegin(); sync && early != losses_.kept.rend(); ++early) {
       if (calls_[*early].changes_data() && history_.sync_of(*early) > sync) {
         return Pattern{
             "two writes reordered", *early,
@@ -279,11 +192,11 @@ class PatternFinder {
 
   Finding not_atomic() {
     const std::optional<CallNumber> done =
-        history_.last_before(lost_.empty() ? history_.made : *lost_.begin(), is_update);
-    const std::optional<CallNumber> undone = !lost_.empty() ? *lost_.begin()
-                                             : done         ? history_.first_after(*done, is_update)
-                                                            : std::nullopt;
-    if (evidence_.is_damage || !undone || (lost_.empty() && !evidence_.culprits.empty())) {
+        history_.last_before(losses_.lost.empty() ? history_.made : *losses_.lost.begin(), is_update);
+    const std::optional<CallNumber> undone = !losses_.lost.empty() ? *losses_.lost.begin()
+                                             : done                ? history_.first_after(*done, is_update)
+                                                                   : std::nullopt;
+    if (evidence_.is_damage || !undone || (losses_.lost.empty() && !evidence_.culprits.empty())) {
       return std::nullopt;
     }
     constexpr std::string_view kName = "update not atomic";
@@ -311,8 +224,7 @@ class PatternFinder {
   std::span<const Call> calls_;
   const Evidence& evidence_;
   CallText& text_;
-  std::set<CallNumber> kept_;
-  std::set<CallNumber> lost_;  // that matter, and that no sync should have saved
+  Losses losses_{evidence_};
 };
 
 }  // namespace

@@ -38,7 +38,7 @@ Lines difference_lines(const Json& differences) {
     }
     const bool is_harmless = file.at("matters") == false && differences.front().at("matters") == true;
     lines.push_back(fmt::format("{} {}{}", printable(file.at("file")), printable(file.at("difference")),
-                                is_harmless ? ", which the check tolerates" : ""));
+                                is_harmless ? " (not the cause)" : ""));
     for (const Json& call : is_harmless ? Json::array() : file.at("calls")) {
       lines.push_back(fmt::format("  {}[{}] {}: {}", printable(call.at("process")), call.at("pid").dump(),
                                   printable(call.at("text")), printable(call.at("fate"))));

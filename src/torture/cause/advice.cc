@@ -1,0 +1,49 @@
+#include "torture/cause/advice.h"
+
+#include <algorithm>
+
+namespace flashfuse::torture {
+namespace {
+
+std::string directory_of(const std::string& path) {
+  const std::string parent = std::filesystem::path(path).parent_path();
+  return parent.empty() ? "the directory \".\"" : fmt::format("the directory \"{}\"", parent);
+}
+
+}  // namespace
+
+std::string replacement_advice(const std::string& path) {
+  return fmt::format("the new contents to a temporary file, fsync it, rename it to {}, and fsync {}", path,
+                     directory_of(path));
+}
+
+std::string sync_advice(const Evidence& evidence, const Losses& losses, CallText& text) {
+  const History& history = evidence.history;
+  std::map<std::string, CallNumber> last_needing;
+  for (const FileComparison& file : evidence.culprits) {
+    const std::optional<CallNumber> named = history.names.at(file.path).changed_by;
+    if (named && (losses.lost.contains(*named) || !history.sync_of(*named))) {
+      CallNumber& last = last_needing["an fsync of " + directory_of(file.path)];
+      last = std::max(last, *named);
+    }
+    for (const CallNumber call : file.lost) {
+      if (losses.lost.contains(call) && history.calls[call].changes_data()) {
+        last_needing[(history.calls[call].name == "mapped write" ? "an msync of "
+                      : text.is_buffered(call)                   ? "an fflush and an fsync of "
+                                                                 : "an fsync of ") +
+                     history.calls[call].path] = call;
+      }
+    }
+  }
+  std::map<CallNumber, std::string> steps;
+  for (const auto& [step, call] : last_needing) {
+    steps[call] += fmt::format("{}{} after {}", steps[call].empty() ? "" : ", and ", step, text.phrase(call));
+  }
+  std::string advice;
+  for (const auto& [call, step] : steps) {
+    advice += (advice.empty() ? "" : "; then ") + step;
+  }
+  return advice;
+}
+
+}  // namespace flashfuse::torture
