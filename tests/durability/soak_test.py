@@ -17,6 +17,10 @@ class Soak(MountScenario):
     def test_the_contract_holds_for_an_array(self):
         self.soak(PROGRAM, "--runs", 5, "--size", "48MiB", "--", "--set", "array.members=4")
 
+    def test_the_contract_holds_with_an_slc_cache_and_a_map_cache(self):
+        for profile, members in (("crucial-p1", 1), ("sd-card", 1), ("samsung-980", 3)):
+            self.soak(PROGRAM, "--runs", 2, "--size", "8MiB", "--", "--profile", profile, "--set", f"array.members={members}")
+
     def test_a_broken_flush_is_caught(self):
         result = self.soak(PROGRAM.parent / "tests/flashfuse-broken-flush", "--runs", 20, status=1)
         self.assertIn("the contract is broken", result.stderr)

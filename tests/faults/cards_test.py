@@ -87,10 +87,10 @@ class Reports(Scenario):
 
     def test_only_a_card_calls_its_wear_assumed(self):
         trace = generated(self.scratch, "uniform", "--requests", 10, "--span", "1M")
-        for kind in ("ssd", "emmc", "sd-card"):
-            drive = self.another_drive(kind).create("--size", "8M", "--set", f"controller.kind={kind}")
+        for kind in ("samsung-980", "emmc", "sd-card"):
+            drive = self.another_drive(kind).create("--size", "8M", "--profile", kind)
             for text in (flashfuse("replay", trace, "--drive", drive.folder).stdout, flashfuse("status", drive.folder).stdout):
-                self.assertEqual(("assumed" in text, "life_time" in text), (kind != "ssd", kind == "emmc"))
+                self.assertEqual(("assumed" in text, "life_time" in text), (kind != "samsung-980", kind == "emmc"))
 
 
 if __name__ == "__main__":

@@ -30,6 +30,13 @@ class Studies(Scenario):
         expected = f"{alone['latency_us']['read']['mean']:,.0f}"
         self.assertEqual([row[2] for row in rows if row[1:2] == ["queue-aware"]], [expected])
 
+    def test_the_cards_keep_their_fitted_rates(self):
+        fitted = [row for row in study("validation", "--only", "cards") if row[0] == "fitted"]
+        self.assertEqual(len(fitted), 4)
+        for row in fitted:
+            for measured, ours in (row[2:4], row[4:6]):
+                self.assertAlmostEqual(float(ours.split()[0].replace(",", "")) / float(measured.replace(",", "")), 1, delta=0.1)
+
     def test_arrays_gives_raid4_half_the_life_of_raid5_under_uniform_writes(self):
         rows = study("arrays", "--synthetic", "uniform", "--seeds", 1, "--cycles", 60)
         life = {row[1]: float(row[2].rstrip("%")) for row in rows if row[1:2] in (["raid4"], ["wele"]) and not row[0]}
