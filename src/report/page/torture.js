@@ -23,7 +23,7 @@ function failureCard({ symptom, trials, occurs = [], example }, index) {
     ["Fault", example.fault], ["Last output", example.last_output], ["Message", example.printed],
     ["Pattern", example.pattern], ["Cause", example.cause], ["Fix", example.fix], ["Source", example.call && sourceText(example.call)],
     ["Files", example.differences?.map(({ file, difference, matters }) => `${file} ${difference}${matters ? " (this matters)" : ""}`).join("\n")],
-    ["Occurs in", occurs.length > 1 && occurs.map(occurrenceText).join("\n")],
+    ["Occurs in", occurs.length > 1 && occurs.filter((place) => place.trials > 0).map(occurrenceText).join("\n")],
     ["Where", example.places.map(placeText).join("\n")], ["Mount it", example.mount], ["Check it", example.check]];
   return card(`Failure ${index + 1}: ${symptom}`, `In ${trials.length} of the trials`,
     table(["Trial", String(example.trial)], facts.filter(([, text]) => text).map(([name, text]) => [name, element("pre.wraps", text)])));
@@ -35,7 +35,7 @@ function timelineStep(call, isBlamed) {
   return element(`div.step${kind}${isBlamed ? ".blamed" : ""}`,
     element("span.note", call.pid === null ? call.process : `${call.process} ${call.pid}`),
     element(`i.${FATE_CLASSES[call.fate] ?? "plain"}`),
-    element("code", call.text, element("small.note", sourceText(call))),
+    element("code", call.text, element("small.note", call.source[0]?.text ?? "")),
     element(`span.${FATE_CLASSES[call.fate] ?? "note"}`, call.fate === "done" ? "" : call.fate));
 }
 
