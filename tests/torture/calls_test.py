@@ -166,7 +166,7 @@ class Causes(CallScenario):
     def test_torture_under_a_tracer_runs_untraced(self):
         self.require_programs("strace")
         result = run("strace", "-f", "--seccomp-bpf", "-e", "trace=chroot", "-o", "/dev/null", PROGRAM, "torture", "--size", "32M", "--fault", "lose",
-                     "--workload", "echo 1 > f", "--check", "cat f || exit 10", env=self.environment)
+                     "--workload", "echo 1 > f", "--check", "cat f || exit 10", env={**self.environment, "LSAN_OPTIONS": "detect_leaks=0"})
         self.assertIn("Not explored: the workload's calls: ptrace is not available", result.stdout)
 
     def test_a_workload_that_is_a_tracer_runs_untraced(self):
