@@ -61,7 +61,7 @@ class OrdinaryUser(MountScenario):
         self.run_as_nobody("../faults/files_test.py", "-k", "fuse2fs", "-k", "are_named")
 
     def test_torture(self):
-        self.run_as_nobody("../torture/findings_test.py", "-k", "checksum", "-k", "reaches_the_work")
+        self.run_as_nobody("../torture/findings_test.py", "-k", "checksum", "-k", "failed_write_reaches")
         self.run_as_nobody("../torture/calls_test.py", "-k", "any_user", "-k", "is_a_tracer")
         self.run_as_nobody("../torture/running_test.py", "-k", "journal", "-k", "signal")
 
