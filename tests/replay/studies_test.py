@@ -37,6 +37,14 @@ class Studies(Scenario):
             for measured, ours in (row[2:4], row[4:6]):
                 self.assertAlmostEqual(float(ours.split()[0].replace(",", "")) / float(measured.replace(",", "")), 1, delta=0.1)
 
+    def test_validation_finds_the_qlc_caches_published_sizes_at_its_cliff(self):
+        rows = {row[0]: row[1:] for row in study("validation", "--only", "cache-by-fill")}
+        for fill, gigabytes in (("0%", 140), ("75%", 12)):
+            cache, first, second, after_idle = (float(cell.split("/")[-1].replace(",", "")) for cell in rows[fill])
+            self.assertAlmostEqual(cache / gigabytes, 1, delta=0.1)
+            self.assertGreater(first, 5 * second)
+            self.assertAlmostEqual(after_idle / first, 1, delta=0.05)
+
     def test_arrays_gives_raid4_half_the_life_of_raid5_under_uniform_writes(self):
         rows = study("arrays", "--synthetic", "uniform", "--seeds", 1, "--cycles", 60)
         life = {row[1]: float(row[2].rstrip("%")) for row in rows if row[1:2] in (["raid4"], ["wele"]) and not row[0]}
