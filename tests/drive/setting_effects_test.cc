@@ -68,7 +68,7 @@ const Assignments kChecksOften = {"check.closed=9k,9k,9k,9k,9k", "check.open=9k,
                                   "refresh.level=60"};
 const Assignments kPowerLaw = {"errors.model=power-law", "refresh.level=60"};
 const Assignments kWornOut = {"endurance.failure_rate=0.01", "geometry.spare_blocks=0.5"};
-const Assignments kCached = {"fill=30", "slc_cache.dynamic=512KiB", "slc_cache.idle=1s"};
+const Assignments kCached = {"fill=55", "slc_cache.dynamic=512KiB", "slc_cache.idle=1s"};
 
 // clang-format off
 const std::vector<Change> kChanges = {
