@@ -78,16 +78,14 @@ void HtmlPage::write_drive(const std::string& title, const Json& status, const J
          {"superblocks", as_columns(superblocks)}});
 }
 
-void HtmlPage::write_comparison(const Json& comparison, const std::string& summary) const {
+void HtmlPage::write_comparison(const std::string& title, const Json& comparison,
+                                const std::string& summary) const {
   Json runs = comparison.at("runs");
   for (Json& run : runs) {
     run["acceleration"] = acceleration_json(run.at("result"));
   }
-  const Json& first_file = runs.at(0).at("result").at("flashfuse").at("trace").at("files").at(0);
-  write({{"title", runs.at(0).at("settings").contains("trace") ? Json("traces compared") : first_file},
-         {"summary", summary},
-         {"runs", runs},
-         {"means", comparison.value("means", Json())}});
+  write(
+      {{"title", title}, {"summary", summary}, {"runs", runs}, {"means", comparison.value("means", Json())}});
 }
 
 void HtmlPage::write_forecast(const Json& result, const std::string& summary) const {

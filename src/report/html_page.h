@@ -17,7 +17,7 @@ class HtmlPage {
   // `status` may be a replay's result. `superblocks` may be null. `summary` is shown as it is.
   void write_drive(const std::string& title, const Json& status, const Json& superblocks,
                    const std::string& summary) const;
-  void write_comparison(const Json& comparison, const std::string& summary) const;
+  void write_comparison(const std::string& title, const Json& comparison, const std::string& summary) const;
   void write_forecast(const Json& result, const std::string& summary) const;
   void write_torture(const Json& torture, const std::string& summary) const;
 

@@ -1,1 +1,1 @@
-flashfuse_layer(sweep USES replay shards LIBRARIES spdlog::spdlog)
+flashfuse_layer(sweep USES forecast shards LIBRARIES spdlog::spdlog)

@@ -5,6 +5,7 @@
 
 #include "report/acceleration_text.h"
 #include "sweep/comparison_text.h"
+#include "sweep/figures.h"
 #include "sweep/means.h"
 
 namespace flashfuse {
@@ -34,12 +35,10 @@ std::string csv_text(std::string text) {
 std::string comparison_csv(const Json& comparison) {
   std::string text;
   for (const Json& run : rows_of(comparison)) {
-    const Json& own =
-        comparison.at("runs").at(run.at("index").get<std::size_t>()).at("result").at("flashfuse");
+    const Json& result = comparison.at("runs").at(run.at("index").get<std::size_t>()).at("result");
     const Json& settings = run.at("settings");
     std::string header = "trace";
-    std::string row =
-        csv_text(settings.contains("trace") ? settings.at("trace") : own.at("trace").at("files").at(0));
+    std::string row = csv_text(settings.value("trace", first_trace_file(result)));
     for (const auto& [key, value] : settings.items()) {
       if (key != kTraceAxis) {
         header += "," + csv_text(key);
@@ -54,12 +53,15 @@ std::string comparison_csv(const Json& comparison) {
         row += "," + (value.is_null() ? "" : value.dump());
       }
     }
-    const Json& replay = own.at("replay");
-    header += ",verdict,accelerate,calendar_seconds,latency_distorted";
-    row += fmt::format(",{},{},{},{}", run.at("verdict").at("headline").get<std::string>(),
-                       replay.at("accelerate").dump(),
-                       replay.at("seconds").get<double>() * replay.at("accelerate").get<double>(),
-                       !distortion_text(own).empty());
+    if (!is_forecast(result)) {
+      const Json& own = result.at("flashfuse");
+      const Json& replay = own.at("replay");
+      header += ",verdict,accelerate,calendar_seconds,latency_distorted";
+      row += fmt::format(",{},{},{},{}", run.at("verdict").at("headline").get<std::string>(),
+                         replay.at("accelerate").dump(),
+                         replay.at("seconds").get<double>() * replay.at("accelerate").get<double>(),
+                         !distortion_text(own).empty());
+    }
     if (text.empty()) {
       text = header + "\n";
     }

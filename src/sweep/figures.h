@@ -1,11 +1,15 @@
 // The figures that a comparison sets side by side.
 #pragma once
 
+#include <string>
+
 #include "health/health_json.h"
 
 namespace flashfuse {
 
-// From one replay's JSON: a flat object.
+// These take the JSON of one replay or forecast. The figures are a flat object.
+bool is_forecast(const Json& result);
+std::string first_trace_file(const Json& result);
 Json figures_of(const Json& result);
 
 // The same keys: each figure over the baseline's, less 1. Null where that has no meaning.

@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <cmath>
 #include <mutex>
 
 #include "base/random.h"
@@ -65,13 +66,20 @@ std::vector<trace::Trace> load_traces(ReplayRequest request, bool each_trace) {
 }
 
 // Of the settings themselves, so that a profile file that has been edited makes another sweep.
-std::uint64_t digest_of_settings(const Sweep& sweep, const DriveOptions& common) {
+std::uint64_t digest_of_settings(const Sweep& sweep, const DriveOptions& common,
+                                 const std::optional<forecast::ForecastOptions>& ageing) {
   std::uint64_t digest = 0;
   for (std::size_t run = 0; run < sweep.runs(); ++run) {
     const DriveOptions options = sweep.options_of(run, common);
     digest = digest_with(digest,
                          for_run(sweep, run, [&] { return to_toml(new_settings(options, policy_table())); }));
     digest = digest_with(digest, states_size(options) ? "stated" : "fitted");
+    if (ageing) {
+      for_run(sweep, run, [&] { forecast::check_options(*ageing, options); });
+      digest = digest_with(
+          digest, fmt::format("forecast {} {} {}", ageing->years.value_or(0),
+                              ageing->every.value_or(Duration{}).count(), ageing->celsius.value_or(NAN)));
+    }
   }
   return digest;
 }
@@ -100,13 +108,18 @@ void run_missing(const Sweep& sweep, const std::vector<std::size_t>& runs,
     ReplayRequest own = request;
     own.drive = sweep.options_of(run, request.drive);
     const Progress share = [&, shown = std::uint64_t{0}](std::uint64_t done, std::uint64_t total) mutable {
+      if (!show || total == 0) {
+        return;
+      }
       const std::scoped_lock lock(mutex);
-      const std::uint64_t steps = total == 0 ? 0 : kStepsPerRun * done / total;
+      const std::uint64_t steps = kStepsPerRun * done / total;
       all_done += steps - std::exchange(shown, steps);
       show(all_done, kStepsPerRun * runs.size());
     };
-    Json result =
-        for_run(sweep, run, [&] { return replay_on_new_drive(trace, own, show ? share : Progress{}); });
+    Json result = for_run(sweep, run, [&] {
+      return options.forecast ? forecast::forecast_trace(trace, own, *options.forecast, share)
+                              : replay_on_new_drive(trace, own, show ? share : Progress{});
+    });
     const std::scoped_lock lock(mutex);
     results.add(run, std::move(result));
     if (options.results) {
@@ -119,7 +132,7 @@ void run_missing(const Sweep& sweep, const std::vector<std::size_t>& runs,
 
 Json run_sweep(const ReplayRequest& request, const SweepOptions& options) {
   const Sweep sweep = sweep_of(request, options);
-  const std::uint64_t settings = digest_of_settings(sweep, request.drive);
+  const std::uint64_t settings = digest_of_settings(sweep, request.drive, options.forecast);
   const std::vector<trace::Trace> traces = load_traces(request, options.each_trace);
   SweepResults results(sweep, sweep_id(settings, traces, request));
   if (options.results) {

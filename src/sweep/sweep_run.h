@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "forecast/forecast.h"
 #include "replay/replay_request.h"
 #include "shards/shard.h"
 #include "sweep/results.h"
@@ -12,8 +13,9 @@ namespace flashfuse {
 
 struct SweepOptions {
   std::vector<Axis> axes;
-  bool each_trace = false;             // compare the request's traces instead of merging them
-  std::optional<std::uint64_t> seeds;  // to average, counting up from the drive's
+  bool each_trace = false;                            // compare the request's traces instead of merging them
+  std::optional<std::uint64_t> seeds;                 // to average, counting up from the drive's
+  std::optional<forecast::ForecastOptions> forecast;  // makes each run a forecast instead of a replay
   std::optional<std::uint64_t> jobs;
   std::optional<Shard> shard;
   std::optional<std::string> results;  // the folder that keeps each finished run, and so lets a sweep resume

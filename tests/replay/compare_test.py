@@ -36,6 +36,9 @@ class Comparing(Scenario):
             (("--vary", "policy.gc=fifo,lifo"), "policy.gc=lifo"),
             (("--vary", "seed=1", "--vary", "seed=2"), "twice"),
             (("--vary", "seed=1,2", "--seeds", 2), "give one of them"),
+            (("--seeds", 2, "--years", 1), "need --forecast"),
+            (("--seeds", 2, "--forecast", "--accelerate", 10), "--accelerate"),
+            (("--vary", "array.members=1,4", "--forecast"), "array.members=4"),
             (("--seeds", 0), "at least 1"),
             (("--vary", "trace=a,b"), "--each-trace"),
             (("missing.csv", "--each-trace"), "missing.csv"),
@@ -96,6 +99,27 @@ class SeedsAndTraces(Scenario):
         self.assertEqual(compare("--merge", self.scratch / "out", "--json").stdout, whole)
         self.other.write_text("0 0 8 8 1\n")
         self.assertIn("another sweep", compare(*words, "--results", self.scratch / "out", status=2).stderr)
+
+
+class Forecasts(Scenario):
+    ageing = (SAMPLE, "--size", "16M", "--every", "1h", "--years", 1, "--temperature", 45)
+
+    def test_each_row_is_that_forecast(self):
+        words = (*self.ageing, "--forecast", "--vary", "profile=slc,qlc", "--results", self.scratch / "out")
+        lasting, worn = strict_json(compare(*words, "--json").stdout)["runs"]
+        alone = strict_json(flashfuse("forecast", *self.ageing, "--profile", "qlc", "--json").stdout)
+        self.assertEqual(worn["result"], alone)
+        forecast = alone["flashfuse"]["forecast"]
+        self.assertIsNone(lasting["figures"]["rated_life_days"])
+        self.assertEqual(worn["figures"]["rated_life_days"], forecast["rated_life_days"])
+        rated = [point for point in forecast["timeline"] if point["days"] <= forecast["rated_life_days"]]
+        self.assertEqual(worn["figures"]["late_read_p99_us"], rated[-1]["read_p99_us"])
+
+        self.assertRegex(compare(*words).stdout, r"rated life .* late read p99 .*\nslc +not reached .*\nqlc +\d")
+        rows = list(csv.DictReader(compare("--merge", self.scratch / "out", "--csv").stdout.splitlines()))
+        self.assertEqual([row["rated_life_days"] for row in rows], ["", str(forecast["rated_life_days"])])
+        for other in (words[:3] + words[10:], [2 if word == 1 else word for word in words]):
+            self.assertIn("another sweep", compare(*other, status=2).stderr)
 
 
 class Shards(Scenario):

@@ -144,6 +144,11 @@ class Pages(Scenario):
         self.assertEqual(self.count("tr"), 3)
         self.assertRegex(self.text("table"), r"e-\d to \d")
 
+    def test_a_comparison_of_forecasts(self):
+        output = self.show("compare", SAMPLE, "--size", "16M", "--forecast", "--years", 0.01, "--vary", "profile=slc,qlc", "--json")
+        self.assertEqual(self.series("Rated life"), [[run["figures"]["rated_life_days"] for run in json.loads(output)["runs"]]])
+        self.assertEqual(len(self.series("Life used over time")), 2)
+
     def test_hostile_names_stay_text(self):
         trace = HOSTILE + os.fsdecode(b"\xff")
         (self.scratch / trace).write_text(flashfuse("generate", "uniform", "--requests", "50").stdout)

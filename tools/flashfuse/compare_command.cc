@@ -1,11 +1,14 @@
 #include <memory>
+#include <nlohmann/json.hpp>
 
 #include "flashfuse/commands.h"
+#include "flashfuse/forecast_arguments.h"
 #include "flashfuse/html_option.h"
 #include "flashfuse/replay_arguments.h"
 #include "replay/replay_json.h"
 #include "report/html_page.h"
 #include "sweep/comparison_text.h"
+#include "sweep/figures.h"
 #include "sweep/sweep_run.h"
 
 namespace flashfuse {
@@ -15,6 +18,8 @@ struct CompareCommand {
   ReplayRequest request;
   SweepOptions sweep;
   ShardChoice shard;
+  bool forecasts = false;
+  forecast::ForecastOptions ageing;
   bool merge = false;
   bool json = false;
   bool csv = false;
@@ -35,6 +40,14 @@ Json merged_comparison(const std::vector<std::string>& parts) {
   return results.whole();
 }
 
+std::optional<forecast::ForecastOptions> forecast_of(const CompareCommand& command) {
+  const forecast::ForecastOptions& ageing = command.ageing;
+  if (!command.forecasts && (ageing.years || ageing.every || ageing.celsius)) {
+    throw InputError("--years, --every and --temperature need --forecast");
+  }
+  return command.forecasts ? std::optional(ageing) : std::nullopt;
+}
+
 int run_compare(const CompareCommand& command) {
   if (!command.merge && command.sweep.axes.empty() && !command.sweep.each_trace && !command.sweep.seeds) {
     throw InputError(
@@ -42,6 +55,7 @@ int run_compare(const CompareCommand& command) {
         "--each-trace");
   }
   SweepOptions sweep = command.sweep;
+  sweep.forecast = forecast_of(command);
   sweep.shard = command.merge ? std::nullopt : command.shard.resolve();
   if (sweep.shard && (command.csv || command.html)) {
     throw InputError("a shard's partial result is JSON; give --csv or --html to 'compare --merge'");
@@ -54,7 +68,10 @@ int run_compare(const CompareCommand& command) {
     fmt::print("{}", command.csv ? comparison_csv(comparison) : comparison_text(comparison));
   }
   if (command.html) {
-    command.html->write_comparison(comparison, comparison_text(comparison));
+    const Json& first = comparison.at("runs").front();
+    command.html->write_comparison(
+        first.at("settings").contains("trace") ? "traces compared" : first_trace_file(first.at("result")),
+        comparison, comparison_text(comparison));
   }
   return kExitDone;
 }
@@ -81,8 +98,14 @@ Options sweep_arguments(CompareCommand& command) {
 
 Command compare_command() {
   auto command = std::make_shared<CompareCommand>();
-  const Options of_runs = sweep_arguments(*command) + replay_arguments(command->request);
-  std::vector<std::vector<std::string>> exclusive = {{"--json", "--csv"}};
+  const Options of_forecasts =
+      Options{flag("--forecast", "Compare whole lives, as forecast gives them, instead of replays",
+                   command->forecasts)} +
+      forecast_arguments(command->ageing);
+  const Options of_runs = sweep_arguments(*command) + grouped("Forecast options", of_forecasts) +
+                          replay_arguments(command->request);
+  std::vector<std::vector<std::string>> exclusive = {
+      {"--json", "--csv"}, {"--forecast", "--loops"}, {"--forecast", "--accelerate"}};
   for (const Option& option : of_runs) {
     exclusive.push_back({"--merge", option.name});
   }
@@ -102,6 +125,8 @@ Command compare_command() {
             "Four runs, side by side"},
            {"flashfuse compare a.csv b.csv --each-trace --vary policy.reclaim=threshold,adaptive --seeds 5",
             "Two policies on each of two traces, averaged over five seeds"},
+           {"flashfuse compare sda.blktrace.0 --forecast --years 10 --vary profile=tlc,qlc",
+            "Life and late-life read latency on two kinds of flash"},
            {"sbatch --array=0-7 --wrap 'flashfuse compare t.csv --seeds 8 --results out'",
             "Share a sweep between eight tasks"},
            {"flashfuse compare --merge out --csv", "Then join their results"}},

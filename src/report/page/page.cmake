@@ -4,7 +4,7 @@ find_file(CHART_JS_LICENCE copyright PATHS /usr/share/doc/libjs-chart.js NO_DEFA
           DOC "The licence of Chart.js")
 
 block(PROPAGATE report_page)
-  set(scripts elements.js charts.js heat_map.js save_image.js drive.js comparison.js forecast.js torture.js main.js)
+  set(scripts elements.js charts.js heat_map.js save_image.js drive.js forecast.js comparison.js torture.js main.js)
   list(TRANSFORM scripts PREPEND ${CMAKE_CURRENT_LIST_DIR}/)
   flashfuse_read(page_script ${scripts})
   flashfuse_read(page_style ${CMAKE_CURRENT_LIST_DIR}/page.css)
