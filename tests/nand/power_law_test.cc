@@ -106,7 +106,7 @@ TEST(Layers, AreLognormalInWholeAndInShortBlocks) {
        {Assignments{"geometry.pages_per_block=768", "geometry.superblock_width=2"},
         Assignments{"geometry.pages_per_block=6"}}) {
     ModelRig rig(
-        kAlike + blocks + Assignments{"size=128MiB", "errors.layer_spread=0.4", "errors.page_types=1"},
+        kAlike + blocks + Assignments{"size=192MiB", "errors.layer_spread=0.4", "errors.page_types=1"},
         "tlc-3d");
     double sum = 0;
     double squares = 0;
