@@ -75,6 +75,8 @@ constexpr std::array kVerbs = {
          }},
     Verb{"age", "DAYS", parse_age<false>},
     Verb{"age-powered", "DAYS", parse_age<true>},
+    Verb{"wear", "CYCLES",
+         [](Values values) -> ControlRequest { return InjectWear{parse_count(values[0])}; }},
     Verb{"temperature", "CELSIUS",
          [](Values values) -> ControlRequest { return InjectTemperature{parse_number(values[0])}; }},
     Verb{"power-cut", "", without_values<InjectPowerCut>},
@@ -148,6 +150,7 @@ std::string format_injection(const Injection& injection) {
           [](const InjectAge& it) {
             return fmt::format("age{} {}", it.powered ? "-powered" : "", it.days.count());
           },
+          [](const InjectWear& it) { return fmt::format("wear {}", it.cycles); },
           [](const InjectTemperature& it) { return fmt::format("temperature {}", it.celsius); },
           [](const InjectPowerCut&) { return std::string("power-cut"); },
           [](const InjectFailMember& it) { return fmt::format("fail-member {}", it.member); },

@@ -182,6 +182,7 @@ PowerCutReport Array::inject(Instant now, const Injection& injection) {
   PowerCutReport report;
   std::visit(Overloaded{[&](const InjectDisturb& reads) { disturb(reads); },
                         [&](const InjectAge& wait) { age(wait); },
+                        [&](const InjectWear& wear) { enclosure_.inject(wear); },
                         [&](const InjectTemperature& temperature) { enclosure_.inject(temperature); },
                         [&](const InjectPowerCut& /*cut*/) { report = cut_power(); },
                         [&](const InjectFailMember& failure) { members_.fail_on_request(failure.member); },

@@ -161,6 +161,9 @@ PowerCutReport Drive::inject(Instant now, const Injection& injection) {
   std::visit(
       Overloaded{
           [&](const InjectDisturb& reads) { disturb(reads); }, [&](const InjectAge& wait) { age(wait); },
+          [&](const InjectWear& wear) {
+            time_skip().add_wear_everywhere(static_cast<std::uint32_t>(wear.cycles));
+          },
           [&](const InjectTemperature& temperature) {
             injected_celsius_ = temperature.celsius;
             ftl_.set_temperature(temperature.celsius);

@@ -20,6 +20,9 @@ struct InjectAge {
   Days days{};
   bool powered = false;  // the firmware runs through those days; otherwise the drive lay on a shelf
 };
+struct InjectWear {
+  std::uint64_t cycles = 0;  // more for every block; the data stays
+};
 struct InjectTemperature {
   double celsius = 0;
 };
@@ -64,8 +67,8 @@ struct FaultNotice {
   bool is_power_cut = false;  // an armed one, which the caller cannot know of otherwise
 };
 
-using Injection = std::variant<InjectDisturb, InjectAge, InjectTemperature, InjectPowerCut, InjectFailMember,
-                               InjectReplaceMember, ExactFault>;
+using Injection = std::variant<InjectDisturb, InjectAge, InjectWear, InjectTemperature, InjectPowerCut,
+                               InjectFailMember, InjectReplaceMember, ExactFault>;
 
 // Throws InputError if the model could not take it, whatever state the device is in.
 void check_injection(const Injection& injection);

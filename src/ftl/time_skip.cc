@@ -30,6 +30,16 @@ void TimeSkip::add_wear(std::span<const AddedWear> added) {
   }
 }
 
+void TimeSkip::add_wear_everywhere(std::uint32_t cycles) {
+  for (const Region& region : state_.allocator.regions()) {
+    std::vector<AddedWear> added;
+    for (const Superblock& superblock : region.superblocks()) {
+      added.push_back({superblock.id, cycles});
+    }
+    add_wear(added);
+  }
+}
+
 void TimeSkip::read(LogicalPage first, std::uint32_t pages, std::uint32_t weight) {
   const Scheduler::Pause untimed(flash_.scheduler());
   // Reads at one instant would share their senses.

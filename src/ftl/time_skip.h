@@ -32,6 +32,7 @@ class TimeSkip {
   // The superblocks keep their data, as if it had been written again in the last of those cycles. Blocks go
   // bad just as they would have.
   void add_wear(std::span<const AddedWear> added);
+  void add_wear_everywhere(std::uint32_t cycles);
 
   // One host read that disturbs as `weight` of them do. It takes no time, and no host counter sees it.
   void read(LogicalPage first, std::uint32_t pages, std::uint32_t weight);

@@ -6,7 +6,7 @@
 
 #include "mounting/process.h"
 #include "shards/parts.h"
-#include "torture/disk/copying.h"
+#include "torture/real_drive.h"
 
 namespace flashfuse::torture {
 namespace {
@@ -34,7 +34,10 @@ Json keep_state(const Experiment& experiment, const DiskState& state, const std:
   const std::filesystem::path folder = new_folder(keep, trial);
   const auto inside = [&](std::string_view name) { return shell_word((folder / name).string()); };
   try {
-    store_state(state, folder / "drive", {.profile = experiment.profile()});
+    if (!request.starting_drive || !store_on_clone(experiment, state, folder / "drive")) {
+      std::filesystem::remove_all(folder / "drive");
+      store_on_new_drive(experiment, state, folder / "drive");
+    }
     LogReader(state.log).copy_output(state.printed, folder / "output");
     save_text(folder / "check",
               fmt::format(

@@ -23,8 +23,6 @@
 namespace flashfuse::torture {
 namespace {
 
-std::filesystem::path clone_in(const std::filesystem::path& scratch) { return scratch / "starting-drive"; }
-
 std::string id_of(const Experiment& experiment) {
   const Request& request = experiment.request;
   const FileSystemChoice& choice = request.file_system;
@@ -47,13 +45,17 @@ std::filesystem::path log_of_starting_drive(const Experiment& experiment,
                                             const std::filesystem::path& scratch) {
   const std::filesystem::path folder = scratch / "starting-log";
   const auto copy = [&] {
-    DriveFolder drive = DriveFolder::open(clone_in(scratch), experiment.request.drive);
+    // Reading all of a drive disturbs it, and may make it refresh its data.
+    clone_store(experiment.starting_clone, scratch / "read-drive");
+    DriveFolder drive = DriveFolder::open(scratch / "read-drive", experiment.request.drive);
     LogWriter log(folder);
     const bool holds_data = !drive.device().is_blank() && PoweredDevice(drive.device()).copy_to(log);
     log.publish();
     return holds_data;
   };
-  return experiment.request.starting_drive && in_child(copy).get<bool>() ? folder : "";
+  const bool holds_data = experiment.request.starting_drive && in_child(copy).get<bool>();
+  std::filesystem::remove_all(scratch / "read-drive");
+  return holds_data ? folder : "";
 }
 
 [[noreturn]] void refuse_to_start(std::string_view what, const std::string& how, const std::string& printed,
@@ -171,8 +173,8 @@ Settings settings_for(const Request& request, const std::filesystem::path& scrat
     return new_settings(request.drive, policy_table());
   }
   const Json toml = in_child([&] {
-    clone_store(*request.starting_drive, clone_in(scratch));
-    return to_toml(DriveFolder::open_read_only(clone_in(scratch), request.drive).settings());
+    clone_store(*request.starting_drive, starting_clone_in(scratch));
+    return to_toml(DriveFolder::open_read_only(starting_clone_in(scratch), request.drive).settings());
   });
   return reopened_settings(toml.get<std::string>(), {}, policy_table());
 }

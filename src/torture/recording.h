@@ -28,6 +28,10 @@ struct Recording {
   std::vector<std::string> not_explored;  // each says what, and why
 };
 
+inline std::filesystem::path starting_clone_in(const std::filesystem::path& scratch) {
+  return scratch / "starting-drive";
+}
+
 // Those of a new drive, or of the starting drive, of which it leaves a clone in `scratch`.
 Settings settings_for(const Request& request, const std::filesystem::path& scratch);
 

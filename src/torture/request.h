@@ -60,9 +60,11 @@ struct Request {
 struct Experiment {
   Request request;
   Settings settings;
-  std::filesystem::path recording;  // a folder
+  std::filesystem::path recording;       // a folder
+  std::filesystem::path starting_clone;  // of --drive, as it was when the run began; never written
 
   std::filesystem::path start_log() const { return recording / "start"; }  // the disk after the setup
+  std::filesystem::path setup_log() const { return recording / "setup"; }  // kept only with --drive
   std::filesystem::path check_log() const { return recording / "check"; }  // the check after that, reads too
   std::filesystem::path profile() const { return recording / "settings.toml"; }
 

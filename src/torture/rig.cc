@@ -81,7 +81,7 @@ ShellCommand Rig::command(const std::string& text, const std::filesystem::path& 
 
 std::string Rig::set_up(const std::filesystem::path& drive_log) {
   const Request& request = experiment_.request;
-  const std::filesystem::path log = folder_ / "setup";
+  const std::filesystem::path log = experiment_.setup_log();
   disk_.load({.start = drive_log}, log);
   {
     const Mounted mounted(*this, drive_log.empty());
@@ -100,7 +100,9 @@ std::string Rig::set_up(const std::filesystem::path& drive_log) {
   const Volume volume = find_volume(disk_.place().disk(), request.file_system);
   copy_to_log(state_at(drive_log, LogReader(log), end), experiment_.settings.size, experiment_.start_log());
   disk_.load({}, scratch_log_);
-  std::filesystem::remove_all(log);
+  if (!request.starting_drive) {
+    std::filesystem::remove_all(log);
+  }
   return volume.type;
 }
 

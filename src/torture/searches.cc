@@ -28,7 +28,8 @@ std::string Search::file_system() const {
 Searches::Searches(const Request& request, const std::filesystem::path& scratch,
                    const std::filesystem::path& logs)
     : scratch_(scratch), logs_(logs) {
-  add({request, settings_for(request, logs), request.results.value_or(logs) / "recording"});
+  add({request, settings_for(request, logs), request.results.value_or(logs) / "recording",
+       starting_clone_in(logs)});
   if (request.thorough) {
     add_other_file_systems(request);
   }
@@ -54,7 +55,8 @@ void Searches::add_other_file_systems(const Request& request) {
     }
     Experiment experiment{
         request, first().experiment.settings,
-        first().experiment.recording / fmt::format("{}{}", type, options.empty() ? "" : "-writeback")};
+        first().experiment.recording / fmt::format("{}{}", type, options.empty() ? "" : "-writeback"),
+        first().experiment.starting_clone};
     experiment.request.file_system.type = type;
     experiment.request.file_system.options =
         options.empty() ? std::nullopt : std::optional<std::string>(options);

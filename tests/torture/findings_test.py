@@ -2,8 +2,9 @@
 
 import hashlib
 import re
+from pathlib import Path
 
-from support.scenario import PROGRAM, SOURCE, main, run
+from support.scenario import PROGRAM, SOURCE, Drive, main, run
 from support.torturing import TortureScenario
 
 
@@ -200,6 +201,22 @@ class OtherFaults(TortureScenario):
         report = self.report("--drive", self.drive.folder, "--fault", "lose", work="true", check="cat old || exit 10")
         self.assertEqual((report["seed"], report["outcomes"]["noticed"]), (5, 2))
         self.assertEqual(digests(), before)
+
+    def test_wear_and_kept_failures_start_from_the_starting_drives_flash(self):
+        self.drive.create("--size", "32M", "--wear", 600).mount(fs=True)
+        (self.drive.files / "old").write_bytes(b"x" * 500_000)
+        self.drive.unmount()
+        self.drive.inject("wear", "--cycles", 1400)
+        self.assertAlmostEqual(self.drive.figure("wear.mean"), 2000, delta=1)
+        words = ("--drive", self.drive.folder, "--setup", "seq 999 > new")
+        options = {"work": "seq 5 >> new", "check": "cat old new > /dev/null && [ $(wc -l < new) = 1004 ]"}
+        worn = self.report(*words, "--fault", "wear", "--trials", 3, status=None, **options)
+        self.assertEqual([trial["details"]["wear"] for trial in worn["trials"]], [2000, 2500, 3000])
+        self.assertEqual(worn["trials"][0]["outcome"], "sound")
+
+        failure = self.report(*words, "--fault", "lose", "--trials", 2, status=3, **options)["failures"][0]
+        self.assertAlmostEqual(Drive(Path(failure["example"]["folder"])).figure("wear.mean"), 2000, delta=1)
+        self.assert_reproduces(failure)
 
 
 class Recipes(TortureScenario):

@@ -18,6 +18,7 @@ struct InjectArguments {
   std::optional<std::uint64_t> length;
   std::optional<std::string> file;
   std::uint64_t reads = 0;
+  std::uint64_t cycles = 0;
   double days = 0;
   bool powered = false;
   double celsius = 0;

@@ -56,6 +56,14 @@ Command age_injection(const SharedInjectArguments& it) {
       }};
 }
 
+Command wear_injection(const SharedInjectArguments& it) {
+  return {.name = "wear",
+          .summary = "Add P/E cycles to every block, and keep the data",
+          .options = {required(option("--cycles", "N", "How many", it->cycles, parse_count))},
+          .examples = {{"flashfuse inject my-drive wear --cycles 1500", "Half the rated life of TLC flash"}},
+          .run = [it] { return it->inject(InjectWear{it->cycles}); }};
+}
+
 Command temperature_injection(const SharedInjectArguments& it) {
   return {.name = "temperature",
           .summary = "Set the temperature; hot flash loses its charge faster",
@@ -86,7 +94,8 @@ Command reset_injection(const SharedInjectArguments& it) {
 
 std::vector<Command> all_injections(const SharedInjectArguments& it) {
   std::vector<Command> all = exact_injections(it);
-  all.insert(all.begin(), {disturb_injection(it), age_injection(it), temperature_injection(it)});
+  all.insert(all.begin(),
+             {disturb_injection(it), age_injection(it), wear_injection(it), temperature_injection(it)});
   all.push_back(member_injection<InjectFailMember>(it, "fail-member", "Fail one drive of an array"));
   all.push_back(member_injection<InjectReplaceMember>(it, "replace-member",
                                                       "Swap one drive of an array for a new one"));

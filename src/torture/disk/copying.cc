@@ -4,11 +4,9 @@
 #include <cstring>
 #include <functional>
 
-#include "assembly/drive_folder.h"
 #include "base/byte_ranges.h"
 #include "base/units.h"
 #include "torture/disk/disk_view.h"
-#include "torture/process/child.h"
 #include "torture/process/interruption.h"
 
 namespace flashfuse::torture {
@@ -19,12 +17,16 @@ bool is_all_zeros(std::span<const std::byte> data) {
 }
 
 // Lost ranges come last, with no data. Flipped bits are left out.
-void visit_contents(const DiskState& state, std::uint64_t capacity,
+void visit_contents(const DiskState& state, const std::vector<ByteRange>& ranges,
                     const std::function<void(ByteRange, std::span<const std::byte>)>& visit) {
   DiskView view;
   view.load(state);
   std::vector<std::byte> data;
-  for (const Extent& extent : view.contents({{}, capacity})) {
+  std::vector<Extent> extents;
+  for (const ByteRange& range : ranges) {
+    std::ranges::copy(view.contents(range), std::back_inserter(extents));
+  }
+  for (const Extent& extent : extents) {
     for (ByteOffset offset = extent.range.offset; offset < extent.range.end(); offset = offset + kMiB) {
       throw_if_interrupted();
       const Extent part = extent.within({offset, kMiB});
@@ -46,39 +48,36 @@ void visit_contents(const DiskState& state, std::uint64_t capacity,
 
 void copy_to_log(const DiskState& state, std::uint64_t capacity, const std::filesystem::path& folder) {
   LogWriter log(folder);
-  visit_contents(state, capacity, [&](ByteRange range, std::span<const std::byte> data) {
+  visit_contents(state, {ByteRange{{}, capacity}}, [&](ByteRange range, std::span<const std::byte> data) {
     log.add(data.empty() ? EntryKind::lose : EntryKind::write, range, data);
   });
   log.publish();
 }
 
-void store_state(const DiskState& state, const std::filesystem::path& folder, const DriveOptions& options) {
-  in_child([&] {
-    DriveFolder drive = DriveFolder::create(folder, options);
-    PoweredDevice device(drive.device());
-    device.copy_from(state);
-    device.power_off();
-    return Json();
-  });
-}
-
-void PoweredDevice::copy_from(const DiskState& state) {
-  visit_contents(state, device_.capacity(), [&](ByteRange range, std::span<const std::byte> data) {
+bool PoweredDevice::copy_from(const DiskState& state, const std::vector<ByteRange>& ranges) {
+  bool is_writable = true;
+  const auto await = [&](Completion change) {
+    if (change.status == IoStatus::store_failed) {
+      throw StoreError("{}", device_.last_store_error());
+    }
+    is_writable = is_writable && change.status == IoStatus::ok;
+    now_ = change.at;
+  };
+  if (!device_.is_blank()) {
+    std::ranges::for_each(ranges, [&](ByteRange range) { await(device_.trim(now_, range)); });
+  }
+  visit_contents(state, ranges, [&](ByteRange range, std::span<const std::byte> data) {
     if (data.empty()) {
       inject(ExactFault{InjectLose{range}});
-      return;
+    } else {
+      await(device_.write(now_, range, data));
     }
-    const Completion written = device_.write(now_, range, data);
-    if (written.status != IoStatus::ok || written.worn_out) {
-      throw Failure("a new drive with these settings refuses a write: {}",
-                    written.status == IoStatus::store_failed ? device_.last_store_error() : "it is worn out");
-    }
-    now_ = written.at;
   });
   now_ = device_.flush(now_).at;
   if (const Damage& corrupted = state.corrupted; corrupted.range.length > 0) {
     inject(ExactFault{InjectCorrupt{corrupted.range, corrupted.bits, corrupted.seed}});
   }
+  return is_writable;
 }
 
 bool PoweredDevice::copy_to(LogWriter& log) {

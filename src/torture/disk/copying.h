@@ -4,7 +4,6 @@
 #include <filesystem>
 
 #include "drive/device.h"
-#include "settings/drive_options.h"
 #include "torture/disk/disk_state.h"
 
 namespace flashfuse::torture {
@@ -19,8 +18,8 @@ class PoweredDevice {
 
   void inject(const Injection& injection) { device_.inject(now_, injection); }
 
-  // The device must be blank.
-  void copy_from(const DiskState& state);
+  // Makes `ranges` of the device as they are in the state. False if it is worn out.
+  bool copy_from(const DiskState& state, const std::vector<ByteRange>& ranges);
 
   // Adds to the log. False if the device holds nothing but zeros.
   bool copy_to(LogWriter& log);
@@ -34,8 +33,5 @@ class PoweredDevice {
 
 // A new log that holds only what the state has, not how it came about.
 void copy_to_log(const DiskState& state, std::uint64_t capacity, const std::filesystem::path& folder);
-
-// A new drive folder that holds the state.
-void store_state(const DiskState& state, const std::filesystem::path& folder, const DriveOptions& options);
 
 }  // namespace flashfuse::torture

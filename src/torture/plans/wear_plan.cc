@@ -10,6 +10,7 @@
 #include "mounting/server.h"
 #include "torture/disk/copying.h"
 #include "torture/plans/plan.h"
+#include "torture/real_drive.h"
 
 namespace flashfuse::torture {
 namespace {
@@ -39,28 +40,49 @@ std::vector<ByteOffset> pages_to_read(const Device& device, const std::vector<Fi
   return pages;
 }
 
+std::uint32_t cycles_at_start(const Experiment& experiment) {
+  const auto mean = [&] {
+    return std::lround(DriveFolder::open_read_only(experiment.starting_clone).device().health().wear.mean);
+  };
+  return experiment.request.starting_drive ? in_child(mean).get<std::uint32_t>()
+                                           : experiment.settings.flash.endurance.start.high;
+}
+
+// Those of this run; a new drive has them already.
+DriveOptions options_for_drive(const Experiment& experiment) {
+  return experiment.request.starting_drive ? experiment.request.drive : DriveOptions{};
+}
+
 class WearPlan final : public Plan {
  public:
   WearPlan(const Experiment& experiment, const Recording& recording)
       : experiment_(experiment),
         timeout_(rerun_timeout(experiment, recording)),
-        steps_(experiment.request.trials.value_or(kDefaultSteps)) {}
+        steps_(experiment.request.trials.value_or(kDefaultSteps)),
+        least_cycles_(cycles_at_start(experiment)) {}
 
   std::size_t size() const override { return steps_; }
   Coverage coverage() const override { return {"steps of wear", steps_, steps_}; }
 
   Trial run(std::size_t index, Rig& rig, const std::filesystem::path& folder) const override {
     const double share = static_cast<double>(index + 1) / static_cast<double>(steps_);
-    const EnduranceConfig& endurance = experiment_.settings.flash.endurance;
-    const std::uint32_t least = endurance.start.high;
-    const std::uint64_t cycles =
-        least + std::llround(share * (std::max(least, endurance.rated_cycles) - least));
+    // A drive that the user has aged is first tried as it is.
+    const bool is_cloned = experiment_.request.starting_drive.has_value();
+    const double share_of_life =
+        is_cloned ? static_cast<double>(index) / std::max(1.0, static_cast<double>(steps_ - 1)) : share;
+    const std::uint32_t rated = experiment_.settings.flash.endurance.rated_cycles;
+    const std::uint64_t added =
+        std::llround(share_of_life * (std::max(least_cycles_, rated) - least_cycles_));
+    const std::uint64_t cycles = least_cycles_ + added;
     const std::uint64_t reads = std::llround(kFewestReads * std::pow(kMostReads / kFewestReads, share));
 
     const std::filesystem::path drive = rig.folder() / "worn-drive";
     std::filesystem::remove_all(drive);
-    store_state({.start = experiment_.start_log()}, drive,
-                {.profile = experiment_.profile(), .wear = std::to_string(cycles)});
+    if (const DiskState start{.start = experiment_.start_log()}; is_cloned) {
+      store_on_clone(experiment_, start, drive, added);  // if it is worn out, the workload will find that
+    } else {
+      store_on_new_drive(experiment_, start, drive, std::to_string(cycles));
+    }
     const std::filesystem::path output_log = rig.folder() / "worn-output";
     rig.disk().load({}, output_log);
     std::vector<FileOnDisk> files;
@@ -98,7 +120,8 @@ class WearPlan final : public Plan {
                                            std::vector<FileOnDisk>& files) const {
     const std::filesystem::path folder = rig.folder() / "worn-files";
     const MountedDrive place{drive, rig.folder() / "worn-mount"};
-    MountRequest request{.mount = {.drive = drive,
+    MountRequest request{.drive = options_for_drive(experiment_),
+                         .mount = {.drive = drive,
                                    .mount_point = place.mount_point,
                                    .timing = Timing::simulated,
                                    .file_system = folder},
@@ -117,9 +140,9 @@ class WearPlan final : public Plan {
     return std::nullopt;
   }
 
-  static void disturb_and_copy(const std::filesystem::path& folder, const std::vector<FileOnDisk>& files,
-                               std::uint64_t reads, const std::filesystem::path& log_folder) {
-    DriveFolder drive = DriveFolder::open(folder);
+  void disturb_and_copy(const std::filesystem::path& folder, const std::vector<FileOnDisk>& files,
+                        std::uint64_t reads, const std::filesystem::path& log_folder) const {
+    DriveFolder drive = DriveFolder::open(folder, options_for_drive(experiment_));
     PoweredDevice device(drive.device());
     for (const ByteOffset page : pages_to_read(drive.device(), files)) {
       device.inject(InjectDisturb{page, reads});
@@ -132,6 +155,7 @@ class WearPlan final : public Plan {
   const Experiment& experiment_;
   Duration timeout_;
   std::size_t steps_;
+  std::uint32_t least_cycles_;
 };
 
 }  // namespace
