@@ -10,6 +10,7 @@
 #include "assembly/drive_folder.h"
 #include "base/random.h"
 #include "base/text.h"
+#include "mounting/interruption.h"
 #include "policies/table.h"
 #include "shards/parts.h"
 #include "store/clone.h"
@@ -17,7 +18,6 @@
 #include "torture/disk/copying.h"
 #include "torture/file_system_state.h"
 #include "torture/other_timings.h"
-#include "torture/process/interruption.h"
 #include "torture/vacuous_run.h"
 
 namespace flashfuse::torture {

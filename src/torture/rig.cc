@@ -4,10 +4,10 @@
 #include <sys/mount.h>
 
 #include "base/text.h"
+#include "mounting/interruption.h"
 #include "torture/calls/call_log.h"
 #include "torture/disk/copying.h"
 #include "torture/file_system_state.h"
-#include "torture/process/interruption.h"
 
 namespace flashfuse::torture {
 namespace {

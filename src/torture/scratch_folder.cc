@@ -8,9 +8,9 @@
 
 #include "base/descriptor.h"
 #include "mounting/file_system.h"
+#include "mounting/interruption.h"
 #include "mounting/process.h"
 #include "torture/process/child.h"
-#include "torture/process/interruption.h"
 #include "torture/process/orphans.h"
 
 namespace flashfuse::torture {

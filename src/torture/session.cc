@@ -5,9 +5,9 @@
 #include <map>
 #include <set>
 
+#include "mounting/interruption.h"
 #include "report/progress_bar.h"
 #include "torture/explain.h"
-#include "torture/process/interruption.h"
 #include "torture/process/worker_pool.h"
 #include "torture/report/results.h"
 #include "torture/scratch_folder.h"

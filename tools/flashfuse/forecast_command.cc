@@ -9,10 +9,10 @@
 #include "flashfuse/html_option.h"
 #include "flashfuse/mount_arguments.h"
 #include "flashfuse/replay_arguments.h"
+#include "mounting/interruption.h"
 #include "replay/replay_json.h"
 #include "report/forecast_text.h"
 #include "report/progress_bar.h"
-#include "torture/process/interruption.h"
 
 namespace flashfuse {
 namespace {
@@ -44,10 +44,10 @@ Json forecast_result(ForecastCommand& command) {
   const bool runs = !command.sampled.words.empty();
   const std::optional<trace::Trace> trace =
       runs ? std::nullopt : std::optional(load_requested_trace(command.request));
-  torture::defer_signals();
+  defer_signals();
   ProgressBar bar("forecasting");
   const Progress progress = [show = bar.progress()](std::uint64_t done, std::uint64_t total) {
-    torture::throw_if_interrupted();
+    throw_if_interrupted();
     if (show && total > 0) {
       show(done, total);
     }
@@ -63,7 +63,7 @@ int run_forecast(ForecastCommand& command) {
   Json result;
   try {
     result = forecast_result(command);
-  } catch (const torture::Interrupted& interruption) {
+  } catch (const Interrupted& interruption) {
     return 128 + interruption.signal();
   }
   fmt::print("{}", command.json ? json_text(result) : forecast_text(result));

@@ -10,9 +10,9 @@
 #include "flashfuse/drive_arguments.h"
 #include "flashfuse/html_option.h"
 #include "flashfuse/mount_arguments.h"
+#include "mounting/interruption.h"
 #include "replay/replay_json.h"
 #include "shards/parts.h"
-#include "torture/process/interruption.h"
 #include "torture/report/report_text.h"
 #include "torture/report/results.h"
 #include "torture/session.h"
@@ -119,7 +119,7 @@ int run_torture(TortureCommand& command) {
   Json report;
   try {
     report = command.merge ? torture::merge_shards(command.parts) : run_trials(command);
-  } catch (const torture::Interrupted& interruption) {
+  } catch (const Interrupted& interruption) {
     return 128 + interruption.signal();
   }
   const bool is_written = write_report(command, report);

@@ -6,8 +6,8 @@
 
 #include "base/byte_ranges.h"
 #include "base/units.h"
+#include "mounting/interruption.h"
 #include "torture/disk/disk_view.h"
-#include "torture/process/interruption.h"
 
 namespace flashfuse::torture {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "drive/null_store.h"
 #include "fuse/mount.h"
-#include "torture/process/interruption.h"
+#include "mounting/interruption.h"
 #include "torture/scratch_folder.h"
 
 namespace flashfuse::torture {

@@ -9,7 +9,7 @@
 #include <csignal>
 #include <span>
 
-#include "torture/process/interruption.h"
+#include "mounting/interruption.h"
 
 namespace flashfuse::torture {
 namespace {

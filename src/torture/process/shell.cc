@@ -7,9 +7,9 @@
 #include <array>
 #include <csignal>
 
+#include "mounting/interruption.h"
 #include "mounting/process.h"
 #include "torture/process/child.h"
-#include "torture/process/interruption.h"
 #include "torture/process/orphans.h"
 
 namespace flashfuse::torture {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "torture/process/interruption.h"
+#include "mounting/interruption.h"
 
 namespace flashfuse::torture {
 

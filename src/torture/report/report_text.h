@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "health/health_json.h"
+#include "report/printable.h"
 
 namespace flashfuse::torture {
 
@@ -14,9 +14,5 @@ std::string failure_text(const Json& failure);
 
 // JUnit XML, with a test case for each trial.
 std::string junit_text(const Json& report);
-
-// Text from a command or a file's name, made safe for a terminal or for XML: one line of valid UTF-8 with no
-// control character.
-std::string printable(const Json& text);
 
 }  // namespace flashfuse::torture

@@ -7,7 +7,7 @@
 #include <optional>
 #include <span>
 
-namespace flashfuse::torture {
+namespace flashfuse {
 
 class Interrupted : public std::exception {
  public:
@@ -31,4 +31,4 @@ std::optional<std::size_t> wait_readable(std::span<const int> descriptors,
 // For long work that never waits.
 void throw_if_interrupted();
 
-}  // namespace flashfuse::torture
+}  // namespace flashfuse

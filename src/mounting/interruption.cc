@@ -1,4 +1,4 @@
-#include "torture/process/interruption.h"
+#include "mounting/interruption.h"
 
 #include <poll.h>
 #include <sys/signalfd.h>
@@ -10,7 +10,7 @@
 #include "base/descriptor.h"
 #include "mounting/process.h"
 
-namespace flashfuse::torture {
+namespace flashfuse {
 namespace {
 
 sigset_t stop_signals;
@@ -56,4 +56,4 @@ std::optional<std::size_t> wait_readable(std::span<const int> descriptors, Stopw
   return std::nullopt;
 }
 
-}  // namespace flashfuse::torture
+}  // namespace flashfuse
