@@ -207,7 +207,7 @@ class OtherFaults(TortureScenario):
         (self.drive.files / "old").write_bytes(b"x" * 500_000)
         self.drive.unmount()
         self.drive.inject("wear", "--cycles", 1400)
-        self.assertAlmostEqual(self.drive.figure("wear.mean"), 2000, delta=1)
+        self.assertAlmostEqual(self.drive.figure("wear.erase_count.mean"), 2000, delta=1)
         words = ("--drive", self.drive.folder, "--setup", "seq 999 > new")
         options = {"work": "seq 5 >> new", "check": "cat old new > /dev/null && [ $(wc -l < new) = 1004 ]"}
         worn = self.report(*words, "--fault", "wear", "--trials", 3, status=None, **options)
@@ -215,7 +215,7 @@ class OtherFaults(TortureScenario):
         self.assertEqual(worn["trials"][0]["outcome"], "sound")
 
         failure = self.report(*words, "--fault", "lose", "--trials", 2, status=3, **options)["failures"][0]
-        self.assertAlmostEqual(Drive(Path(failure["example"]["folder"])).figure("wear.mean"), 2000, delta=1)
+        self.assertAlmostEqual(Drive(Path(failure["example"]["folder"])).figure("wear.erase_count.mean"), 2000, delta=1)
         self.assert_reproduces(failure)
 
 
