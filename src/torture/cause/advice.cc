@@ -26,13 +26,18 @@ std::string sync_advice(const Evidence& evidence, const Losses& losses, CallText
       CallNumber& last = last_needing["an fsync of " + directory_of(file.path)];
       last = std::max(last, *named);
     }
-    for (const CallNumber call : file.lost) {
-      if (losses.lost.contains(call) && history.calls[call].changes_data()) {
-        last_needing[(history.calls[call].name == "mapped write" ? "an msync of "
-                      : text.is_buffered(call)                   ? "an fflush and an fsync of "
-                                                                 : "an fsync of ") +
-                     history.calls[call].path] = call;
-      }
+    const auto write = std::find_if(file.lost.rbegin(), file.lost.rend(), [&](CallNumber call) {
+      return losses.lost.contains(call) && history.calls[call].changes_data();
+    });
+    if (write != file.lost.rend()) {
+      const Call& call = history.calls[*write];
+      const std::string step = (call.name == "mapped write" ? "an msync of "
+                                : text.is_buffered(*write)  ? "an fflush and an fsync of "
+                                                            : "an fsync of ") +
+                               call.path;
+      // Files that had one temporary name are rounds of a loop, and the first stands for all.
+      CallNumber& first = last_needing.try_emplace(step, *write).first->second;
+      first = std::min(first, *write);
     }
   }
   std::map<CallNumber, std::string> steps;
