@@ -64,6 +64,11 @@ Instant Metadata::read_page(DataKind kind, std::uint32_t number, const ReadComma
   }
   const PageRead read = media_.read(home, command);
   if (!read.report.uncorrectable) {
+    // Misses read a table page hundreds of times as often as any data. Left to read reclaim, it would add
+    // retries to nearly every request long before it was in danger.
+    if (command.priority == Priority::host && read.report.retries > 0) {
+      write_copy(kind, page, Cause::map, read.done);
+    }
     return read.done;
   }
   const Instant recovered = recover_from_twin(state_, media_, page, read.done);

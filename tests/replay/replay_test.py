@@ -248,6 +248,13 @@ class Results(Scenario):
         self.assertRegex(flashfuse("replay", trace, *too_long).stdout, r"(?s)accepted of .*20 s a loop.*read-only after")
         self.assertIn("writes", flashfuse("replay", "-", "--until-worn", input="0 0 8 8 1\n", status=2).stderr)
 
+    def test_disturbed_table_pages_do_not_slow_every_read(self):
+        trace = generated(self.scratch, "uniform", "--requests", "100k", "--span", "256M", "--read-share", 1, "--rate", 10)
+        result = replayed(trace, "--profile", "crucial-bx500", "--size", "256M", "--accelerate", 1000,
+                          "--set", "policy.reclaim=off")
+        self.assertGreater(result["flash"]["pages_programmed"]["map"], 0)
+        self.assertLess(result["latency_us"]["read"]["p50"], 300)
+
     def test_the_summary_says_what_was_assumed(self):
         summary = flashfuse("replay", SAMPLE).stdout
         for phrase in ("blktrace format", "Q events", "in ns", "addresses in sectors", "fit:", "32 in flight", "1321 reads"):
