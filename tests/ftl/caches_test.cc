@@ -151,7 +151,8 @@ TEST(ConsumerProfiles, LoseNothingToReadAttacksInTheCacheOrOutsideIt) {
                              fmt::format("wear={}", settings_with({}, profile).flash.endurance.rated_cycles),
                              "slc_cache.idle=24h",
                              in_cache ? "slc_cache.static=12MiB" : "slc_cache.static=none"};
-        ModelRig rig(drive + firmware, profile, (profile == "emmc" ? 5000 : 120) * (in_cache ? 4 : 1));
+        ModelRig rig(drive + firmware, profile,
+                     profile == "emmc" ? (in_cache ? 20000 : 5000) : (in_cache ? 3000 : 120));
         rig.write(rig.range(0, rig.pages()));
         rig.flush();
         EXPECT_EQ(is_cached(rig, 0), in_cache);
