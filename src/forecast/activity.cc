@@ -10,10 +10,9 @@ namespace {
 
 using CounterWords = std::array<std::uint64_t, sizeof(DriveCounters) / sizeof(std::uint64_t)>;
 
-std::size_t word_of(Cause cause) {
-  return (offsetof(DriveCounters, flash) + offsetof(FlashCounters, programmed)) / sizeof(std::uint64_t) +
-         raw(cause);
-}
+std::size_t flash_word(std::size_t offset) { return (offsetof(DriveCounters, flash) + offset) / sizeof(std::uint64_t); }
+
+std::size_t word_of(Cause cause) { return flash_word(offsetof(FlashCounters, programmed)) + raw(cause); }
 
 }  // namespace
 
@@ -44,16 +43,26 @@ double Activity::pages_programmed() const {
   return std::valarray<double>(values_[std::slice(word_of(Cause::host), kCauseNames.size(), 1)]).sum();
 }
 
-void Activity::remove_programs(Cause cause, double pages) {
-  if (pages > 0) {
-    values_[kWear + raw(DataKind::host)] *= 1 - pages / pages_programmed();
-    values_[word_of(cause)] -= pages;
+Activity Activity::without_moves(std::span<const Cause> causes, double share) const {
+  Activity rest = *this;
+  for (const Cause cause : causes) {
+    rest.values_[word_of(cause)] *= 1 - share;
   }
+  rest.values_[flash_word(offsetof(FlashCounters, refreshes))] *= 1 - share;
+  if (pages_programmed() > 0) {
+    rest.values_[kWear + raw(DataKind::host)] *= rest.pages_programmed() / pages_programmed();
+  }
+  return rest;
 }
 
-void Activity::remove_all_programs() {
-  values_[std::slice(word_of(Cause::host), kCauseNames.size(), 1)] = 0;
-  values_[std::slice(kWear, kDataKindNames.size(), 1)] = 0;
+Activity Activity::of_host_reads() const {
+  Activity rest = *this;
+  rest.values_[std::slice(word_of(Cause::host), kCauseNames.size(), 1)] = 0;
+  rest.values_[std::slice(kWear, kDataKindNames.size(), 1)] = 0;
+  for (const std::size_t offset : {offsetof(FlashCounters, refreshes), offsetof(FlashCounters, erases), offsetof(FlashCounters, checks)}) {
+    rest.values_[flash_word(offset)] = 0;
+  }
+  return rest;
 }
 
 Activity Activity::over(Days span) const { return *this * (span / this->span()); }

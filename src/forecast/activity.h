@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <valarray>
 
 #include "drive/drive.h"
@@ -24,9 +25,11 @@ class Activity {
   // In P/E cycles, added up over the region's superblocks. One that is in use has spent part of its cycle.
   double wear(DataKind kind) const { return values_[kWear + raw(kind)]; }
 
-  // Leaves out this many pages of that cause, and their wear.
-  void remove_programs(Cause cause, double pages);
-  void remove_all_programs();
+  // Without that share of the firmware's moves for these causes, and of their wear.
+  Activity without_moves(std::span<const Cause> causes, double share) const;
+
+  // Only what the host's reads count.
+  Activity of_host_reads() const;
 
   Activity per_day() const { return *this * (1 / span().count()); }
   Activity over(Days span) const;  // for a rate

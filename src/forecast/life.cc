@@ -174,7 +174,7 @@ void LifeRun::reach_steady_state(const Window& window) {
 
 // The window's work, without the moves of resting data that happened to fall in it.
 Activity LifeRun::host_rate(const Window& window, const Goal& goal) {
-  Activity rate = window.done;
+  const Activity& rate = window.done;
   const double victims = static_cast<double>(rate.counters().flash.erases) / drive_.flash().geometry().width;
   const double valid_in_victims = rate.pages_programmed(Cause::gc) / std::max(victims, 1.0) /
                                   ageing_.host_region().layout().superblock_pages;
@@ -187,14 +187,9 @@ Activity LifeRun::host_rate(const Window& window, const Goal& goal) {
   }
   const double of_resting = std::max(static_cast<double>(resting_.classify(least_resting_share_)),
                                      resting_moves_a_day_ * rate.span().count());
-  if (totals_.count(trace::Operation::write) == 0) {
-    rate.remove_all_programs();
-  }
-  for (const Cause cause : kMovesOfRestingData) {
-    rate.remove_programs(cause,
-                         rate.pages_programmed(cause) * std::min(of_resting / std::max(moves, 1.0), 1.0));
-  }
-  return rate;
+  return totals_.count(trace::Operation::write) == 0
+             ? rate.of_host_reads()
+             : rate.without_moves(kMovesOfRestingData, std::min(of_resting / std::max(moves, 1.0), 1.0));
 }
 
 // Three stages, each of which ends once the data that it moves has settled into a cycle; the next one books

@@ -39,18 +39,18 @@ void Milestones::observe() {
   if (!life_.first_loss && losses_counted() > losses_before_) {
     life_.first_loss = age;
   }
-  if (age >= next_look_) {
+  constexpr double kGrowth = 1.08;
+  if (age >= last_look_ * kGrowth) {
     look_closely();
   }
 }
 
 // Data can be lost without anyone reading it. Surveying the flash is slow, so the looks grow further apart.
 void Milestones::look_closely() {
-  constexpr double kGrowth = 1.08;
-  next_look_ = ageing_.age() * kGrowth;
   if (!life_.first_loss && !ageing_.drive().report().lost_pages().empty()) {
-    life_.first_loss = ageing_.age();
+    life_.first_loss = (last_look_ + ageing_.age()) / 2;
   }
+  last_look_ = ageing_.age();
   if (recent_.reads_measured() >= fewest_reads_) {
     judge_reads(std::exchange(recent_, {}));
   }

@@ -29,7 +29,7 @@ class Milestones {
   std::uint64_t losses_before_;
   std::optional<double> first_mean_us_;
   ReadFigures recent_;
-  Days next_look_{};
+  Days last_look_{};
   Days last_age_{};
   double last_wear_;
 };

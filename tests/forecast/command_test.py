@@ -53,7 +53,7 @@ class Command(MountScenario):
     def test_the_application_meets_the_loss(self):
         forecast = self.forecast("dd if=weights of=/dev/null bs=64k count=8 iflag=direct status=none", "--unprotected",
                                  "--setup", "head -c 8M /dev/urandom > weights", "--every", "1min", "--years", 1,
-                                 "--profile", "tlc-3d", "--size", "64M", "--keep", self.drive.folder)
+                                 "--profile", "tlc-3d", "--keep", self.drive.folder)
         self.assertLess(forecast["first_loss_days"], 365)
         self.assertEqual(forecast["files"][0]["path"], "weights")
         flashfuse("check", self.drive.folder)

@@ -43,10 +43,10 @@ class Truth(Scenario):
     def test_refreshes_at_a_fixed_threshold(self):
         trace = self.generate("hammer", "--span", "4M", "--requests", "10k", "--rate", 100)
         options = ["--size", "8M", "--fill", 50, "--set", "policy.reclaim=threshold", "policy.scan=false"]
-        truth = self.result("replay", trace, *options, "--loops", 200)
-        bytes_a_day = truth["flash"]["pages_programmed"]["refresh"] * 4096 / truth["replay"]["seconds"] * DAY
-        forecast = self.forecast(trace, *options, "--years", 1)
-        self.assert_near(forecast["timeline"][-1]["refresh_bytes"], bytes_a_day * 365.25, 0.15)
+        result = self.result("forecast", trace, *options, "--years", 1)
+        forecast = result["forecast"]
+        self.assert_near(result["host"]["reads"], 100 * YEAR, 0.001)
+        self.assert_near(result["maintenance"]["refreshes"], 100 * YEAR / 38000, 0.05)
         self.assertIsNone(forecast["first_loss_days"])
         self.assertIn("refreshing", forecast["headline"])
 
