@@ -151,7 +151,7 @@ Sample sample_of_command(const SampledCommand& command, const RunFolder& folder,
       sample_of_capture(folder.capture(), capacity, !kernel_mounts_file_systems() && watch.saw_writes());
   add_notes(sample, watch.saw_reads() ? asked : 0);
   BackgroundMount last(quick, clean_up);
-  sample.files = file_uses(sample, status.at("geometry").at("page_size"), place, files, watch);
+  attribute_to_files(sample, status.at("geometry").at("page_size"), place, files, watch);
   last.finish();
   return sample;
 }

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <memory>
+#include <set>
 
 #include "base/byte_ranges.h"
 #include "mounting/file_extents.h"
+#include "mounting/file_system.h"
 
 namespace flashfuse::forecast {
 namespace {
@@ -76,54 +78,74 @@ std::vector<FileOnDisk> files_touched(const Sample& sample, const MountedDrive& 
   return files;
 }
 
-}  // namespace
-
-std::vector<FileUse> file_uses(const Sample& sample, std::uint32_t page_bytes, const MountedDrive& mount,
-                               const std::filesystem::path& folder, const FileWatch& watch) {
-  constexpr std::uint64_t kBlock = 4096;
-  const std::vector<FileOnDisk> files = files_touched(sample, mount, folder);
-  const ExtBlocks blocks(mount, mount.start_of(folder));
-  std::map<std::pair<bool, std::string>, FileUse> uses;
-
-  // Returns where that use ends, at the latest.
-  const auto find_use = [&](const trace::Request& request, ByteOffset at, FileUse*& use) {
-    const bool writes = request.operation == trace::Operation::write;
-    const auto after =
-        std::ranges::upper_bound(files, at, {}, [](const auto& file) { return file.extent.on_disk.offset; });
-    const FileOnDisk* file = after == files.begin() ? nullptr : &after[-1];
-    const ByteOffset block_end = rounded_out({at, 1}, kBlock).end();
-    if (file != nullptr && at >= file->extent.on_disk.end()) {
-      file = nullptr;
-    }
-    std::optional<std::string_view> metadata;
-    if (file == nullptr) {
-      metadata = blocks.use_of(at);
-    } else if (!writes || watch.may_have_reached(
-                              file->path, raw(file->extent.lying_in({at, 1}).in_file.offset), request.time)) {
-      use = &uses[{false, file->path}];
-      return writes ? block_end : std::max(block_end, file->extent.on_disk.end());
-    }
-    const std::optional<std::string> writer = metadata ? std::nullopt : watch.likely_writer(request.time);
-    use = &uses[{!writer, writer.value_or(std::string(metadata.value_or(kUnknown)))}];
-    return block_end;
+class Attribution {
+ public:
+  struct Use {
+    std::string path;
+    bool is_metadata = false;
+    ByteOffset end{};  // at the latest
   };
 
+  Attribution(const Sample& sample, const MountedDrive& mount, const std::filesystem::path& folder, const FileWatch& watch)
+      : files_(files_touched(sample, mount, folder)), blocks_(mount, mount.start_of(folder)), watch_(watch) {}
+
+  Use use_of(const trace::Request& request, ByteOffset at) const {
+    constexpr std::uint64_t kBlock = 4096;
+    const ByteOffset block_end = rounded_out({at, 1}, kBlock).end();
+    const auto after = std::ranges::upper_bound(files_, at, {}, [](const FileOnDisk& file) { return file.extent.on_disk.offset; });
+    if (after == files_.begin() || at >= after[-1].extent.on_disk.end()) {
+      if (const std::optional<std::string_view> metadata = blocks_.use_of(at)) {
+        return {std::string(*metadata), true, block_end};
+      }
+    } else if (const FileOnDisk& file = after[-1]; request.operation == trace::Operation::read) {
+      return {file.path, false, std::max(block_end, file.extent.on_disk.end())};
+    } else if (watch_.may_have_reached(file.path, raw(file.extent.lying_in({at, 1}).in_file.offset), request.time)) {
+      return {file.path, false, block_end};
+    }
+    const std::optional<std::string> writer = watch_.likely_writer(request.time);
+    return {writer.value_or(std::string(kUnknown)), !writer, block_end};
+  }
+
+ private:
+  std::vector<FileOnDisk> files_;  // by their place on the disk
+  ExtBlocks blocks_;
+  const FileWatch& watch_;
+};
+
+// The sample began with cold caches, but a host reads a block of metadata once, not in every repeat.
+void drop_cached_metadata_reads(Sample& sample, const Attribution& attribution) {
+  std::vector<trace::Request> warm;
+  std::set<ByteOffset> cached;
+  std::ranges::copy_if(sample.requests, std::back_inserter(warm), [&](const trace::Request& request) {
+    return request.operation != trace::Operation::read || !attribution.use_of(request, request.range.offset).is_metadata ||
+           (kernel_mounts_file_systems() && !cached.insert(request.range.offset).second);
+  });
+  if (std::ranges::any_of(warm, &trace::Request::carries_data)) {
+    sample.requests = std::move(warm);
+  }
+}
+
+}  // namespace
+
+void attribute_to_files(Sample& sample, std::uint32_t page_bytes, const MountedDrive& mount,
+                        const std::filesystem::path& folder, const FileWatch& watch) {
+  const Attribution attribution(sample, mount, folder, watch);
+  drop_cached_metadata_reads(sample, attribution);
+  std::map<std::pair<std::string, bool>, FileUse> files;
   for (const trace::Request& request : sample.requests) {
     const ByteRange range = request.carries_data() ? request.range : ByteRange{};
     for (ByteOffset at = range.offset; at < range.end();) {
-      FileUse* use = nullptr;
-      const ByteOffset end = std::min(find_use(request, at, use), range.end());
-      (request.operation == trace::Operation::write ? use->pages_written : use->pages_read) +=
-          pages_of(range, page_bytes).count * static_cast<double>(raw(end) - raw(at)) /
-          static_cast<double>(range.length);
-      at = end;
+      const Attribution::Use use = attribution.use_of(request, at);
+      const ByteRange part = range_between(at, std::min(use.end, range.end()));
+      FileUse& file = files[{use.path, use.is_metadata}];
+      (request.operation == trace::Operation::write ? file.pages_written : file.pages_read) +=
+          pages_of(range, page_bytes).count * static_cast<double>(part.length) / static_cast<double>(range.length);
+      at = part.end();
     }
   }
-  std::vector<FileUse> all;
-  for (const auto& [name, use] : uses) {
-    all.push_back({name.second, name.first, use.pages_written, use.pages_read});
+  for (const auto& [name, file] : files) {
+    sample.files.push_back({name.first, name.second, file.pages_written, file.pages_read});
   }
-  return all;
 }
 
 }  // namespace flashfuse::forecast

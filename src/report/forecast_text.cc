@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "base/units.h"
+#include "report/card_text.h"
 #include "report/printable.h"
 #include "report/replay_text.h"
 
@@ -215,6 +216,9 @@ std::string forecast_text(const Json& result) {
       "Drive", fmt::format("{}, {}, at {} C", result.at("flashfuse").at("profile").get<std::string>(),
                            format_size(result.at("user_capacity").at("bytes")),
                            result.at("temperature").at("current").dump()));
+  if (const std::string wear = assumed_wear_text(result.at("flashfuse")); !wear.empty()) {
+    text += forecast_line("Wear", wear);
+  }
   return text + forecast_line("Sample", sample_text(forecast)) + doubts_text(forecast);
 }
 

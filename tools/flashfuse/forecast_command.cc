@@ -17,6 +17,8 @@
 namespace flashfuse {
 namespace {
 
+constexpr std::chrono::seconds kBetweenProgressLines{20};  // when there is no terminal for a bar
+
 struct ForecastCommand {
   ReplayRequest request;
   forecast::SampledCommand sampled;
@@ -46,10 +48,14 @@ Json forecast_result(ForecastCommand& command) {
       runs ? std::nullopt : std::optional(load_requested_trace(command.request));
   defer_signals();
   ProgressBar bar("forecasting");
-  const Progress progress = [show = bar.progress()](std::uint64_t done, std::uint64_t total) {
+  auto logged_at = std::chrono::steady_clock::now();
+  const Progress progress = [&, show = bar.progress()](std::uint64_t done, std::uint64_t total) {
     throw_if_interrupted();
-    if (show && total > 0) {
+    if (total > 0 && show) {
       show(done, total);
+    } else if (total > 0 && std::chrono::steady_clock::now() - logged_at > kBetweenProgressLines) {
+      logged_at = std::chrono::steady_clock::now();
+      spdlog::info("forecasting: {}%", 100 * done / total);
     }
   };
   command.sampled.mount.drive = command.request.drive;
