@@ -10,7 +10,9 @@ namespace {
 
 using CounterWords = std::array<std::uint64_t, sizeof(DriveCounters) / sizeof(std::uint64_t)>;
 
-std::size_t flash_word(std::size_t offset) { return (offsetof(DriveCounters, flash) + offset) / sizeof(std::uint64_t); }
+std::size_t flash_word(std::size_t offset) {
+  return (offsetof(DriveCounters, flash) + offset) / sizeof(std::uint64_t);
+}
 
 std::size_t word_of(Cause cause) { return flash_word(offsetof(FlashCounters, programmed)) + raw(cause); }
 
@@ -59,7 +61,8 @@ Activity Activity::of_host_reads() const {
   Activity rest = *this;
   rest.values_[std::slice(word_of(Cause::host), kCauseNames.size(), 1)] = 0;
   rest.values_[std::slice(kWear, kDataKindNames.size(), 1)] = 0;
-  for (const std::size_t offset : {offsetof(FlashCounters, refreshes), offsetof(FlashCounters, erases), offsetof(FlashCounters, checks)}) {
+  for (const std::size_t offset : {offsetof(FlashCounters, refreshes), offsetof(FlashCounters, erases),
+                                   offsetof(FlashCounters, checks)}) {
     rest.values_[flash_word(offset)] = 0;
   }
   return rest;

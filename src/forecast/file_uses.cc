@@ -86,20 +86,23 @@ class Attribution {
     ByteOffset end{};  // at the latest
   };
 
-  Attribution(const Sample& sample, const MountedDrive& mount, const std::filesystem::path& folder, const FileWatch& watch)
+  Attribution(const Sample& sample, const MountedDrive& mount, const std::filesystem::path& folder,
+              const FileWatch& watch)
       : files_(files_touched(sample, mount, folder)), blocks_(mount, mount.start_of(folder)), watch_(watch) {}
 
   Use use_of(const trace::Request& request, ByteOffset at) const {
     constexpr std::uint64_t kBlock = 4096;
     const ByteOffset block_end = rounded_out({at, 1}, kBlock).end();
-    const auto after = std::ranges::upper_bound(files_, at, {}, [](const FileOnDisk& file) { return file.extent.on_disk.offset; });
+    const auto after = std::ranges::upper_bound(
+        files_, at, {}, [](const FileOnDisk& file) { return file.extent.on_disk.offset; });
     if (after == files_.begin() || at >= after[-1].extent.on_disk.end()) {
       if (const std::optional<std::string_view> metadata = blocks_.use_of(at)) {
         return {std::string(*metadata), true, block_end};
       }
     } else if (const FileOnDisk& file = after[-1]; request.operation == trace::Operation::read) {
       return {file.path, false, std::max(block_end, file.extent.on_disk.end())};
-    } else if (watch_.may_have_reached(file.path, raw(file.extent.lying_in({at, 1}).in_file.offset), request.time)) {
+    } else if (watch_.may_have_reached(file.path, raw(file.extent.lying_in({at, 1}).in_file.offset),
+                                       request.time)) {
       return {file.path, false, block_end};
     }
     const std::optional<std::string> writer = watch_.likely_writer(request.time);
@@ -117,7 +120,8 @@ void drop_cached_metadata_reads(Sample& sample, const Attribution& attribution) 
   std::vector<trace::Request> warm;
   std::set<ByteOffset> cached;
   std::ranges::copy_if(sample.requests, std::back_inserter(warm), [&](const trace::Request& request) {
-    return request.operation != trace::Operation::read || !attribution.use_of(request, request.range.offset).is_metadata ||
+    return request.operation != trace::Operation::read ||
+           !attribution.use_of(request, request.range.offset).is_metadata ||
            (kernel_mounts_file_systems() && !cached.insert(request.range.offset).second);
   });
   if (std::ranges::any_of(warm, &trace::Request::carries_data)) {
@@ -139,7 +143,8 @@ void attribute_to_files(Sample& sample, std::uint32_t page_bytes, const MountedD
       const ByteRange part = range_between(at, std::min(use.end, range.end()));
       FileUse& file = files[{use.path, use.is_metadata}];
       (request.operation == trace::Operation::write ? file.pages_written : file.pages_read) +=
-          pages_of(range, page_bytes).count * static_cast<double>(part.length) / static_cast<double>(range.length);
+          pages_of(range, page_bytes).count * static_cast<double>(part.length) /
+          static_cast<double>(range.length);
       at = part.end();
     }
   }

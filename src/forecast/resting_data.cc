@@ -58,7 +58,9 @@ std::uint64_t RestingData::classify(double least_share) {
     const Census before = census_[index];
     left += before.unwritten_pages -
             (before.use_number == superblock.use_number ? std::min(unwritten, before.unwritten_pages) : 0);
-    const bool rests = unwritten > least_share * superblock.programmed;
+    const bool is_passed_over = drive_.firmware().allocator.last_use_number() - superblock.use_number >
+                                2ULL * region_.layout().superblocks;
+    const bool rests = unwritten > (is_passed_over ? 0 : least_share * superblock.programmed);
     census_[index] = {superblock.use_number, rests ? unwritten : 0};
     excluded_[index] = rests ? 0 : superblock.use_number;
   }

@@ -18,7 +18,8 @@ class RestingData {
   RestingData(const Sample& sample, const Drive& drive);
 
   // Looks at the drive afresh. A superblock rests if pages that the sample never writes are more than
-  // `least_share` of it. Returns how many such pages have left the superblocks that rested before.
+  // `least_share` of it, or if it has any and GC has long passed it over. Returns how many such pages have
+  // left the superblocks that rested before.
   std::uint64_t classify(double least_share);
 
   // From now on these do not rest: the host's superblocks that were opened after that use number, or only
