@@ -52,8 +52,8 @@ class LifeRun {
  private:
   void step(const Goal& goal);
   Window play_window(const Goal& goal);
-  bool needs_steady_state(const Window& window, const Goal& goal) const;
-  void reach_steady_state(const Window& window);
+  std::uint64_t superblocks_to_steady_state(const Window& window, const Goal& goal) const;
+  void fill_outside_time(std::uint64_t superblocks);
   bool gc_will_move_data(const Window& window) const;
   Activity host_rate(const Window& window, const Goal& goal);
   void skip_to(const Goal& goal, const Window& window, Activity rate, ReadFigures& reads);
@@ -86,8 +86,8 @@ void LifeRun::step(const Goal& goal) {
   const double wear_before = ageing_.mean_wear();
   resting_.classify(least_resting_share_);
   Window window = play_window(goal);
-  if (needs_steady_state(window, goal)) {
-    reach_steady_state(window);
+  if (const std::uint64_t superblocks = superblocks_to_steady_state(window, goal); superblocks > 0) {
+    fill_outside_time(superblocks);
     resting_.classify(least_resting_share_);
     window = play_window(goal);
   }
@@ -146,20 +146,32 @@ bool LifeRun::gc_will_move_data(const Window& window) const {
   return pages > static_cast<double>(layout.usable_pages);
 }
 
-// A window on a drive that has not yet run out of free flash says nothing about the years after that.
-bool LifeRun::needs_steady_state(const Window& window, const Goal& goal) const {
+// A window on a drive that has not yet run out of free flash, or of SLC cache, says nothing about the years
+// after that. Returns how many superblocks must be filled first.
+std::uint64_t LifeRun::superblocks_to_steady_state(const Window& window, const Goal& goal) const {
   constexpr std::uint64_t kQuickToFill = 10'000'000;  // pages
-  return !is_steady_ && totals_.count(trace::Operation::write) > 0 && !goal.is_reached(ageing_) &&
-         ageing_.mean_wear() - first_wear_ + cycles_until(goal, window.done) >= 1 &&
-         (ageing_.host_region().layout().usable_pages <= kQuickToFill || gc_will_move_data(window));
+  const RegionLayout& layout = ageing_.host_region().layout();
+  const SlcCache& cache = drive_.firmware().slc_cache;
+  if (is_steady_ || totals_.count(trace::Operation::write) == 0 || goal.is_reached(ageing_)) {
+    return 0;
+  }
+  const double cycles = ageing_.mean_wear() - first_wear_ + cycles_until(goal, window.done);
+  if (cycles >= 1 && gc_will_move_data(window)) {
+    return 3ULL * layout.superblocks + 2 * cache.size() / cache.pool().capacity();
+  }
+  if (cycles >= 1 && layout.usable_pages <= kQuickToFill) {
+    return layout.superblocks + layout.superblocks / 10 + 2 * cache.size() / cache.pool().capacity();
+  }
+  const std::uint64_t in_cache = cache.size() / cache.pool().capacity();
+  const bool cache_fills = cache.pool().superblocks() > 2 * cache.pool().open_superblocks() + 1 &&
+                           cycles * layout.superblocks > static_cast<double>(in_cache);
+  return cache_fills ? in_cache + in_cache / 4 : 0;
 }
 
 // These writes stand in for skipped ones, so they come off the books.
-void LifeRun::reach_steady_state(const Window& window) {
+void LifeRun::fill_outside_time(std::uint64_t superblocks) {
   const Allocator& allocator = drive_.firmware().allocator;
-  const double passes = gc_will_move_data(window) ? 3 : 1.1;
-  const auto last = static_cast<std::uint64_t>(passes * ageing_.host_region().layout().superblocks) +
-                    allocator.last_use_number();
+  const std::uint64_t last = allocator.last_use_number() + superblocks;
   const Activity before(drive_);
   for (std::uint64_t repeat = 0; allocator.last_use_number() < last && !drive_.read_only(); ++repeat) {
     host_.play_writes();

@@ -64,12 +64,18 @@ void Background::age_on_shelf(CalendarSpan span) {
 void Background::age_powered(CalendarSpan span) {
   const Scheduler::Pause untimed(flash_.scheduler());
   const Calendar& calendar = state_.calendar;
-  const CalendarTime end = calendar.today() + span;
   if (state_.slc_cache.exists() && span >= to_calendar(context_.config.slc_cache.idle)) {
     while (maintenance_.next_due() <= calendar.today() || data_.has_cache_work()) {
       data_.has_cache_work() ? data_.run_cache_work() : run_next();
     }
   }
+  run_maintenance_for(span);
+}
+
+void Background::run_maintenance_for(CalendarSpan span) {
+  const Scheduler::Pause untimed(flash_.scheduler());
+  const Calendar& calendar = state_.calendar;
+  const CalendarTime end = calendar.today() + span;
   for (CalendarTime due = maintenance_.next_due(); due <= end; due = maintenance_.next_due()) {
     age_on_shelf(std::max(due - calendar.today(), CalendarSpan{}));
     run_next();

@@ -35,9 +35,10 @@ class Background {
     return std::max(throttle_.host_done(), state_.buffer.drained_at()) > state_.calendar.now();
   }
 
-  // Both move the calendar, and take no time on the model's clock.
+  // These move the calendar, and take no time on the model's clock.
   void age_on_shelf(CalendarSpan span);
   void age_powered(CalendarSpan span);
+  void run_maintenance_for(CalendarSpan span);  // as age_powered, but the host leaves no time for folding
 
   void lose_power() { throttle_ = {}; }
 

@@ -2,15 +2,19 @@
 
 #include <algorithm>
 
+#include "nand/dual_mode.h"
+
 namespace flashfuse {
 
 double TimeSkip::cycles_spent(const Superblock& superblock) const {
+  const double erased = superblock.erase_count + flash_.blocks().partial_cycle(superblock.id);
   if (superblock.state == SuperblockState::free) {
-    return superblock.erase_count;
+    return erased;
   }
-  const double capacity = state_.allocator.pool(superblock.pool).capacity();
-  return superblock.erase_count +
-         (superblock.state == SuperblockState::open ? superblock.programmed / capacity : 1);
+  const Pool& pool = state_.allocator.pool(superblock.pool);
+  const double used =
+      superblock.state == SuperblockState::open ? 1.0 * superblock.programmed / pool.capacity() : 1;
+  return erased + used * wear_of_cycle(flash_.config(), pool.layout().mode);
 }
 
 void TimeSkip::add_wear(std::span<const AddedWear> added) {
@@ -66,7 +70,7 @@ void TimeSkip::pass(CalendarSpan span, std::span<const SuperblockId> renewed, bo
   state_.powered_time += span - maintained;
   keep_young(renewed, span - maintained);
   const std::uint64_t last_use_number = state_.allocator.last_use_number();
-  background_.age_powered(maintained);
+  background_.run_maintenance_for(maintained);
   for (const SuperblockId id : renewed) {
     if (state_.allocator.superblock(id).use_number <= last_use_number) {
       keep_young({&id, 1}, maintained);

@@ -58,6 +58,7 @@ class Blocks {
   std::span<const Block> of(SuperblockId id) const { return {&at(id, 0), geometry_.width}; }
   const CycleSummary& summary(SuperblockId id) const { return groups_[raw(id)].summary; }
 
+  double partial_cycle(SuperblockId id) const { return groups_[raw(id)].partial_cycle; }
   std::uint32_t starting_wear(SuperblockId id) const;
   std::uint32_t factory_bad() const { return factory_bad_; }
 
