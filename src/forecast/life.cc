@@ -170,10 +170,17 @@ std::uint64_t LifeRun::superblocks_to_steady_state(const Window& window, const G
 
 // These writes stand in for skipped ones, so they come off the books.
 void LifeRun::fill_outside_time(std::uint64_t superblocks) {
-  const Allocator& allocator = drive_.firmware().allocator;
-  const std::uint64_t last = allocator.last_use_number() + superblocks;
+  const auto filled = [&] {
+    std::uint64_t count = 0;
+    for (const PoolLayout& layout : drive_.firmware().layout.pools) {
+      const Pool& pool = drive_.firmware().allocator.pool(layout.id);
+      count += layout.kind == DataKind::host ? pool.programs() / pool.capacity() : 0;
+    }
+    return count;
+  };
+  const std::uint64_t last = filled() + superblocks;
   const Activity before(drive_);
-  for (std::uint64_t repeat = 0; allocator.last_use_number() < last && !drive_.read_only(); ++repeat) {
+  for (std::uint64_t repeat = 0; filled() < last && !drive_.read_only(); ++repeat) {
     host_.play_writes();
     life_.requests_simulated += totals_.requests() - totals_.count(trace::Operation::read);
     if (repeat * totals_.requests() % 4096 < totals_.requests()) {
