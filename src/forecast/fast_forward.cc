@@ -8,7 +8,8 @@ namespace {
 
 constexpr std::uint32_t kSlicesInCycle = 32;
 constexpr std::uint64_t kLeastOperations = 2'000'000;  // before rates are trusted
-constexpr std::uint64_t kSensesInCycle = 1'000'000;    // over all superblocks, within the next two limits
+constexpr std::uint64_t kCostlyOperations = 10'000'000;
+constexpr std::uint64_t kSensesInCycle = 1'000'000;  // over all superblocks, within the next two limits
 constexpr std::uint64_t kFewestSensesOfBlock = 256;
 constexpr std::uint64_t kMostSensesOfBlock = 4096;
 
@@ -148,7 +149,7 @@ void FastForward::level_wear() {
 }
 
 // Data that was written together is refreshed together, so a fair rate takes whole cycles of it.
-bool FastForward::has_settled() const {
+bool FastForward::has_settled() {
   if (simulated_operations(drive_) - first_operation_ < kLeastOperations) {
     return false;
   }
@@ -158,7 +159,16 @@ bool FastForward::has_settled() const {
     const Superblock& superblock = drive_.firmware().allocator.superblock(entry->second);
     moved += resting_.holds(superblock) ? superblock.valid : 0;
   }
-  return moved > 0 && simulated_.pages_programmed() >= 2 * moved;
+  // It takes two cycles to see that there is one, but after that one will do.
+  const double programmed = simulated_.pages_programmed();
+  const bool knows_cycle =
+      was_costly() && earlier_.pages_in_cycle > 0 && programmed >= earlier_.pages_in_cycle;
+  peaks_.pages_in_cycle = knows_cycle ? earlier_.pages_in_cycle : programmed >= 2 * moved ? moved : 0;
+  return peaks_.pages_in_cycle > 0;
+}
+
+bool FastForward::was_costly() const {
+  return simulated_operations(drive_) - first_operation_ > kCostlyOperations;
 }
 
 }  // namespace flashfuse::forecast

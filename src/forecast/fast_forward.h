@@ -24,6 +24,7 @@ struct Goal {
 struct Peaks {
   std::uint64_t reads = 0;  // of a superblock
   Days age{};
+  double pages_in_cycle = 0;  // that were moved again and again, once that had settled
 };
 
 class FastForward {
@@ -36,7 +37,8 @@ class FastForward {
   Days run_slice(const Activity& rate, double repeats_a_day, const Goal& goal);
 
   // Whether the data has been moved often enough for `total` to give the rates of the time to come.
-  bool has_settled() const;
+  bool has_settled();
+  bool was_costly() const;
 
   const Activity& total() const { return total_; }
   const Activity& simulated() const { return simulated_; }  // the resting data's part of that

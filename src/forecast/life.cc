@@ -21,6 +21,17 @@ struct Window {
   ReadFigures reads;
 };
 
+// What the last measurement found. If it took long, it serves for a few steps, while the wear stays near.
+struct Rates {
+  Activity activity;
+  ReadFigures reads;
+  bool depend_on_wear = false;  // refreshes do, and steeply on new flash
+  std::uint32_t steps_left = 0;
+  double good_until_wear = 0;
+};
+constexpr std::uint32_t kStepsOnCostlyRates = 2;
+constexpr double kFewCycles = 4;
+
 class LifeRun {
  public:
   LifeRun(const Sample& sample, Drive& drive, const Settings& settings, const Horizon& horizon,
@@ -50,13 +61,15 @@ class LifeRun {
   }
 
  private:
-  void step(const Goal& goal);
+  void step(Goal goal);
+  void measure_rates(const Goal& goal, const Activity& lived, double wear);
   Window play_window(const Goal& goal);
   std::uint64_t superblocks_to_steady_state(const Window& window, const Goal& goal) const;
   void fill_outside_time(std::uint64_t superblocks);
   bool gc_will_move_data(const Window& window) const;
   Activity host_rate(const Window& window, const Goal& goal);
-  void skip_to(const Goal& goal, const Window& window, Activity rate, ReadFigures& reads);
+  void run_resting_data(const Goal& goal, const Window& window, const Activity& rate);
+  void skip_to(const Goal& goal, Activity rate);
   double probe(Days stands_for, double repeats_a_day, ReadFigures& reads);
   double cycles_until(const Goal& goal, const Activity& rate) const;
   void observe();
@@ -77,13 +90,29 @@ class LifeRun {
   bool is_steady_ = false;
   double least_resting_share_ = 0;
   double resting_moves_a_day_ = 0;
+  Rates rates_;
   Peaks peaks_;
   std::uint64_t slices_ = 256;  // in the last step
 };
 
-void LifeRun::step(const Goal& goal) {
+void LifeRun::step(Goal goal) {
   const Activity before = ageing_.lived();
   const double wear_before = ageing_.mean_wear();
+  if (rates_.steps_left == 0 || wear_before >= rates_.good_until_wear) {
+    measure_rates(goal, before, wear_before);
+  } else {
+    --rates_.steps_left;
+  }
+  if (rates_.depend_on_wear) {
+    goal.mean_wear = std::min(goal.mean_wear, 1.25 * wear_before + kFewCycles);
+  }
+  skip_to(goal, rates_.activity);
+  milestones_.end_step(rates_.reads);
+  life_.timeline.push_back({ageing_.lived(), ageing_.lived() - before, ageing_.mean_wear(), rates_.reads});
+  life_.reads.add(rates_.reads, static_cast<double>(life_.timeline.back().step.counters().host.reads));
+}
+
+void LifeRun::measure_rates(const Goal& goal, const Activity& lived, double wear) {
   resting_.classify(least_resting_share_);
   Window window = play_window(goal);
   if (const std::uint64_t superblocks = superblocks_to_steady_state(window, goal); superblocks > 0) {
@@ -92,16 +121,13 @@ void LifeRun::step(const Goal& goal) {
     window = play_window(goal);
   }
   if (life_.timeline.empty()) {
-    life_.timeline.push_back({before, window.done, wear_before, window.reads});
+    life_.timeline.push_back({lived, window.done, wear, window.reads});
     milestones_.set_first_reads(window.reads);
   }
-  ReadFigures reads = window.reads;
+  rates_ = {.reads = window.reads, .good_until_wear = 1.5 * wear + kFewCycles};
   if (!goal.is_reached(ageing_)) {
-    skip_to(goal, window, host_rate(window, goal), reads);
+    run_resting_data(goal, window, host_rate(window, goal));
   }
-  milestones_.end_step(reads);
-  life_.timeline.push_back({ageing_.lived(), ageing_.lived() - before, ageing_.mean_wear(), reads});
-  life_.reads.add(reads, static_cast<double>(life_.timeline.back().step.counters().host.reads));
 }
 
 // Whole repeats of the sample, so that every part of it counts alike.
@@ -211,35 +237,45 @@ Activity LifeRun::host_rate(const Window& window, const Goal& goal) {
              : rate.without_moves(kMovesOfRestingData, std::min(of_resting / std::max(moves, 1.0), 1.0));
 }
 
-// Three stages, each of which ends once the data that it moves has settled into a cycle; the next one books
-// that cycle at its rate. First reads and time act on the resting data, then time alone on what has not
-// moved, and then nothing is left to simulate.
-void LifeRun::skip_to(const Goal& goal, const Window& window, Activity rate, ReadFigures& reads) {
+// Reads and time act on the resting data, until the goal or until its moves have settled into a cycle.
+void LifeRun::run_resting_data(const Goal& goal, const Window& window, const Activity& rate) {
   const double window_repeats_a_day = window.repeats / window.done.span().count();
   double repeats_a_day = window_repeats_a_day;
-  FastForward with_reads(ageing_, resting_, settings_, resting_.reads(), peaks_);
+  FastForward run(ageing_, resting_, settings_, resting_.reads(), peaks_);
   std::uint64_t slices = 0;
-  for (; !goal.is_reached(ageing_) && !with_reads.has_settled(); ++slices) {
+  for (; !goal.is_reached(ageing_) && !run.has_settled(); ++slices) {
     const Activity paced = (rate * (repeats_a_day / window_repeats_a_day)).taking(rate.span());
-    const Days span = with_reads.run_slice(paced, repeats_a_day, goal);
+    const Days span = run.run_slice(paced, repeats_a_day, goal);
     observe();
-    repeats_a_day = probe(span, window_repeats_a_day, reads);
+    repeats_a_day = probe(span, window_repeats_a_day, rates_.reads);
   }
   slices_ = std::max<std::uint64_t>(slices, 1);
-  peaks_ = with_reads.peaks();
-  resting_moves_a_day_ = with_reads.simulated().per_day().pages_programmed();
+  peaks_ = run.peaks();
+  resting_moves_a_day_ = run.simulated().per_day().pages_programmed();
+  resting_.exclude_opened_after(run.first_use_number(), false);
+  rates_.activity = run.total();
+  if (!goal.is_reached(ageing_)) {
+    rates_.depend_on_wear =
+        run.simulated().pages_programmed(Cause::refresh) > run.total().pages_programmed() / 10;
+    rates_.steps_left = run.was_costly() ? kStepsOnCostlyRates : 0;
+  }
+}
 
-  rate = with_reads.total();
-  resting_.exclude_opened_after(with_reads.first_use_number(), false);
-  for (int stage = 0; stage < 2 && !goal.is_reached(ageing_); ++stage) {
-    FastForward without_reads(ageing_, resting_, settings_, {}, peaks_);
-    while (!goal.is_reached(ageing_) && !without_reads.has_settled()) {
-      without_reads.run_slice(rate, 0, goal);
+// Time alone acts on the resting data that has not been moved. If its moves settle too, nothing is left to
+// simulate.
+void LifeRun::skip_to(const Goal& goal, Activity rate) {
+  while (!goal.is_reached(ageing_)) {
+    FastForward run(ageing_, resting_, settings_, {}, {.age = peaks_.age});
+    while (!goal.is_reached(ageing_) && !run.has_settled()) {
+      run.run_slice(rate, 0, goal);
       observe();
     }
-    peaks_.age = std::max(peaks_.age, without_reads.peaks().age);
-    rate = without_reads.total();
-    resting_.exclude_all();
+    peaks_.age = std::max(peaks_.age, run.peaks().age);
+    rate = run.total();
+    if (!goal.is_reached(ageing_)) {
+      rates_.activity = rate;
+      resting_.exclude_all();
+    }
   }
 }
 
