@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::uint32_t kSlicesInCycle = 32;
 constexpr std::uint64_t kLeastOperations = 2'000'000;  // before rates are trusted
-constexpr std::uint64_t kCostlyOperations = 10'000'000;
+constexpr std::uint64_t kOperationsInStep = 10'000'000;
 constexpr std::uint64_t kSensesInCycle = 1'000'000;  // over all superblocks, within the next two limits
 constexpr std::uint64_t kFewestSensesOfBlock = 256;
 constexpr std::uint64_t kMostSensesOfBlock = 4096;
@@ -161,14 +161,13 @@ bool FastForward::has_settled() {
   }
   // It takes two cycles to see that there is one, but after that one will do.
   const double programmed = simulated_.pages_programmed();
-  const bool knows_cycle =
-      was_costly() && earlier_.pages_in_cycle > 0 && programmed >= earlier_.pages_in_cycle;
+  const bool knows_cycle = cost() > 0 && earlier_.pages_in_cycle > 0 && programmed >= earlier_.pages_in_cycle;
   peaks_.pages_in_cycle = knows_cycle ? earlier_.pages_in_cycle : programmed >= 2 * moved ? moved : 0;
   return peaks_.pages_in_cycle > 0;
 }
 
-bool FastForward::was_costly() const {
-  return simulated_operations(drive_) - first_operation_ > kCostlyOperations;
+std::uint64_t FastForward::cost() const {
+  return (simulated_operations(drive_) - first_operation_) / kOperationsInStep;
 }
 
 }  // namespace flashfuse::forecast

@@ -38,7 +38,9 @@ class FastForward {
 
   // Whether the data has been moved often enough for `total` to give the rates of the time to come.
   bool has_settled();
-  bool was_costly() const;
+
+  // In units of what one step of a forecast may take; 0 for less.
+  std::uint64_t cost() const;
 
   const Activity& total() const { return total_; }
   const Activity& simulated() const { return simulated_; }  // the resting data's part of that

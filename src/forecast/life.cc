@@ -26,10 +26,10 @@ struct Rates {
   Activity activity;
   ReadFigures reads;
   bool depend_on_wear = false;  // refreshes do, and steeply on new flash
-  std::uint32_t steps_left = 0;
+  std::uint64_t steps_left = 0;
   double good_until_wear = 0;
 };
-constexpr std::uint32_t kStepsOnCostlyRates = 2;
+constexpr std::uint64_t kMostStepsOnOldRates = 5;
 constexpr double kFewCycles = 4;
 
 class LifeRun {
@@ -257,7 +257,7 @@ void LifeRun::run_resting_data(const Goal& goal, const Window& window, const Act
   if (!goal.is_reached(ageing_)) {
     rates_.depend_on_wear =
         run.simulated().pages_programmed(Cause::refresh) > run.total().pages_programmed() / 10;
-    rates_.steps_left = run.was_costly() ? kStepsOnCostlyRates : 0;
+    rates_.steps_left = std::min(run.cost(), kMostStepsOnOldRates);
   }
 }
 

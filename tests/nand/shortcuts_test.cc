@@ -25,6 +25,17 @@ TEST(TallyTable, AgreesWithTheBinomialWalkAtEveryRate) {
   }
 }
 
+TEST(Tally, OfManyErrorsAgreesWithTheBinomialWalk) {
+  Random random(3);
+  for (int round = 0; round < 200'000; ++round) {
+    const ErrorPattern pattern{random.next(), 60 * std::pow(18, random.unit()) / kCodewordBits};
+    const CodewordErrors counts = count_errors(pattern, 2);
+    const ErrorTally found = tally_errors(pattern, 2);
+    ASSERT_EQ(found.total, std::uint32_t{counts[0]} + counts[1]) << pattern.rate;
+    ASSERT_EQ(found.worst, std::max(counts[0], counts[1])) << pattern.rate;
+  }
+}
+
 TEST(Bus, GivesEachTransferTheFirstFreeTimeThatFits) {
   Bus bus;
   std::set<std::uint64_t> busy;  // nanoseconds
