@@ -24,8 +24,7 @@ class Manual(MountScenario):
         unprotected, protected = re.findall(r"integrity_check: (.*)", output)
         self.assertRegex(unprotected, "malformed|I/O error|error code|in database main")
         self.assertEqual(protected, "ok")
-        self.assertRegex(output, r"[1-9]\d* refreshes")
-        self.assertIn("blktrace format", output)
+        self.assertRegex(output, r"(?s)Rated life ends after .* years, mostly from .* app.db-journal.*Data is lost after.*fail-write")
         self.assert_cleaned_up()
 
     def test_quickstart_cleans_up_after_ctrl_c(self):
@@ -42,6 +41,9 @@ class Manual(MountScenario):
     def test_tutorial(self):
         self.follow("docs/tutorial.md", fewest_commands=20)
         self.assert_cleaned_up()
+
+    def test_forecast_guides(self):
+        self.follow("docs/forecast.md", fewest_commands=8)
 
     def follow(self, page, fewest_commands):
         """Each line under a command must be in its output, with `...` for anything."""
