@@ -107,6 +107,11 @@ Sample sample_of_command(const SampledCommand& command, const RunFolder& folder,
                  .mount_point = folder.mount_point(),
                  .timing = Timing::off,
                  .file_system = folder.files()};
+  // A host updates a file's access time once a day, not in every repeat.
+  if (std::optional<std::string>& options = quick.file_system.options;
+      kernel_mounts_file_systems() && options.value_or("").find("atime") == std::string::npos) {
+    options = options.value_or("").empty() ? "noatime" : *options + ",noatime";
+  }
   MountRequest recorded = quick;
   recorded.drop_cache = command.mount.drop_cache;
   recorded.mount.timing = Timing::real;
@@ -148,7 +153,7 @@ Sample sample_of_command(const SampledCommand& command, const RunFolder& folder,
 
   // fuse2fs writes its last blocks only when it is unmounted.
   Sample sample =
-      sample_of_capture(folder.capture(), capacity, !kernel_mounts_file_systems() && watch.saw_writes());
+      sample_of_capture(folder.capture(), capacity, !kernel_mounts_file_systems() && watch.saw_changes());
   add_notes(sample, watch.saw_reads() ? asked : 0);
   BackgroundMount last(quick, clean_up);
   attribute_to_files(sample, status.at("geometry").at("page_size"), place, files, watch);

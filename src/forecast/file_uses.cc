@@ -115,17 +115,27 @@ class Attribution {
   const FileWatch& watch_;
 };
 
-// The sample began with cold caches, but a host reads a block of metadata once, not in every repeat.
-void drop_cached_metadata_reads(Sample& sample, const Attribution& attribution) {
-  std::vector<trace::Request> warm;
+// The sample began with cold caches, but a host reads a block of metadata once, not in every repeat. And if
+// no file changed, the metadata that was written holds only access times.
+void drop_one_off_requests(Sample& sample, const Attribution& attribution, bool files_changed) {
+  const auto is_metadata = [&](const trace::Request& request) {
+    return !request.carries_data() || attribution.use_of(request, request.range.offset).is_metadata;
+  };
+  const bool only_reads =
+      !files_changed && std::ranges::all_of(sample.requests, [&](const trace::Request& request) {
+        return request.operation == trace::Operation::read || is_metadata(request);
+      });
+  std::vector<trace::Request> kept;
   std::set<ByteOffset> cached;
-  std::ranges::copy_if(sample.requests, std::back_inserter(warm), [&](const trace::Request& request) {
-    return request.operation != trace::Operation::read ||
-           !attribution.use_of(request, request.range.offset).is_metadata ||
+  std::ranges::copy_if(sample.requests, std::back_inserter(kept), [&](const trace::Request& request) {
+    if (request.operation != trace::Operation::read) {
+      return !only_reads;
+    }
+    return !is_metadata(request) ||
            (kernel_mounts_file_systems() && !cached.insert(request.range.offset).second);
   });
-  if (std::ranges::any_of(warm, &trace::Request::carries_data)) {
-    sample.requests = std::move(warm);
+  if (std::ranges::any_of(kept, &trace::Request::carries_data)) {
+    sample.requests = std::move(kept);
   }
 }
 
@@ -134,7 +144,7 @@ void drop_cached_metadata_reads(Sample& sample, const Attribution& attribution) 
 void attribute_to_files(Sample& sample, std::uint32_t page_bytes, const MountedDrive& mount,
                         const std::filesystem::path& folder, const FileWatch& watch) {
   const Attribution attribution(sample, mount, folder, watch);
-  drop_cached_metadata_reads(sample, attribution);
+  drop_one_off_requests(sample, attribution, watch.saw_changes());
   std::map<std::pair<std::string, bool>, FileUse> files;
   for (const trace::Request& request : sample.requests) {
     const ByteRange range = request.carries_data() ? request.range : ByteRange{};

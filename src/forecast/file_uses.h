@@ -7,7 +7,7 @@
 
 namespace flashfuse::forecast {
 
-// Fills in the sample's `files`, and takes out the reads of metadata that a host would have cached. `folder`
+// Fills in the sample's `files`, and takes out the requests that a host would not repeat. `folder`
 // is where the file system is mounted, as the sample left it.
 void attribute_to_files(Sample& sample, std::uint32_t page_bytes, const MountedDrive& mount,
                         const std::filesystem::path& folder, const FileWatch& watch);

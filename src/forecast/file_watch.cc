@@ -31,8 +31,8 @@ FileWatch::FileWatch(std::filesystem::path root)
 
 void FileWatch::watch(const std::filesystem::path& directory) {
   const std::filesystem::path path = root_ / directory;
-  const int id =
-      ::inotify_add_watch(changes_.number(), path.c_str(), IN_CREATE | IN_MODIFY | IN_DELETE | IN_MOVE);
+  const int id = ::inotify_add_watch(changes_.number(), path.c_str(),
+                                     IN_ATTRIB | IN_CREATE | IN_MODIFY | IN_DELETE | IN_MOVE);
   directories_[id] = directory;
   std::error_code error;
   for (std::filesystem::directory_iterator entry(path, error), end; entry != end; entry.increment(error)) {
@@ -48,6 +48,7 @@ void FileWatch::wait_for_changes(std::chrono::milliseconds longest) {
   ::poll(&ready, 1, static_cast<int>(longest.count()));
   std::array<char, 1 << 16> events;
   const ssize_t size = ::read(changes_.number(), events.data(), events.size());
+  saw_changes_ = saw_changes_ || size > 0;
   inotify_event event{};
   for (ssize_t at = 0; at < size; at += static_cast<ssize_t>(sizeof event + event.len)) {
     std::memcpy(&event, &events[at], sizeof event);

@@ -24,7 +24,7 @@ class FileWatch {
   void stop();  // lets go of the file system
 
   bool saw_reads() const { return saw_reads_; }
-  bool saw_writes() const { return !modified_.empty(); }
+  bool saw_changes() const { return saw_changes_; }
 
   // The file that a write at `time` most likely came from, if its blocks have been freed since.
   std::optional<std::string> likely_writer(Duration time) const;
@@ -47,6 +47,7 @@ class FileWatch {
   std::map<int, std::filesystem::path> directories_;
   std::chrono::steady_clock::time_point origin_;
   bool saw_reads_ = false;
+  bool saw_changes_ = false;
   std::vector<Change> modified_;
   std::map<std::string, std::string> fates_;  // a file's later name, or its own if it was deleted
   std::map<std::uint32_t, std::string> renaming_;

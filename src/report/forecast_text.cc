@@ -108,7 +108,7 @@ std::string sample_text(const Json& forecast) {
   const Json& sample = forecast.at("sample");
   const double seconds =
       forecast.at("days").get<double>() * 86400 / std::max(sample.at("repeats").get<double>(), 1.0);
-  return fmt::format("{} read, {} written in {} writes, {} flushes; once every {}",
+  return fmt::format("{} read, {} written in {} writes, {} flushes; a repeat takes {}",
                      format_size(sample.at("bytes_read")), format_size(sample.at("bytes_written")),
                      format_count(sample.at("writes")), format_count(sample.at("flushes")),
                      days_text(std::max(seconds, sample.at("period_seconds").get<double>()) / 86400));

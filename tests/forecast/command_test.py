@@ -63,6 +63,7 @@ class Command(MountScenario):
     def test_reads_that_the_page_cache_hid(self):
         forecast = self.forecast("for n in $(seq 20); do cat data > /dev/null; done", "--setup", "seq 300000 > data", "--years", 0.01)
         self.assertRegex(" ".join(forecast["notes"]), "page cache hid")
+        self.assertEqual(forecast["sample"]["writes"], 0)
 
     def test_a_growing_footprint_gets_the_figure_of_a_full_drive(self):
         forecast = self.forecast("while :; do head -c 8k /dev/urandom >> log; sync log; sleep 0.01; done", "--sample", "1s")
