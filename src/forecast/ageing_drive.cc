@@ -50,6 +50,20 @@ void AgeingDrive::hand_out_wear(const Region& region, const RestingData& resting
   drive_.time_skip().add_wear(added);
 }
 
+void AgeingDrive::rewrite_opened_after(std::uint64_t use_number, const RestingData& resting) {
+  const auto& in_use = host_region().in_order_of_use();
+  std::vector<std::pair<std::uint64_t, SuperblockId>> stressed(in_use.upper_bound(use_number), in_use.end());
+  std::erase_if(stressed, [&](const auto& entry) {
+    const Superblock& superblock = drive_.firmware().allocator.superblock(entry.second);
+    return superblock.valid == 0 || !resting.holds(superblock);
+  });
+  const Activity before(drive_);
+  for (const auto& [opened_as, id] : stressed) {
+    drive_.time_skip().level_wear(id, opened_as);
+  }
+  skip(before - Activity(drive_), resting);
+}
+
 void AgeingDrive::close_books() {
   const DriveCounters simulated = drive_.lifetime_counters();
   DriveCounters all = (Activity(drive_) + skipped_).counters();

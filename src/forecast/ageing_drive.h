@@ -25,6 +25,10 @@ class AgeingDrive {
   // worn first. A negative amount takes back work that was simulated outside time.
   void skip(const Activity& work, const RestingData& resting);
 
+  // Moves the resting data of the superblocks opened after that use number to fresh ones, off the books. Wear
+  // that is added under stressed data would push it past limits that the firmware had kept it within.
+  void rewrite_opened_after(std::uint64_t use_number, const RestingData& resting);
+
   // Makes the drive's own counters include what was skipped. Nothing but saving the drive may follow.
   void close_books();
 

@@ -69,6 +69,7 @@ class LifeRun {
   bool gc_will_move_data(const Window& window) const;
   Activity host_rate(const Window& window, const Goal& goal);
   void run_resting_data(const Goal& goal, const Window& window, const Activity& rate);
+  void book_moves_since(std::uint64_t use_number, const Goal& goal);
   void skip_to(const Goal& goal, Activity rate);
   double probe(Days stands_for, double repeats_a_day, ReadFigures& reads);
   double cycles_until(const Goal& goal, const Activity& rate) const;
@@ -252,13 +253,23 @@ void LifeRun::run_resting_data(const Goal& goal, const Window& window, const Act
   slices_ = std::max<std::uint64_t>(slices, 1);
   peaks_ = run.peaks();
   resting_moves_a_day_ = run.simulated().per_day().pages_programmed();
-  resting_.exclude_opened_after(run.first_use_number(), false);
   rates_.activity = run.total();
   if (!goal.is_reached(ageing_)) {
     rates_.depend_on_wear =
         run.simulated().pages_programmed(Cause::refresh) > run.total().pages_programmed() / 10;
     rates_.steps_left = std::min(run.cost(), kMostStepsOnOldRates);
+    book_moves_since(run.first_use_number(), goal);
   }
+}
+
+// The data in superblocks opened since that use number is from now on covered by the rates.
+void LifeRun::book_moves_since(std::uint64_t use_number, const Goal& goal) {
+  constexpr double kHarmlessRise = 0.02;
+  const double cycles = cycles_until(goal, rates_.activity) * static_cast<double>(rates_.steps_left + 1);
+  if (cycles > kHarmlessRise * (ageing_.mean_wear() + 1)) {
+    ageing_.rewrite_opened_after(use_number, resting_);
+  }
+  resting_.exclude_opened_after(use_number, false);
 }
 
 // Time alone acts on the resting data that has not been moved. If its moves settle too, nothing is left to
@@ -274,7 +285,7 @@ void LifeRun::skip_to(const Goal& goal, Activity rate) {
     rate = run.total();
     if (!goal.is_reached(ageing_)) {
       rates_.activity = rate;
-      resting_.exclude_all();
+      book_moves_since(0, goal);
     }
   }
 }

@@ -23,9 +23,8 @@ class RestingData {
   std::uint64_t classify(double least_share);
 
   // From now on these do not rest: the host's superblocks that were opened after that use number, or only
-  // those of them that no refresh has written to; or all superblocks.
+  // those of them that no refresh has written to.
   void exclude_opened_after(std::uint64_t use_number, bool unless_refreshed);
-  void exclude_all() { exclude_opened_after(0, false); }
 
   // Superblocks that have been opened since are taken to hold resting data that was moved.
   bool holds(const Superblock& superblock) const {

@@ -59,11 +59,12 @@ void TimeSkip::read(LogicalPage first, std::uint32_t pages, std::uint32_t weight
 }
 
 void TimeSkip::pass(CalendarSpan span, std::span<const SuperblockId> renewed, bool maintains) {
-  std::int64_t in_use = 0;
+  std::int64_t with_data = 1;
   for (const Region& region : state_.allocator.regions()) {
-    in_use += std::ssize(region.in_order_of_use());
+    with_data += std::ranges::count_if(region.superblocks(), &Superblock::valid);
   }
-  const CalendarSpan pass = to_calendar(scan_interval(config_.scan, flash_.stress().temperature())) * in_use;
+  const CalendarSpan pass =
+      to_calendar(scan_interval(config_.scan, flash_.stress().temperature())) * with_data;
   const CalendarSpan maintained = maintains ? std::min(span, pass) : CalendarSpan{};
 
   background_.age_on_shelf(span - maintained);
@@ -94,7 +95,7 @@ void TimeSkip::level_wear(SuperblockId id, std::uint64_t use_number) {
     collector_.finish(now);
   }
   const Superblock& superblock = state_.allocator.superblock(id);
-  if (superblock.use_number == use_number && superblock.state == SuperblockState::closed &&
+  if (superblock.use_number == use_number && superblock.state != SuperblockState::free &&
       !state_.bad_blocks.read_only()) {
     collector_.begin_levelling(id);
     collector_.finish(now);
