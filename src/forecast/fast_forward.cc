@@ -1,6 +1,8 @@
 #include "forecast/fast_forward.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <set>
 
 namespace flashfuse::forecast {
@@ -11,7 +13,7 @@ constexpr std::uint64_t kLeastOperations = 2'000'000;  // before rates are trust
 constexpr std::uint64_t kOperationsInStep = 10'000'000;
 constexpr std::uint64_t kSensesInCycle = 1'000'000;  // over all superblocks, within the next two limits
 constexpr std::uint64_t kFewestSensesOfBlock = 256;
-constexpr std::uint64_t kMostSensesOfBlock = 4096;
+constexpr std::uint64_t kMostSensesOfBlock = 1024;
 
 }  // namespace
 
@@ -91,13 +93,30 @@ Days FastForward::longest_slice(const Activity& rate, const Goal& goal, bool any
   return std::max<Days>(longest, CalendarSpan{1});
 }
 
+// Where the firmware protects data, one read with all its retries must stay a small part of what a wordline
+// can take. A superblock's count is no guide to that, since it lives on after its weak wordlines have been
+// moved.
+double FastForward::safe_weight() const {
+  constexpr double kShareOfLimit = 0.01;
+  if (drive_.firmware().counters.refreshes == 0) {
+    return std::numeric_limits<double>::max();
+  }
+  const FlashConfig& chip = settings_.flash;
+  const ErrorModel& model = drive_.flash().model();
+  const double per_read = model.rates(static_cast<std::uint32_t>(ageing_.mean_wear()), false).per_read;
+  const double limit = model.exponents().reads_for(1.0 * chip.ecc.limit() / kCodewordBits / per_read);
+  return kShareOfLimit * limit / chip.errors.weights.worst() / static_cast<double>(chip.ecc.bits.size());
+}
+
 // Returns the time that the reads stand for, which is shorter if a superblock has had enough for one slice.
 Days FastForward::read_for(Days longest, double repeats_a_day) {
   if (reads_.empty()) {
     return longest;
   }
   const std::uint64_t peak = std::max({peaks_.reads, earlier_.reads, reads_a_cycle_});
-  const auto weight = static_cast<std::uint32_t>(std::min<std::uint64_t>(peak / reads_a_cycle_, 1U << 31));
+  const auto weight = static_cast<std::uint32_t>(
+      std::clamp(std::floor(safe_weight()), 1.0,
+                 static_cast<double>(std::min<std::uint64_t>(peak / reads_a_cycle_, 1U << 31))));
   const Days time_of_one{weight / (repeats_a_day * static_cast<double>(reads_.size()))};
 
   std::vector<std::uint64_t> before(drive_.flash().geometry().superblocks);

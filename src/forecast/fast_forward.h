@@ -36,6 +36,9 @@ class FastForward {
   // One slice, during which the host does `rate` and repeats the sample that often. Returns its length.
   Days run_slice(const Activity& rate, double repeats_a_day, const Goal& goal);
 
+  // Requests between two slices are part of the same cycles.
+  void include(const Activity& requests) { total_ += requests; }
+
   // Whether the data has been moved often enough for `total` to give the rates of the time to come.
   bool has_settled();
 
@@ -50,6 +53,7 @@ class FastForward {
  private:
   bool note_peaks();
   Days longest_slice(const Activity& rate, const Goal& goal, bool any_resting) const;
+  double safe_weight() const;
   Days read_for(Days longest, double repeats_a_day);
   void pass_time(Days span, bool any_resting);
   void level_wear();

@@ -248,7 +248,9 @@ void LifeRun::run_resting_data(const Goal& goal, const Window& window, const Act
     const Activity paced = (rate * (repeats_a_day / window_repeats_a_day)).taking(rate.span());
     const Days span = run.run_slice(paced, repeats_a_day, goal);
     observe();
+    const Activity before(drive_);
     repeats_a_day = probe(span, window_repeats_a_day, rates_.reads);
+    run.include(Activity(drive_) - before);
   }
   slices_ = std::max<std::uint64_t>(slices, 1);
   peaks_ = run.peaks();

@@ -187,7 +187,7 @@ std::string forecast_headline(const Json& result) {
       : life == forecast.at("read_only_days")
           ? fmt::format("the drive turns read-only after {}, before its rated life ends", days_text(life))
           : "rated life ends after " + days_text(life);
-  if (life != 0 && share_of_cause(forecast, "metadata") < 1 && flash_bytes(forecast) > 0) {
+  if (life != 0 && (forecast.at("sample").at("writes") > 0 || share_of_cause(forecast, "refresh") > 0)) {
     wear += ", mostly from " + cause_of_wear(forecast);
   }
   if (!loss.is_null() && (life.is_null() || life == 0 || loss < life)) {
