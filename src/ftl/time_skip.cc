@@ -53,6 +53,10 @@ void TimeSkip::read(LogicalPage first, std::uint32_t pages, std::uint32_t weight
   data_.note_host_read(first, pages);
   for (LogicalPage page = first; page < first + pages; page = page + 1) {
     data_.read_for_host(page, now);
+    // A check that has fallen due cannot wait while the rest of the request counts so many times.
+    if (state_.monitor.has_urgent()) {
+      background_.end_request(now);
+    }
   }
   background_.end_request(now);
   state_.calendar.start(now, 1);
