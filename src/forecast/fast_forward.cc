@@ -103,7 +103,8 @@ double FastForward::safe_weight() const {
   }
   const FlashConfig& chip = settings_.flash;
   const ErrorModel& model = drive_.flash().model();
-  const double per_read = model.rates(static_cast<std::uint32_t>(ageing_.mean_wear()), false).per_read;
+  const double per_read = std::exp(3 * chip.errors.layer_spread) *
+                          model.rates(static_cast<std::uint32_t>(ageing_.mean_wear()), false).per_read;
   const double limit = model.exponents().reads_for(1.0 * chip.ecc.limit() / kCodewordBits / per_read);
   return kShareOfLimit * limit / model.greatest_weakness() / chip.errors.weights.worst() /
          static_cast<double>(chip.ecc.bits.size());
