@@ -41,15 +41,17 @@ class ProcessGroup {
 
   // None while the command itself runs.
   std::optional<int> status() {
-    if (int ending = 0; !status_ && ::waitpid(leader_, &ending, WNOHANG) == leader_) {
+    if (int ending = 0; !has_ended_ && ::waitpid(leader_, &ending, WNOHANG) == leader_) {
+      has_ended_ = true;
       status_ = WIFEXITED(ending) ? WEXITSTATUS(ending) : 128 + WTERMSIG(ending);
     }
-    return status_;
+    return has_ended_ ? std::optional(status_) : std::nullopt;
   }
 
  private:
   pid_t leader_ = 0;
-  std::optional<int> status_;
+  bool has_ended_ = false;
+  int status_ = 0;
 };
 
 // Calls `wait` until the command ends or `longest` has passed, and then `at_end` before it stops what still
