@@ -166,7 +166,7 @@ CalendarSpan MeasuredReclaim::recheck_in(const ReadStats& stats, double bits) co
   const Days wait = forecast_.time_to_next_check(stats.superblock, bits, stats.age, step_);
   const bool is_idle = stats.superblock.opened_on.time_since_epoch() + stats.age >= kWeek &&
                        is_read_mostly_by_firmware(stats.superblock);
-  const Days least = is_idle ? Days{std::max(kWeek, stats.age / 4)} : Days{1};
+  const Days least = std::max<Days>(Days{1}, is_idle ? stats.age / 4 : CalendarSpan{});
   return std::chrono::round<CalendarSpan>(std::min(std::max(wait, least), Days{3650}));
 }
 

@@ -296,6 +296,7 @@ void LifeRun::skip_to(const Goal& goal, Activity rate) {
 // that the drive holds back slows down as its retries grow.
 double LifeRun::probe(Days stands_for, double repeats_a_day, ReadFigures& reads) {
   constexpr std::uint64_t kFewestRequests = 256;
+  constexpr double kShortSample = 64 << 20;  // bytes
   const auto bytes_read = static_cast<double>(totals_.bytes(trace::Operation::read));
   if (bytes_read == 0 || ageing_.age() >= horizon_.end) {
     return repeats_a_day;
@@ -304,8 +305,11 @@ double LifeRun::probe(Days stands_for, double repeats_a_day, ReadFigures& reads)
   const std::uint64_t held_before = host_.held_back();
   const std::uint64_t use_number = drive_.firmware().allocator.last_use_number();
   LatencyHistogram latency;
-  const std::uint64_t issued = host_.play(std::max(kFewestRequests, totals_.requests() / slices_),
-                                          std::min(stands_for, horizon_.end - ageing_.age()), latency);
+  // Weighted reads come round to each page late. A whole repeat finds a page's errors when the host would.
+  const bool is_short = bytes_read <= kShortSample && totals_.count(trace::Operation::write) == 0;
+  const std::uint64_t issued =
+      host_.play(std::max(kFewestRequests, totals_.requests() / (is_short ? 1 : slices_)),
+                 std::min(stands_for, horizon_.end - ageing_.age()), latency);
   life_.requests_simulated += issued;
   resting_.exclude_opened_after(use_number, true);
   const Activity done = Activity(drive_) - before;

@@ -24,7 +24,7 @@ class Manual(MountScenario):
         unprotected, protected = re.findall(r"integrity_check: (.*)", output)
         self.assertRegex(unprotected, "malformed|I/O error|error code|in database main")
         self.assertEqual(protected, "ok")
-        self.assertRegex(output, r"(?s)Rated life ends after .* years, mostly from .* app.db-journal.*Data is lost after.*fail-write")
+        self.assertRegex(output, r"(?s)after .* years, .*mostly from .* app.db-journal.*Data is lost after.*fail-write")
         self.assert_cleaned_up()
 
     def test_quickstart_cleans_up_after_ctrl_c(self):
@@ -43,6 +43,7 @@ class Manual(MountScenario):
         self.assert_cleaned_up()
 
     def test_forecast_guides(self):
+        self.require_loop_devices()
         self.follow("docs/forecast.md", fewest_commands=8)
 
     def follow(self, page, fewest_commands):

@@ -66,7 +66,8 @@ class OrdinaryUser(MountScenario):
         self.run_as_nobody("../torture/running_test.py", "-k", "journal", "-k", "signal")
 
     def test_quickstart_and_tutorial(self):
-        self.run_as_nobody("manual_test.py")
+        # The forecast guides give the figures of the kernel's ext4.
+        self.run_as_nobody("manual_test.py", "-k", "quickstart", "-k", "readme", "-k", "tutorial")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,9 @@ class VirtualTiming(MountScenario):
                         os.fsync(disk)
                 drive.inject(*injection)
                 time.sleep(pause if step == 1 else pause / 20)  # once past a periodic checkpoint
-            digest.update(os.pread(disk, 4 * MIB, 0))
+            # The kernel would cut a longer read where the buffer happens to lie.
+            for offset in range(0, 4 * MIB, MIB // 2):
+                digest.update(os.pread(disk, MIB // 2, offset))
         mounted = drive.status()["flashfuse"]
         drive.unmount()
         return digest.hexdigest(), mounted, drive.status()

@@ -82,7 +82,7 @@ class PowerCuts(TortureScenario):
 
     def test_torn_metadata_does_not_fail_a_correct_application(self):
         self.require_programs("mkfs.btrfs")
-        report = self.report("--fs-type", "btrfs", "--size", "256M", "--set", "power_cut.mode=torn-pages", "--trials", 40)
+        report = self.report("--fs-type", "btrfs", "--size", "256M", "--set", "power_cut.mode=torn-pages", "--trials", 160)
         self.assertIn("the file system does not mount", [trial["details"].get("torn_metadata") for trial in report["trials"]])
 
     def test_damage_to_the_file_system_is_not_blamed_on_the_application(self):
