@@ -13,7 +13,7 @@
 namespace flashfuse {
 namespace {
 
-sigset_t stop_signals;
+sigset_t deferred_signals;
 
 }  // namespace
 
@@ -23,19 +23,19 @@ void defer_signals() {
   struct sigaction on_hangup {};
   ::sigaction(SIGHUP, nullptr, &on_hangup);
   const bool under_nohup = on_hangup.sa_handler == SIG_IGN;
-  stop_signals = block_signals({SIGINT, SIGTERM, SIGQUIT, under_nohup ? SIGTERM : SIGHUP});
+  deferred_signals = block_signals({SIGINT, SIGTERM, SIGQUIT, under_nohup ? SIGTERM : SIGHUP});
 }
 
 void throw_if_interrupted() {
   const timespec no_wait{};
-  if (const int signal = ::sigtimedwait(&stop_signals, nullptr, &no_wait); signal > 0) {
+  if (const int signal = ::sigtimedwait(&deferred_signals, nullptr, &no_wait); signal > 0) {
     throw Interrupted(signal);
   }
 }
 
 std::optional<std::size_t> wait_readable(std::span<const int> descriptors, Stopwatch::time_point deadline) {
   constexpr std::chrono::milliseconds kLongestPoll = std::chrono::hours(1);
-  const Descriptor signals(::signalfd(-1, &stop_signals, SFD_CLOEXEC));
+  const Descriptor signals(::signalfd(-1, &deferred_signals, SFD_CLOEXEC));
   std::vector<pollfd> watched;
   for (const int descriptor : descriptors) {
     watched.push_back({descriptor, POLLIN, 0});

@@ -25,12 +25,15 @@ function fileBars(files, key) {
 function forecastPage(forecast) {
   const { timeline, files, first_loss_days: loss, rated_life_days: life } = forecast;
   const date = (label, days) => (days === null ? tile(label, "–", `not within ${asAge(forecast.days)}`) : tile(label, asAge(days), ""));
-  const causes = Object.entries(forecast.flash_write_bytes);
+  const causes = Object.entries(forecast.flash_write_bytes).filter(([, bytes]) => bytes > 0);
+  const written = sumOf(causes.map(([, bytes]) => bytes));
   const level = loss !== null && (life === null || loss < life) ? "bad" : life !== null ? "caution" : "good";
   return [
     element(`p.verdict.${level}`, element("strong", forecast.headline)),
     element("div.row.narrow", date("Rated life ends", life), date("Read-only", forecast.read_only_days),
-      date("First loss", loss), date("Reads twice as slow", forecast.slow_reads_days),
+      date("First loss", loss),
+      forecast.sample.reads === 0 ? tile("Reads twice as slow", "–", "the sample has no reads")
+        : date("Reads twice as slow", forecast.slow_reads_days),
       date("Rated life if full", forecast.full_drive_life_days)),
     row(
       card("Life used", "Of the rated P/E cycles", lifeChart(timeline, { percentage_used: "used" }, (used) => asPercent(used / 100))),
@@ -39,7 +42,7 @@ function forecastPage(forecast) {
     row(
       card("Read latency", "With no acceleration", lifeChart(timeline, { read_p50_us: "median", read_p99_us: "99%" }, asMicroseconds)),
       card("Read retries", "Share of pages that needed one", lifeChart(timeline, { retry_share: "retried" }, asPercent)),
-      card("Flash writes", "By cause", barChart(causes.map(([name]) => name.replace("_", " ")), causes.map(([, bytes]) => bytes), asSize))),
+      card("Flash writes", `${asSize(written)}, by cause`, barChart(causes.map(([name]) => name.replace("_", " ")), causes.map(([, bytes]) => bytes / written), asPercent))),
     ...(files.length === 0 ? [] : [row(
       card("Written to", "Share of the pages that the sample writes", fileBars(files, "write_share")),
       card("Read from", "Share of the pages that the sample reads", fileBars(files, "read_share")))]),
