@@ -69,6 +69,7 @@ class ExtBlocks {
 std::vector<FileOnDisk> files_touched(const Sample& sample, const MountedDrive& mount,
                                       const std::filesystem::path& folder) {
   std::vector<ByteRange> touched;
+  touched.reserve(sample.requests.size());
   for (const trace::Request& request : sample.requests) {
     touched.push_back(request.carries_data() ? request.range : ByteRange{});
   }

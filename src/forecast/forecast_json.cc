@@ -88,8 +88,8 @@ Json sample_json(const Sample& sample, const Settings& settings, const Activity&
 Json assumed_json(const Findings& findings) {
   const Activity& lived = findings.life.timeline.back().lived;
   const auto matters = [&](double pages) { return pages > lived.pages_programmed() / 10; };
-  const double needed =
-      static_cast<double>(lived.counters().host.bytes_written / findings.settings.geometry.page_bytes);
+  const double needed = static_cast<double>(lived.counters().host.bytes_written) /
+                        static_cast<double>(findings.settings.geometry.page_bytes);
   std::vector<std::string_view> keys{"endurance.rated_cycles"};
   const auto add_if = [&](bool applies, std::initializer_list<std::string_view> more) {
     keys.insert(keys.end(), more.begin(), applies ? more.end() : more.begin());

@@ -330,7 +330,7 @@ double LifeRun::probe(Days stands_for, double repeats_a_day, ReadFigures& reads)
 }
 
 void LifeRun::observe() {
-  constexpr double kWhole = 1000;
+  constexpr std::uint32_t kWhole = 1000;
   milestones_.observe();
   if (progress_) {
     const double worn =
