@@ -3,6 +3,8 @@
 //
 // One more superblock is open than for `plain`, so that the rest are as many as its ways. Which superblocks
 // open is left to wear levelling: keeping the best free ones for hot pages would put all else on the worst.
+#include "policies/placement_hot_read.h"
+
 #include <limits>
 #include <utility>
 

@@ -9,11 +9,9 @@
 
 #include "ftl/read_counts.h"
 #include "policies/open_superblocks.h"
+#include "policies/placement_hot_read.h"
 
 namespace flashfuse {
-
-std::unique_ptr<PlacementPolicy> make_placement_hot_read(const FirmwareContext& context);
-
 namespace {
 
 constexpr std::uint32_t kFastReadsFactor = 4;  // times promote.reads
