@@ -100,7 +100,10 @@ class Attribution {
       if (const std::optional<std::string_view> metadata = blocks_.use_of(at)) {
         return {std::string(*metadata), true, block_end};
       }
-    } else if (const FileOnDisk& file = after[-1]; request.operation == trace::Operation::read) {
+    } else if (const FileOnDisk& file = after[-1];
+               file.path.filename().string().starts_with(".fuse_hidden")) {
+      // What libfuse leaves of a file that was deleted while it was open.
+    } else if (request.operation == trace::Operation::read) {
       return {file.path, false, std::max(block_end, file.extent.on_disk.end())};
     } else if (watch_.may_have_reached(file.path, raw(file.extent.lying_in({at, 1}).in_file.offset),
                                        request.time)) {
