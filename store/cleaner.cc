@@ -7,13 +7,16 @@ namespace {
 
 // A table may be damaged, or the disk too full for its copy. Neither should hold up the other tables.
 constexpr std::chrono::seconds kCleaningBackoff{10};
+// A busy drive commits every second.
+constexpr std::chrono::seconds kSpareLifetime{2};
 
 }  // namespace
 
-Cleaner::Cleaner(Database& database, TableReader& reader, std::uint64_t payload_bytes)
-    : database_(database), reader_(reader), payload_bytes_(payload_bytes) {
-  for (const TableSummary& table : database.tables()) {
-    usage_.add(table.range, table.file_bytes, live_sequences(database, table.range).size() * payload_bytes);
+Cleaner::Cleaner(const Database& database, Tables& tables, std::uint64_t payload_bytes)
+    : database_(database), tables_(tables), payload_bytes_(payload_bytes) {
+  for (const TableSummary& table : tables.list()) {
+    usage_.add(table.name.range, table.bytes,
+               live_sequences(database, table.name.range).size() * payload_bytes);
   }
   thread_ = std::thread(&Cleaner::run, this);
 }
@@ -45,7 +48,9 @@ void Cleaner::note_commit(std::span<const WriteSequence> released, std::span<con
 void Cleaner::make_room(std::uint64_t payloads) {
   std::unique_lock lock(mutex_);
   const std::uint64_t goal = freed_bytes_ + payloads * payload_bytes_;
-  changed_.wait(lock, [&] { return !has_work_ || !usage_.is_overgrown() || freed_bytes_ >= goal; });
+  changed_.wait(lock, [&] {
+    return !has_work_ || (!usage_.has_dead() && (!usage_.is_overgrown() || freed_bytes_ >= goal));
+  });
 }
 
 void Cleaner::finish(std::chrono::seconds timeout) {
@@ -62,17 +67,25 @@ void Cleaner::run() {
     } else {
       has_work_ = false;
       changed_.notify_all();
-      changed_.wait(lock, [&] { return has_work_ || stopping_; });
+      const auto is_wanted = [&] { return has_work_ || stopping_; };
+      if (!changed_.wait_for(lock, kSpareLifetime, is_wanted)) {
+        lock.unlock();
+        tables_.limit_spares(0);
+        lock.lock();
+        changed_.wait(lock, is_wanted);
+      }
     }
   }
 }
 
 void Cleaner::clean(SequenceRange range, std::unique_lock<std::mutex>& lock) {
+  // Enough for one commit, whose files are a little larger than its data.
+  const std::uint64_t spare_bytes = table_target_bytes(usage_.live_bytes()) / 8 * 9;
   lock.unlock();
   try {
     const SequenceSet kept = live_sequences(database_, range);
-    database_.rewrite_tables(range, kept);
-    reader_.forget(range);
+    tables_.rewrite(range, kept, payload_bytes_);
+    tables_.limit_spares(spare_bytes);
     lock.lock();
     freed_bytes_ += usage_.replace(range, kept.size() * payload_bytes_);
   } catch (const StoreError&) {

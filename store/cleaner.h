@@ -9,20 +9,21 @@
 #include <thread>
 
 #include "store/database.h"
-#include "store/table_reader.h"
 #include "store/table_usage.h"
+#include "store/tables.h"
 
 namespace flashfuse {
 
 class Cleaner {
  public:
-  Cleaner(Database& database, TableReader& reader, std::uint64_t payload_bytes);
+  Cleaner(const Database& database, Tables& tables, std::uint64_t payload_bytes);
   ~Cleaner();
 
   // Tells of a commit that is durable: what it released, and the tables that it added.
   void note_commit(std::span<const WriteSequence> released, std::span<const SequenceSet> new_tables);
 
-  // While the tables are overgrown, waits until as many payloads have been cleaned away.
+  // Waits until the dead tables have become spares and, while the rest are overgrown, until as many payloads
+  // have been cleaned away.
   void make_room(std::uint64_t payloads);
 
   // Waits until there is nothing to clean.
@@ -32,8 +33,8 @@ class Cleaner {
   void run();
   void clean(SequenceRange range, std::unique_lock<std::mutex>& lock);
 
-  Database& database_;
-  TableReader& reader_;
+  const Database& database_;
+  Tables& tables_;
   const std::uint64_t payload_bytes_;
 
   std::mutex mutex_;

@@ -42,7 +42,7 @@ void clone_store(const std::filesystem::path& from, const std::filesystem::path&
   StoreFolder clone(to, StoreAccess::create);
   const std::uint64_t last_commit = StoreFolder::last_commit(from);
 
-  HeldFiles files(from, clone.path());
+  HeldFiles files(from, clone);
   const auto deadline = std::chrono::steady_clock::now() + kCloneTimeout;
   for (ManifestPosition before, after = manifest_position(from); before != after;
        after = manifest_position(from)) {

@@ -1,6 +1,6 @@
 #include "store/committed_state.h"
 
-#include <limits>
+#include <algorithm>
 #include <numeric>
 
 #include "base/units.h"
@@ -39,6 +39,20 @@ StoreHead read_head(const Database& database, const StoreFolder& folder) {
 
 }  // namespace
 
+std::string_view Commit::run(std::span<const WriteSequence> sequences, std::string& buffer) const {
+  const auto is_apart = [&](WriteSequence one, WriteSequence next) {
+    return std::to_address(payload(one).end()) != payload(next).data();
+  };
+  if (std::ranges::adjacent_find(sequences, is_apart) == sequences.end()) {
+    return {payload(sequences.front()).data(), sequences.size() * payload(sequences.front()).size()};
+  }
+  buffer.clear();
+  for (const WriteSequence sequence : sequences) {
+    buffer += payload(sequence);
+  }
+  return buffer;
+}
+
 void Commit::absorb(Commit next) {
   if (next.makes_table()) {
     payloads.clear();  // the table takes in the whole journal, so it lists these too
@@ -53,28 +67,17 @@ void Commit::absorb(Commit next) {
 
 CommittedState::CommittedState(StoreFolder& folder, StoreAccess access, rocksdb::Env* env)
     : folder_(folder),
-      database_(folder.path(), access, env),
+      database_(folder, access, env),
       head_(read_head(database_, folder)),
-      reader_(database_) {
-  if (access != StoreAccess::read_only) {
-    // A table is added before its commit, so a crash can leave one that belongs to none.
-    database_.rewrite_tables({head_.journal_first, WriteSequence{std::numeric_limits<std::uint64_t>::max()}},
-                             {});
-    start_cleaner(head_.payload_bytes);
-  }
-}
-
-void CommittedState::start_cleaner(std::uint64_t payload_bytes) {
-  if (!cleaner_ && payload_bytes != 0) {
-    cleaner_.emplace(database_, reader_, payload_bytes);
-  }
-}
+      tables_(database_, head_, access) {}
 
 void CommittedState::apply(const Commit& commit) {
   if (commit.head.commit <= head_.commit) {
     return;
   }
-  start_cleaner(commit.head.payload_bytes);
+  if (!cleaner_ && commit.head.payload_bytes != 0) {
+    cleaner_.emplace(database_, tables_, commit.head.payload_bytes);
+  }
 
   LivenessEdit liveness(database_);
   liveness.add({head_.next, commit.head.next});
@@ -99,7 +102,7 @@ void CommittedState::apply(const Commit& commit) {
   if (!tables.empty()) {
     cleaner_->make_room(std::transform_reduce(tables.begin(), tables.end(), std::uint64_t{0}, std::plus{},
                                               std::mem_fn(&SequenceSet::size)));
-    database_.add_tables(tables, [&](WriteSequence sequence) { return commit.payload(sequence); });
+    tables_.add(tables, commit.head.payload_bytes, std::bind_front(&Commit::run, &commit));
   }
   if (commit.spilled.empty()) {
     database_.write(changes);

@@ -10,7 +10,7 @@
 #include "store/cleaner.h"
 #include "store/database.h"
 #include "store/spilled_records.h"
-#include "store/table_reader.h"
+#include "store/tables.h"
 
 namespace flashfuse {
 
@@ -28,6 +28,8 @@ struct Commit {
   std::string_view payload(WriteSequence sequence) const {
     return payloads[payloads.size() - (raw(head.next) - raw(sequence))];
   }
+  // As a RunSource. Neighbours in memory need no copy.
+  std::string_view run(std::span<const WriteSequence> sequences, std::string& buffer) const;
 
   // Becomes one commit that does the work of both. This one must make no table, and `next` spill nothing.
   void absorb(Commit next);
@@ -41,8 +43,8 @@ class CommittedState {
   // Not while a commit is being applied.
   const StoreHead& head() const { return head_; }
 
-  // For sequences before the journal.
-  void read_tables(std::span<const PayloadSpan> spans) { reader_.read(spans); }
+  // They hold the sequences before the journal.
+  Tables& tables() { return tables_; }
 
   // Durable on return. A commit that is already there is passed over: its failure may have been only
   // apparent.
@@ -52,13 +54,11 @@ class CommittedState {
   void compact();
 
  private:
-  void start_cleaner(std::uint64_t payload_bytes);
-
   StoreFolder& folder_;
   Database database_;
   StoreHead head_;
-  TableReader reader_;
-  std::optional<Cleaner> cleaner_;  // once the size of a payload is known
+  Tables tables_;
+  std::optional<Cleaner> cleaner_;  // from the first commit with payloads, which raises an older format
 };
 
 }  // namespace flashfuse

@@ -1,7 +1,7 @@
 // RocksDB, as the store uses it. Calls throw StoreError, and may come from any thread.
 //
 // The default column family holds small values and goes through the log. Payloads have a family of their own,
-// which is only ever given whole table files. Sequences rise, so tables never overlap and need no merging.
+// which is only ever given whole table files. No two have keys in common, so RocksDB never merges them.
 #pragma once
 
 #include <cstdint>
@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "store/format.h"
+#include "store/incoming_files.h"
 #include "store/sequence_set.h"
 #include "store/store_folder.h"
 
@@ -28,28 +29,25 @@ class Env;
 namespace flashfuse {
 
 class ManifestGuard;
-class RewriteFilter;
 
 // New values for the default family. An empty value removes its key.
 using Changes = std::map<std::string, std::string>;
 
 struct TableSummary {
-  SequenceRange range;
-  std::uint64_t file_bytes = 0;
+  TableName name;
+  std::uint64_t bytes = 0;
 };
 
-struct TableFile {
+struct TableContents {
   std::filesystem::path path;
   SequenceSet sequences;
-  std::uint64_t data_bytes = 0;  // of its data blocks
 };
 
 class Database {
  public:
   using Visitor = std::function<void(std::string_view key, std::string_view value)>;
-  using PayloadSource = std::function<std::string_view(WriteSequence)>;
 
-  Database(const std::filesystem::path& folder, StoreAccess access, rocksdb::Env* env);
+  Database(const StoreFolder& folder, StoreAccess access, rocksdb::Env* env);
   ~Database();
 
   std::optional<std::string> get(std::string_view key) const;
@@ -57,24 +55,21 @@ class Database {
   void scan(std::string_view first, std::string_view last, const Visitor& visit) const;
   // All or nothing, and durable on return.
   void write(const Changes& changes);
-  // The same, for more changes than memory holds. `source` visits them by rising key. Not during
-  // `add_tables`.
+  // The same, for more changes than memory holds. `source` visits them by rising key.
   void write_as_tables(const std::function<void(const Visitor&)>& source);
   // Empties the log, and compacts the default family if that is quick. A failure loses nothing, and is
   // ignored.
   void compact();
 
-  std::string get_payload(WriteSequence sequence) const;
-  void scan_payloads(SequenceRange range, const Visitor& visit) const;
-  // By rising range.
-  std::vector<TableSummary> tables() const;
-  std::optional<TableFile> find_table(WriteSequence sequence) const;
+  // For writing tables, which `add_tables` then takes over.
+  rocksdb::Env& env() { return *env_; }
+  IncomingFiles& incoming() { return incoming_; }
 
-  // Their sequences must come after those of every table. Durable on return. One call at a time.
-  // Takes one or two, and writes them at the same time.
-  void add_tables(std::span<const SequenceSet> tables, const PayloadSource& stored);
-  // Replaces the whole tables in `range` by one that holds only `kept`, or by none. One call at a time.
-  void rewrite_tables(SequenceRange range, const SequenceSet& kept);
+  // These are about the tables of payloads. Changes are durable on return.
+  std::vector<TableSummary> tables() const;
+  TableContents contents_of(const TableName& table) const;
+  void add_tables(std::span<const IncomingFile> files);
+  void remove_table(const TableName& table);
 
   // The names of the table files of both families.
   std::set<std::string> table_files() const;
@@ -84,13 +79,10 @@ class Database {
 
  private:
   void require_manifest_writable() const;
-  void scan_family(rocksdb::ColumnFamilyHandle* family, std::string_view first, std::string_view last,
-                   const Visitor& visit) const;
 
-  std::filesystem::path folder_;
   std::shared_ptr<ManifestGuard> guard_;
   std::unique_ptr<rocksdb::Env> env_;
-  std::shared_ptr<RewriteFilter> filter_;
+  IncomingFiles incoming_;
   std::unique_ptr<rocksdb::DB> db_;
   std::unique_ptr<rocksdb::ColumnFamilyHandle> values_;
   std::unique_ptr<rocksdb::ColumnFamilyHandle> payloads_;

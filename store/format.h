@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "base/address.h"
 #include "base/record.h"
@@ -36,7 +37,15 @@ struct StoreHead {
   constexpr SequenceRange journal() const { return {journal_first, next}; }
 };
 
-// Table files that are still being written, numbered from 1.
+// What the keys of a table of payloads say of it.
+struct TableName {
+  std::uint64_t number = 0;  // a newer table has a higher one; 0 for all tables of formats 1 and 2
+  SequenceRange range;
+
+  constexpr bool has_runs() const { return number != 0; }
+};
+
+// Table files that are still being written, or wait to be written over.
 inline constexpr std::string_view kIncomingTablePrefix = "incoming-table-";
 
 // Keys of the default column family.
@@ -46,7 +55,11 @@ std::string liveness_key(std::uint64_t chunk);
 std::string record_key(std::uint32_t owner, RecordKey key);
 
 // Keys of the column family "payloads".
-std::string payload_key(WriteSequence sequence);
+inline constexpr std::size_t kRunKeyBytes = 29;
+std::string run_key(const TableName& table, std::uint32_t run);
+// The table's keys lie between these two, both included, and no other table's do.
+std::pair<std::string, std::string> key_bounds(const TableName& table);
+TableName table_name(std::string_view first_key, std::string_view last_key);
 
 // The sequence, chunk or index with which a key ends.
 std::uint64_t key_number(std::string_view key);
@@ -54,6 +67,8 @@ std::uint64_t key_number(std::string_view key);
 // A payload is stored as its page and then this, so that it cannot pass for damaged data or for another page.
 using PayloadChecksum = std::uint64_t;
 PayloadChecksum payload_checksum(WriteSequence sequence, std::span<const std::byte> page);
+
+StoreError missing_payload(WriteSequence sequence);
 
 // The page in a stored payload. Throws StoreError when the size or the checksum is wrong.
 std::span<const std::byte> verified_page(WriteSequence sequence, std::string_view stored,

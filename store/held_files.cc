@@ -7,6 +7,8 @@
 #include <array>
 #include <limits>
 
+#include "store/incoming_files.h"
+
 namespace flashfuse {
 namespace {
 
@@ -42,7 +44,7 @@ off_t start_of_last_zeros(const Descriptor& file, off_t end, const std::filesyst
 }
 
 // copy_file_range shares the blocks where it can, but does not cross file systems.
-void copy_start(const Descriptor& source, off_t most_bytes, off_t zeros_after,
+void copy_start(const Descriptor& source, off_t most_bytes, off_t zeros_after, const StoreFolder& folder,
                 const std::filesystem::path& path) {
   constexpr off_t kMostAtOnce = off_t{1} << 30;
   const Descriptor target(path, O_WRONLY | O_CREAT | O_EXCL);
@@ -55,7 +57,7 @@ void copy_start(const Descriptor& source, off_t most_bytes, off_t zeros_after,
     }
   }
   if (copied < 0 || (zeros_after > 0 && ::ftruncate(target.number(), most_bytes + zeros_after) != 0) ||
-      ::fsync(target.number()) != 0) {
+      !folder.sync(target)) {
     throw system_failure("cannot write '{}'", path.string());
   }
 }
@@ -93,6 +95,7 @@ void HeldFiles::take_file(const std::string& name) {
     source = Descriptor(path, O_RDONLY);
   }
   if (source.is_open() && is_table_file(name)) {
+    hold_table_file(source.number());
     files_[name] = {std::move(source), std::numeric_limits<off_t>::max()};
   } else if (source.is_open()) {
     const off_t end = ::lseek(source.number(), 0, SEEK_END);
@@ -104,15 +107,18 @@ void HeldFiles::take_file(const std::string& name) {
 }
 
 void HeldFiles::copy_unlinked() const {
+  const bool is_unsynced = StoreFolder::is_temporary(from_);
   for (const auto& [name, file] : files_) {
     if (file.source.is_open()) {
-      copy_start(file.source, file.most_bytes, file.zeros_after, to_ / name);
+      copy_start(file.source, file.most_bytes, file.zeros_after, folder_, to_ / name);
+    } else if (is_unsynced && !folder_.sync(Descriptor(to_ / name, O_RDONLY))) {
+      throw system_failure("cannot write '{}'", (to_ / name).string());
     }
   }
   const std::string current = manifest_ + '\n';
   const Descriptor target(to_ / kCurrentFile, O_WRONLY | O_CREAT | O_EXCL);
   if (!target.is_open() || ::write(target.number(), current.data(), current.size()) != std::ssize(current) ||
-      ::fsync(target.number()) != 0) {
+      !folder_.sync(target)) {
     throw system_failure("cannot write to '{}'", to_.string());
   }
 }

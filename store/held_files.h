@@ -10,7 +10,7 @@
 #include <set>
 #include <string>
 
-#include "base/descriptor.h"
+#include "store/store_folder.h"
 
 namespace flashfuse {
 
@@ -19,13 +19,14 @@ inline constexpr const char* kCurrentFile = "CURRENT";
 
 class HeldFiles {
  public:
-  HeldFiles(std::filesystem::path from, std::filesystem::path to)
-      : from_(std::move(from)), to_(std::move(to)) {}
+  HeldFiles(std::filesystem::path from, const StoreFolder& to)
+      : from_(std::move(from)), folder_(to), to_(to.path()) {}
 
   // Holds what the folder has now, with the manifest and the logs as far as they are written.
   // Tables stay held from earlier calls, so that each call is quicker than the last.
   void take(const std::string& manifest);
 
+  // Makes all of them durable.
   void copy_unlinked() const;
 
   // Removes the others. One that was still being written must not stay linked: the clone could come to use
@@ -43,6 +44,7 @@ class HeldFiles {
   void drop_if(const std::function<bool(const std::string&)>& is_unwanted);
 
   std::filesystem::path from_;
+  const StoreFolder& folder_;
   std::filesystem::path to_;
   std::string manifest_;
   std::map<std::string, File> files_;

@@ -2,11 +2,12 @@
 
 #include <rocksdb/cache.h>
 #include <rocksdb/env.h>
+#include <rocksdb/listener.h>
 #include <rocksdb/table.h>
 #include <rocksdb/table_properties.h>
 
+#include "base/error.h"
 #include "base/units.h"
-#include "store/direct_table.h"
 
 namespace flashfuse {
 namespace {
@@ -19,36 +20,42 @@ class SilentLogger : public rocksdb::Logger {
   void Logv(const char* /*format*/, va_list /*arguments*/) override {}
 };
 
-class SequenceCollector : public rocksdb::TablePropertiesCollector {
+// The store recovers by opening the database again, which works after every kind of error.
+class NoRecovery : public rocksdb::EventListener {
  public:
-  const char* Name() const override { return kSequencesProperty; }
-
-  rocksdb::Status AddUserKey(const rocksdb::Slice& key, const rocksdb::Slice& /*value*/,
-                             rocksdb::EntryType /*type*/, rocksdb::SequenceNumber /*number*/,
-                             std::uint64_t /*file_size*/) override {
-    if (key.size() == sizeof(WriteSequence)) {
-      sequences_.append(WriteSequence{key_number(key.ToStringView())});
-    }
-    return rocksdb::Status::OK();
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/, rocksdb::Status /*error*/,
+                            bool* recover) override {
+    *recover = false;
   }
-
-  rocksdb::Status Finish(rocksdb::UserCollectedProperties* properties) override {
-    properties->emplace(kSequencesProperty, sequences_.encode());
-    return rocksdb::Status::OK();
-  }
-
-  rocksdb::UserCollectedProperties GetReadableProperties() const override { return {}; }
-
- private:
-  SequenceSet sequences_;
 };
 
-class SequenceCollectorFactory : public rocksdb::TablePropertiesCollectorFactory {
+class SequencesProperty : public rocksdb::TablePropertiesCollectorFactory {
  public:
+  explicit SequencesProperty(std::string value) : value_(std::move(value)) {}
+
   const char* Name() const override { return kSequencesProperty; }
   rocksdb::TablePropertiesCollector* CreateTablePropertiesCollector(Context /*context*/) override {
-    return new SequenceCollector;
+    return new Collector(value_);
   }
+
+ private:
+  struct Collector : rocksdb::TablePropertiesCollector {
+    explicit Collector(std::string_view listed) : value(listed) {}
+
+    const char* Name() const override { return kSequencesProperty; }
+    rocksdb::Status Add(const rocksdb::Slice& /*key*/, const rocksdb::Slice& /*value*/) override {
+      return {};
+    }
+    rocksdb::Status Finish(rocksdb::UserCollectedProperties* properties) override {
+      properties->emplace(kSequencesProperty, value);
+      return {};
+    }
+    rocksdb::UserCollectedProperties GetReadableProperties() const override { return {}; }
+
+    std::string_view value;
+  };
+
+  std::string value_;
 };
 
 // Pinned, so that a newer RocksDB still writes what an older one can read.
@@ -64,37 +71,15 @@ rocksdb::BlockBasedTableOptions table_options(std::size_t cache_bytes) {
 
 }  // namespace
 
-bool RewriteFilter::Filter(int /*level*/, const rocksdb::Slice& key, const rocksdb::Slice& /*value*/,
-                           std::string* /*new_value*/, bool* /*value_changed*/) const {
-  const Plan* const plan = plan_;
-  if (plan == nullptr || key.size() != sizeof(WriteSequence)) {
-    return false;
-  }
-  const WriteSequence sequence{key_number(key.ToStringView())};
-  return plan->range.contains(sequence) && !plan->kept.contains(sequence);
-}
-
-void RewriteFilter::OnBackgroundError(rocksdb::BackgroundErrorReason reason, rocksdb::Status* error) {
-  if (reason == rocksdb::BackgroundErrorReason::kCompaction && plan_ != nullptr) {
-    *error = rocksdb::Status::OK();
-  }
-}
-
-// The store recovers by opening the database again, which works after every kind of error.
-void RewriteFilter::OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/, rocksdb::Status /*error*/,
-                                         bool* recover) {
-  *recover = false;
-}
-
-rocksdb::DBOptions database_options(rocksdb::Env& env, const std::shared_ptr<RewriteFilter>& filter) {
+rocksdb::DBOptions database_options(rocksdb::Env& env) {
   rocksdb::DBOptions options;
   options.env = &env;
   options.info_log = std::make_shared<SilentLogger>();
   options.db_host_id.clear();  // drives get passed around
-  options.listeners.push_back(filter);
+  options.listeners.push_back(std::make_shared<NoRecovery>());
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
   options.max_bgerror_resume_count = 0;
-  options.max_background_jobs = 3;  // a flush, a rewrite, and a compaction of the default family
+  options.max_background_jobs = 2;  // a flush and a compaction of the default family
   options.max_open_files = 64;
   options.table_cache_numshardbits = 0;
   options.max_file_opening_threads = 1;
@@ -102,7 +87,7 @@ rocksdb::DBOptions database_options(rocksdb::Env& env, const std::shared_ptr<Rew
   options.allow_fallocate = false;  // preallocation would dwarf a small drive
   options.max_manifest_file_size = 16 * kMiB;
   options.bytes_per_sync = kMiB;                      // the disk works while a table is still being written
-  options.writable_file_max_buffer_size = 64 * kKiB;  // AlignedWrites has the large buffer
+  options.writable_file_max_buffer_size = 64 * kKiB;  // TableWrites has the large buffer
   options.compaction_readahead_size = 256 * kKiB;
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
@@ -121,19 +106,37 @@ rocksdb::ColumnFamilyOptions value_family_options() {
   return options;
 }
 
-rocksdb::ColumnFamilyOptions payload_family_options(const RewriteFilter& filter) {
-  rocksdb::BlockBasedTableOptions table = table_options(kMiB);
-  DirectTable::set_layout(table);
+rocksdb::ColumnFamilyOptions payload_family_options() {
   rocksdb::ColumnFamilyOptions options;
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
-  options.table_properties_collector_factories.push_back(std::make_shared<SequenceCollectorFactory>());
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table_options(kMiB)));
   options.compression = rocksdb::kNoCompression;
-  options.compaction_filter = &filter;
   options.disable_auto_compactions = true;
   options.num_levels = 2;
-  options.target_file_size_base = kGiB;
   options.write_buffer_size = 64 * kKiB;  // never used
   return options;
+}
+
+rocksdb::Options payload_file_options(rocksdb::Env& env, std::uint64_t block_bytes, std::string sequences) {
+  rocksdb::Options options(database_options(env), payload_family_options());
+  rocksdb::BlockBasedTableOptions table = table_options(0);
+  table.block_size = block_bytes;
+  table.checksum = rocksdb::kNoChecksum;  // each payload has its own, which also shows if it is out of place
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+  options.table_properties_collector_factories = {std::make_shared<SequencesProperty>(std::move(sequences))};
+  return options;
+}
+
+void require_ok(const rocksdb::Status& status) {
+  if (status.ok()) {
+    return;
+  }
+  if (status.IsNoSpace()) {
+    throw StoreError("the host's disk is full ({})", status.ToString());
+  }
+  if (status.IsIOError() && !status.IsPathNotFound()) {
+    throw StoreError("the host's disk refuses the store ({})", status.ToString());
+  }
+  throw StoreError("the store is damaged ({})", status.ToString());
 }
 
 }  // namespace flashfuse

@@ -61,6 +61,8 @@ class FolderStore final : public RocksStore {
     }
   }
 
+  bool is_temporary() const override { return folder_.is_temporary(); }
+
   Records& records(std::uint32_t owner) override {
     const auto stage = [this](std::string_view key, std::string_view bytes) { stage_record(key, bytes); };
     return records_.try_emplace(owner, owner, stage, [this]() -> const Database& { return settled(); })
@@ -86,9 +88,9 @@ class FolderStore final : public RocksStore {
     for (const PayloadSpan& span : spans) {
       in_tables_.push_back(take_from_staging(span));
     }
-    CommittedState& committed = state();
+    Tables& tables = state().tables();
     if (spans.size() < kSpansWorthSharing) {
-      committed.read_tables(in_tables_);
+      tables.read(in_tables_, head_.payload_bytes);
       return;
     }
     // Each span costs a system call, and the host is waiting, so its core is probably free. In order, the two
@@ -96,7 +98,7 @@ class FolderStore final : public RocksStore {
     std::ranges::sort(in_tables_, {}, &PayloadSpan::first);
     second_thread_.share((spans.size() + kSpansInShare - 1) / kSpansInShare, [&](std::size_t index) {
       const std::span<const PayloadSpan> rest = std::span(in_tables_).subspan(index * kSpansInShare);
-      committed.read_tables(rest.first(std::min(rest.size(), kSpansInShare)));
+      tables.read(rest.first(std::min(rest.size(), kSpansInShare)), head_.payload_bytes);
     });
   }
 
@@ -149,7 +151,7 @@ class FolderStore final : public RocksStore {
 
   std::vector<std::string> verify() override {
     const Database& database = settled();
-    return verify_store(database, state_->head());
+    return verify_store(database, state_->tables(), state_->head());
   }
 
  private:

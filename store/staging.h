@@ -30,7 +30,7 @@ class Staging {
 
  private:
   using Slab = HugePagePool::Array<char>;
-  static constexpr std::uint64_t kSlabPayloads = 64;
+  static constexpr std::uint64_t kSlabPayloads = 256;
 
   WriteSequence first_{};
   WriteSequence next_{};

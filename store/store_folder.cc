@@ -20,7 +20,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uint64_t kFormat = 2;
+constexpr std::uint64_t kFormat = 3;
 constexpr std::string_view kFormatWord = "flashfuse-drive-format";
 constexpr std::string_view kFormatFile = "FORMAT";
 constexpr const char* kUnfinishedFile = "flashfuse-unfinished";
@@ -36,12 +36,6 @@ bool is_content(const fs::directory_entry& entry) { return entry.path().filename
 
 std::atomic<const StoreFolder*> unpublished_folder = nullptr;
 
-bool write_format(const Descriptor& file) {
-  const std::string text = fmt::format("{} {}\n", kFormatWord, kFormat);
-  return file.is_open() && ::write(file.number(), text.data(), text.size()) == std::ssize(text) &&
-         ::fsync(file.number()) == 0;
-}
-
 // 0 when the folder has no format file of ours.
 std::uint64_t read_format(const fs::path& path) {
   std::ifstream file(path / kFormatFile);
@@ -49,11 +43,6 @@ std::uint64_t read_format(const fs::path& path) {
   std::uint64_t format = 0;
   file >> word >> format;
   return word == kFormatWord ? format : 0;
-}
-
-bool sync_directory(const fs::path& path) {
-  const Descriptor directory(path, O_RDONLY | O_DIRECTORY);
-  return directory.is_open() && ::fsync(directory.number()) == 0;
 }
 
 }  // namespace
@@ -74,6 +63,17 @@ bool StoreFolder::is_in_use(const fs::path& path) {
   return directory.is_open() && ::flock(directory.number(), LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
 }
 
+void StoreFolder::mark_temporary(const fs::path& parent) {
+  if (!Descriptor(parent / kTemporaryMark, O_WRONLY | O_CREAT).is_open()) {
+    throw system_failure("cannot write to '{}'", parent.string());
+  }
+}
+
+bool StoreFolder::is_temporary(const fs::path& path) {
+  std::error_code ignored;
+  return fs::exists(path / ".." / kTemporaryMark, ignored);
+}
+
 StoreFolder::StoreFolder(const fs::path& path, StoreAccess access) : path_(fs::absolute(path)) {
   if (access == StoreAccess::create) {
     std::error_code error;
@@ -83,6 +83,7 @@ StoreFolder::StoreFolder(const fs::path& path, StoreAccess access) : path_(fs::a
     }
   }
   lock(access);
+  is_temporary_ = is_temporary(path_);
   if (access == StoreAccess::create) {
     begin_creation();
   } else {
@@ -146,6 +147,11 @@ void StoreFolder::lock(StoreAccess access) {
   }
 }
 
+bool StoreFolder::write_format(const Descriptor& file) const {
+  const std::string text = fmt::format("{} {}\n", kFormatWord, kFormat);
+  return file.is_open() && ::write(file.number(), text.data(), text.size()) == std::ssize(text) && sync(file);
+}
+
 void StoreFolder::begin_creation() {
   if (is_drive(path_)) {
     throw InputError("'{}' is already a drive", path_.string());
@@ -191,11 +197,11 @@ void StoreFolder::raise_format() {
 }
 
 void StoreFolder::publish() {
-  if (::rename((path_ / kUnfinishedFile).c_str(), (path_ / kFormatFile).c_str()) != 0 ||
-      !sync_directory(path_)) {
+  if (::rename((path_ / kUnfinishedFile).c_str(), (path_ / kFormatFile).c_str()) != 0 || !sync(directory_)) {
     throw StoreError("cannot write to '{}': {}", path_.string(), last_system_error());
   }
-  sync_directory(path_ / "..");  // as far as we may: the parent need not be readable
+  sync(
+      Descriptor(path_ / "..", O_RDONLY | O_DIRECTORY));  // as far as we may: the parent need not be readable
   published_ = true;
 }
 

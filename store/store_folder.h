@@ -18,6 +18,12 @@ class StoreFolder {
   // Throws as rocks_store.h describes, unless the folder is a drive of a format that this program knows.
   static void require_drive(const std::filesystem::path& path);
 
+  // A drive right inside a folder that has this file is temporary: nobody opens it after a crash of the host,
+  // so it is never synced.
+  static constexpr const char* kTemporaryMark = "flashfuse-temporary-drives";
+  static void mark_temporary(const std::filesystem::path& parent);
+  static bool is_temporary(const std::filesystem::path& path);
+
   // Locks the folder, or throws as rocks_store.h describes.
   StoreFolder(const std::filesystem::path& path, StoreAccess access);
   // Undoes a creation that was never published.
@@ -27,6 +33,11 @@ class StoreFolder {
   static void abandon_creation();
 
   const std::filesystem::path& path() const { return path_; }
+  bool is_temporary() const { return is_temporary_; }
+  // Makes one of its files durable, unless the drive is temporary.
+  bool sync(const Descriptor& file) const {
+    return file.is_open() && (is_temporary_ || ::fsync(file.number()) == 0);
+  }
 
   // Marks a drive of an older format as one of this, before a commit writes what older programs would
   // misread.
@@ -44,12 +55,14 @@ class StoreFolder {
  private:
   void lock(StoreAccess access);
   void begin_creation();
+  bool write_format(const Descriptor& file) const;
   void remove_content() const;
   void undo_creation() const;
 
   std::filesystem::path path_;
   Descriptor directory_;
   Descriptor last_commit_file_;
+  bool is_temporary_ = false;
   bool made_directory_ = false;
   bool published_ = true;
   bool format_is_current_ = false;

@@ -15,6 +15,8 @@ constexpr std::uint64_t kToleratedWaste = kMiB;
 
 // This many tables in a row, each under this fraction of the target, are merged.
 constexpr std::uint64_t kSmallRun = 4;
+// If one of them outweighs the rest, they wait for up to this many, so that it is not copied again and again.
+constexpr std::uint64_t kLongestRun = 16;
 
 }  // namespace
 
@@ -42,6 +44,10 @@ bool TableUsage::stores_more_than(double times_live) const {
   return static_cast<double>(stored_bytes_) > times_live * static_cast<double>(live_bytes_) + kToleratedWaste;
 }
 
+bool TableUsage::has_dead() const {
+  return std::ranges::any_of(tables_, [](const auto& table) { return table.second.live_bytes == 0; });
+}
+
 bool TableUsage::is_wasteful() const { return stores_more_than(kWastefulRatio); }
 
 bool TableUsage::is_overgrown() const { return stores_more_than(kOvergrownRatio); }
@@ -64,14 +70,21 @@ std::optional<SequenceRange> TableUsage::choose(Time now) const {
 
 std::optional<SequenceRange> TableUsage::small_neighbours(Time now) const {
   const std::uint64_t small = table_target_bytes(live_bytes_) / kSmallRun;
-  std::uint64_t run = 0;
-  WriteSequence first{};
+  struct Run {
+    WriteSequence first{};
+    std::uint64_t tables = 0;
+    std::uint64_t bytes = 0;
+    std::uint64_t largest = 0;
+  } run;
   for (const auto& [end, table] : tables_) {
-    run = table.not_before <= now && table.live_bytes < small ? run + 1 : 0;
-    if (run == 1) {
-      first = table.range.first;
-    } else if (run == kSmallRun) {
-      return SequenceRange{first, end};
+    if (table.not_before > now || table.live_bytes >= small) {
+      run = {};
+      continue;
+    }
+    run = {run.tables == 0 ? table.range.first : run.first, run.tables + 1, run.bytes + table.live_bytes,
+           std::max(run.largest, table.live_bytes)};
+    if (run.tables == kLongestRun || (run.tables >= kSmallRun && 2 * run.largest <= run.bytes)) {
+      return SequenceRange{run.first, end};
     }
   }
   return std::nullopt;

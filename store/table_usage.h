@@ -21,6 +21,8 @@ class TableUsage {
   // True when that left a table with nothing live. Sequences that are in no table are ignored.
   bool release(WriteSequence sequence, std::uint64_t bytes);
 
+  std::uint64_t live_bytes() const { return live_bytes_; }
+  bool has_dead() const;
   // Enough is dead that rewriting should start.
   bool is_wasteful() const;
   // So much is dead that new tables should wait for it.

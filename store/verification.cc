@@ -8,15 +8,14 @@ namespace flashfuse {
 namespace {
 
 // Throws for the first fault in the table. Returns how many live payloads it holds.
-std::uint64_t verify_table(const Database& database, SequenceRange range, std::uint64_t payload_bytes) {
+std::uint64_t verify_table(const Database& database, Tables& tables, SequenceRange range,
+                           std::uint64_t payload_bytes) {
   const SequenceSet live = live_sequences(database, range);
-  std::uint64_t found = 0;
-  database.scan_payloads(range, [&](std::string_view key, std::string_view stored) {
-    const WriteSequence sequence{key_number(key)};
-    verified_page(sequence, stored, payload_bytes);
-    found += live.contains(sequence) ? 1 : 0;
-  });
-  return found;
+  std::vector<std::byte> page(payload_bytes);
+  for (const WriteSequence sequence : live.members()) {
+    tables.read(std::array{PayloadSpan{sequence, 1, page}}, payload_bytes);
+  }
+  return live.size();
 }
 
 void verify_counts(const Database& database, const StoreHead& head, std::uint64_t live_in_tables) {
@@ -33,7 +32,7 @@ void verify_counts(const Database& database, const StoreHead& head, std::uint64_
 
 }  // namespace
 
-std::vector<std::string> verify_store(const Database& database, const StoreHead& head) {
+std::vector<std::string> verify_store(const Database& database, Tables& tables, const StoreHead& head) {
   std::vector<std::string> problems;
   const auto attempt = [&](const auto& step) {
     try {
@@ -44,10 +43,8 @@ std::vector<std::string> verify_store(const Database& database, const StoreHead&
   };
 
   std::uint64_t live_in_tables = 0;
-  for (const TableSummary& table : database.tables()) {
-    if (table.range.first < head.journal_first) {
-      attempt([&] { live_in_tables += verify_table(database, table.range, head.payload_bytes); });
-    }
+  for (const TableSummary& table : tables.list()) {
+    attempt([&] { live_in_tables += verify_table(database, tables, table.name.range, head.payload_bytes); });
   }
   // After a damaged table, these would only tell of it again.
   if (problems.empty()) {

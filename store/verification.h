@@ -4,11 +4,11 @@
 #include <string>
 #include <vector>
 
-#include "store/database.h"
+#include "store/tables.h"
 
 namespace flashfuse {
 
 // What is damaged, and where the head, the liveness bits and the tables disagree.
-std::vector<std::string> verify_store(const Database& database, const StoreHead& head);
+std::vector<std::string> verify_store(const Database& database, Tables& tables, const StoreHead& head);
 
 }  // namespace flashfuse

@@ -11,9 +11,9 @@ namespace {
 
 constexpr std::uint64_t kLogBlockBytes = 32 * kKiB;  // RocksDB's, which the zeros fill whole
 constexpr std::uint64_t kMostZerosAhead = 256 * kKiB;
-// Zeros double what is written, so they pay only in a run of small commits.
-constexpr std::uint64_t kLargestSmallCommit = 32 * kKiB;
-constexpr int kSmallCommitsInRun = 8;
+// Zeros double what is written, so they pay only while the commits are small on average.
+constexpr std::uint64_t kSmallCommitBytes = 32 * kKiB;
+constexpr std::uint64_t kCommitsInAverage = 8;
 
 class LogFile : public rocksdb::FSWritableFileOwnerWrapper {
  public:
@@ -35,9 +35,8 @@ class LogFile : public rocksdb::FSWritableFileOwnerWrapper {
   }
 
   Status Sync(const Options& options, Context* context) override {
-    const bool small = end_ - std::exchange(synced_end_, end_) <= kLargestSmallCommit;
-    small_commits_ = small ? std::min(small_commits_ + 1, kSmallCommitsInRun) : 0;
-    if (small_commits_ == kSmallCommitsInRun && end_ > zeros_end_) {
+    recent_bytes_ += end_ - std::exchange(synced_end_, end_) - recent_bytes_ / kCommitsInAverage;
+    if (recent_bytes_ <= kCommitsInAverage * kSmallCommitBytes && end_ > zeros_end_) {
       write_zeros(options, context);
     }
     return target()->Sync(options, context);
@@ -61,7 +60,7 @@ class LogFile : public rocksdb::FSWritableFileOwnerWrapper {
   std::uint64_t end_ = 0;
   std::uint64_t synced_end_ = 0;
   std::uint64_t zeros_end_ = 0;
-  int small_commits_ = 0;
+  std::uint64_t recent_bytes_ = 2 * kCommitsInAverage * kSmallCommitBytes;
 };
 
 }  // namespace

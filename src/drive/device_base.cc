@@ -71,7 +71,7 @@ Completion DeviceBase::flush(Instant now) {
   return serve(now, {}, [&](Completion& result) {
     ++log_.counters.host.flushes;
     do_flush(result);
-    if (commits_ && needs_durable_commit_) {
+    if (commits_ && needs_durable_commit_ && !store_.is_temporary()) {
       commit(Durability::durable);
     }
   });

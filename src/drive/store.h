@@ -45,6 +45,9 @@ class Store {
   // False for a store that keeps nothing, so that no time is spent on encoding records for it.
   virtual bool is_persistent() const { return true; }
 
+  // True for one that nobody opens after a crash, so that a flush needs no commit.
+  virtual bool is_temporary() const { return false; }
+
   // The records of one drive. A single drive, or an array's own state, is owner 0; members have others.
   // An array shares one store so that data and parity commit together.
   virtual Records& records(std::uint32_t owner) = 0;

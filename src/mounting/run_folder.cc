@@ -6,6 +6,7 @@
 
 #include "mounting/unmount.h"
 #include "store/rocks_store.h"
+#include "store/store_folder.h"
 
 namespace flashfuse {
 namespace {
@@ -18,8 +19,8 @@ constexpr const char* kOwnerLock = "owner.lock";
 void remove_run_folder(const std::filesystem::path& root) {
   std::error_code ignored;
   std::filesystem::remove_all(root / "drive", ignored);
-  for (const std::filesystem::path& entry :
-       {root / "files", root / "mount", root / "capture", root / kOwnerLock, root}) {
+  for (const std::filesystem::path& entry : {root / "files", root / "mount", root / "capture",
+                                             root / StoreFolder::kTemporaryMark, root / kOwnerLock, root}) {
     std::filesystem::remove(entry, ignored);
   }
 }
@@ -63,6 +64,7 @@ RunFolder::RunFolder(bool shared) : parent_(resolve_path(std::filesystem::temp_d
     std::filesystem::remove_all(root_);
     throw Failure("cannot prepare the temporary directory {}: {}", name, cause);
   }
+  StoreFolder::mark_temporary(root_);
 }
 
 RunFolder::~RunFolder() { remove_run_folder(root_); }

@@ -7,6 +7,7 @@
 
 #include "mounting/interruption.h"
 #include "report/progress_bar.h"
+#include "store/store_folder.h"
 #include "torture/explain.h"
 #include "torture/process/worker_pool.h"
 #include "torture/report/results.h"
@@ -20,6 +21,7 @@ namespace {
 std::filesystem::path make_private_folder(const std::filesystem::path& folder) {
   std::filesystem::create_directory(folder);
   std::filesystem::permissions(folder, std::filesystem::perms::owner_all);
+  StoreFolder::mark_temporary(folder);
   return folder;
 }
 

@@ -108,6 +108,19 @@ class FaultyDisk::System : public rocksdb::FileSystemWrapper {
     return status;
   }
 
+  // Any older name of the file that survives a power loss has lost its data.
+  IOStatus ReuseWritableFile(const std::string& path, const std::string& old_path, const FileOptions& options,
+                             std::unique_ptr<FSWritableFile>* file, IODebugContext* context) override {
+    const auto lock = disk_.begin_change();
+    const std::shared_ptr<File> account = disk_.history_.back().at(name(old_path));
+    *account = {};
+    IOStatus status = target()->ReuseWritableFile(path, old_path, options, file, context);
+    if (status.ok()) {
+      *file = std::make_unique<Writer>(disk_, account, std::move(*file));
+    }
+    return status;
+  }
+
   IOStatus ReopenWritableFile(const std::string& path, const FileOptions& options,
                               std::unique_ptr<FSWritableFile>* file, IODebugContext* context) override {
     const auto lock = disk_.begin_change();

@@ -207,7 +207,7 @@ TEST_F(DamagedFile, IsNamedByVerifyAndCostsOnlyTheDamagedPayload) {
   std::vector<std::byte> page(kModelPageBytes);
   EXPECT_THROW(store->get_payloads(WriteSequence{1}, 1, page), StoreError);
 
-  // The cleaner fails on that table, which must not stop the writes.
+  // The cleaner copies the damage with the rest of that table.
   for (int pass = 0; pass < 4; ++pass) {
     for (std::size_t slot = 0; slot < 600; ++slot) {
       model.overwrite(*store, slot);

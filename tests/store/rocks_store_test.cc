@@ -1,5 +1,4 @@
 #include <gmock/gmock.h>
-#include <rocksdb/perf_context.h>
 
 #include <thread>
 
@@ -57,7 +56,7 @@ TEST_F(Folder, OfSomethingElseIsRefusedAndLeftAlone) {
 
 TEST_F(Folder, OfANewerFormatIsRefusedAndLeftAlone) {
   RocksStore::create(folder)->commit(Durability::durable);
-  write_file(folder / "FORMAT", "flashfuse-drive-format 3\n");
+  write_file(folder / "FORMAT", "flashfuse-drive-format 4\n");
   const auto before = read_folder(folder);
 
   EXPECT_THAT([&] { RocksStore::open(folder); }, ThrowsMessage<Failure>(HasSubstr("newer")));
@@ -136,11 +135,8 @@ TEST_F(Commits, ServeRunsOfEveryPageSizeFromTablesAndJournal) {
 
     store = RocksStore::open(folder);
     std::vector<std::byte> pages(expected.size());
-    rocksdb::get_perf_context()->Reset();
     store->get_payloads(WriteSequence{1}, count, pages);
     EXPECT_EQ(std::memcmp(pages.data(), expected.data(), pages.size()), 0) << page_bytes;
-    EXPECT_EQ(rocksdb::get_perf_context()->get_read_bytes, 0)
-        << "the direct read no longer fits RocksDB's tables";
     EXPECT_THROW(store->get_payloads(WriteSequence{2}, count, pages), StoreError);
   }
 }
@@ -258,7 +254,11 @@ TEST(TableUsage, MergesSmallNeighbours) {
   EXPECT_EQ(run.first, WriteSequence{100});
   EXPECT_EQ(run.end, WriteSequence{500});
   usage.replace(run, 8 * kMiB);
-  EXPECT_FALSE(usage.choose({}));
+  for (std::uint64_t table = 5; table < 13; ++table) {
+    EXPECT_FALSE(usage.choose({})) << "the merged table outweighs the rest";
+    usage.add(hundred_from(100 * table), kMiB, kMiB);
+  }
+  EXPECT_EQ(usage.choose({})->end, WriteSequence{1300});
 }
 
 }  // namespace

@@ -86,8 +86,8 @@ TEST_F(ZerosAheadOfTheLog, BringNoLaterCommitIntoAClone) {
   make_commits(*store, 30, 1);
   const std::string log = newest_file(folder, ".log");
   const std::string when_taken = read_file(folder / log);
-  std::filesystem::create_directory(scratch / "clone");
-  HeldFiles files(folder, scratch / "clone");
+  const StoreFolder clone(scratch / "clone", StoreAccess::create);
+  HeldFiles files(folder, clone);
   files.take(newest_file(folder, "MANIFEST"));
 
   ASSERT_EQ(commits_that_grow_the_log(*store, 1, 1), 0);

@@ -8,6 +8,7 @@
 #include "base/units.h"
 #include "mounting/process.h"
 #include "mounting/server.h"
+#include "store/store_folder.h"
 #include "torture/disk/copying.h"
 #include "torture/plans/plan.h"
 #include "torture/real_drive.h"
@@ -78,6 +79,7 @@ class WearPlan final : public Plan {
 
     const std::filesystem::path drive = rig.folder() / "worn-drive";
     std::filesystem::remove_all(drive);
+    StoreFolder::mark_temporary(rig.folder());
     if (const DiskState start{.start = experiment_.start_log()}; is_cloned) {
       store_on_clone(experiment_, start, drive, added);  // if it is worn out, the workload will find that
     } else {

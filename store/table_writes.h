@@ -1,6 +1,6 @@
 // Stands between RocksDB and the host's disk, and writes table files in large aligned pieces. Linux can then
 // cache them in large folios, which makes writing them and reading at random from them about a quarter
-// cheaper.
+// cheaper. An incoming table whose file exists (incoming_files.h) is written over, not truncated first.
 #pragma once
 
 #include <rocksdb/file_system.h>
@@ -10,11 +10,11 @@
 
 namespace flashfuse {
 
-class AlignedWrites : public rocksdb::FileSystemWrapper {
+class TableWrites : public rocksdb::FileSystemWrapper {
  public:
   using FileSystemWrapper::FileSystemWrapper;
 
-  const char* Name() const override { return "flashfuse.aligned-writes"; }
+  const char* Name() const override { return "flashfuse.table-writes"; }
   rocksdb::IOStatus NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,
                                     std::unique_ptr<rocksdb::FSWritableFile>* file,
                                     rocksdb::IODebugContext* context) override;

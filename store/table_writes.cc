@@ -1,4 +1,4 @@
-#include "store/aligned_writes.h"
+#include "store/table_writes.h"
 
 #include <algorithm>
 #include <filesystem>
@@ -9,7 +9,7 @@
 namespace flashfuse {
 namespace {
 
-constexpr std::size_t kPieceBytes = 512 * kKiB;
+constexpr std::size_t kPieceBytes = 256 * kKiB;
 
 // Nobody reads a table before it is synced or closed, so a flush need not write its last piece.
 class AlignedFile : public rocksdb::FSWritableFileOwnerWrapper {
@@ -39,11 +39,11 @@ class AlignedFile : public rocksdb::FSWritableFileOwnerWrapper {
   }
 
   Status Sync(const Options& options, Context* context) override {
-    const Status status = write_piece(options, context);
+    const Status status = write_rest(options, context);
     return status.ok() ? target()->Sync(options, context) : status;
   }
   Status Fsync(const Options& options, Context* context) override {
-    const Status status = write_piece(options, context);
+    const Status status = write_rest(options, context);
     return status.ok() ? target()->Fsync(options, context) : status;
   }
   Status Close(const Options& options, Context* context) override {
@@ -61,17 +61,25 @@ class AlignedFile : public rocksdb::FSWritableFileOwnerWrapper {
     return status;
   }
 
+  // Cuts off whatever is left of the file's earlier contents.
+  Status write_rest(const Options& options, Context* context) {
+    const Status status = write_piece(options, context);
+    return status.ok() ? target()->Truncate(GetFileSize(options, context), options, context) : status;
+  }
+
   std::string piece_;
 };
 
 }  // namespace
 
-rocksdb::IOStatus AlignedWrites::NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,
-                                                 std::unique_ptr<rocksdb::FSWritableFile>* file,
-                                                 rocksdb::IODebugContext* context) {
-  rocksdb::IOStatus status = target()->NewWritableFile(path, options, file, context);
-  if (status.ok() && (path.ends_with(".sst") ||
-                      std::filesystem::path(path).filename().native().starts_with(kIncomingTablePrefix))) {
+rocksdb::IOStatus TableWrites::NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,
+                                               std::unique_ptr<rocksdb::FSWritableFile>* file,
+                                               rocksdb::IODebugContext* context) {
+  const bool is_incoming = std::filesystem::path(path).filename().native().starts_with(kIncomingTablePrefix);
+  rocksdb::IOStatus status = is_incoming && target()->FileExists(path, {}, context).ok()
+                                 ? target()->ReuseWritableFile(path, path, options, file, context)
+                                 : target()->NewWritableFile(path, options, file, context);
+  if (status.ok() && (is_incoming || path.ends_with(".sst"))) {
     *file = std::make_unique<AlignedFile>(std::move(*file));
   }
   return status;
