@@ -44,9 +44,10 @@ void DiskFile::change(DiskRequest request, ByteRange range, Reply reply, const W
     if (!request.synchronous || changed.status != IoStatus::ok) {
       return changed;
     }
-    const Completion flushed = was_cut ? Completion{IoStatus::uncorrectable, now} : sectors_.flush(now);
+    const Completion flushed =
+        was_cut ? Completion{.status = IoStatus::uncorrectable, .at = now} : sectors_.flush(now);
     was_cut |= take_notices();
-    return Completion{flushed.status, std::max(flushed.at, changed.at)};
+    return Completion{.status = flushed.status, .at = std::max(flushed.at, changed.at)};
   });
   HostWork awaited{.eviction = was_cut ? evict_all() : page_cache_.evict(range)};
   if (reply.error == 0) {

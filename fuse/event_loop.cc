@@ -11,12 +11,15 @@ namespace flashfuse {
 namespace {
 
 constexpr Duration kLongestGathering = std::chrono::microseconds(200);
+// With real timing it gathers only this seldom, to learn how many requests the host keeps in flight.
+constexpr std::uint64_t kRequestsBetweenGatherings = 1024;
 
 }  // namespace
 
 void EventLoop::run() {
   ::prctl(PR_SET_TIMERSLACK, 1UL);  // by default the kernel may add 50 us to each sleep
   while (!stopping_.load(std::memory_order_relaxed) || !page_cache_.close()) {
+    const bool had_request = replies_.any_held() || waits_.any();
     const Session::Received received = take_requests();
     if (received == Session::Received::unmounted) {
       waits_.fail_all(ENOTCONN);
@@ -30,6 +33,11 @@ void EventLoop::run() {
       poller_.on_request();
       replied |= !replies_.any_held() && !waits_.any();
     }
+    if (const Duration passed = now - std::exchange(busy_until_, now);
+        had_request || received == Session::Received::request) {
+      pace_.note_busy(passed);
+    }
+    pace_.advance(now);
     housekeeping_.checkpoint_if_due(now);
     if (replied) {
       poller_.on_reply();
@@ -44,8 +52,11 @@ void EventLoop::run() {
 // request that was waiting as soon as the last was answered shows that the host keeps several in flight.
 Session::Received EventLoop::take_requests() {
   const Session::Received first = session_.dispatch_one();
-  const bool was_waiting = std::exchange(just_served_, first == Session::Received::request);
-  if (!just_served_ || !was_waiting || !gathers_replies_) {
+  served_in_a_row_ = first == Session::Received::request ? served_in_a_row_ + 1 : 0;
+  if (served_in_a_row_ > 0) {
+    pace_.note_request(served_in_a_row_ > 1);
+  }
+  if (served_in_a_row_ < 2 || (!gathers_replies_ && served_in_a_row_ % kRequestsBetweenGatherings != 0)) {
     return first;
   }
   const WallTime until = WallClock::now() + kLongestGathering;
@@ -53,7 +64,9 @@ Session::Received EventLoop::take_requests() {
   replies_.gather(true);
   while (last == Session::Received::request && WallClock::now() < until) {
     last = session_.dispatch_one();
+    pace_.note_request(true);
   }
+  pace_.note_queue(replies_.unsent());
   replies_.gather(false);
   replies_.send_gathered();
   return last == Session::Received::unmounted ? last : first;
@@ -67,6 +80,7 @@ void EventLoop::stop() {
 void EventLoop::wait_for_work(WallTime now) {
   if (!replies_.any_held()) {
     sleep_until(housekeeping_.idle(now), session_.descriptor());
+    busy_until_ = waits_.any() ? busy_until_ : WallClock::now();
     return;
   }
   const WallTime wake = replies_.next_due() - margin_.get();

@@ -5,6 +5,7 @@
 
 #include "fuse/host_waits.h"
 #include "fuse/housekeeping.h"
+#include "fuse/pace.h"
 #include "fuse/page_cache.h"
 #include "fuse/replies.h"
 #include "fuse/session.h"
@@ -17,12 +18,13 @@ class EventLoop {
  public:
   // `wakeup` must be signalled whenever one of `waits` may be over.
   EventLoop(Session& session, Replies& replies, HostWaits& waits, PageCache& page_cache,
-            Housekeeping& housekeeping, const Wakeup& wakeup, Timing timing)
+            Housekeeping& housekeeping, Pace& pace, const Wakeup& wakeup, Timing timing)
       : session_(session),
         replies_(replies),
         waits_(waits),
         page_cache_(page_cache),
         housekeeping_(housekeeping),
+        pace_(pace),
         wakeup_(wakeup),
         gathers_replies_(timing != Timing::real),
         poller_(timing) {}
@@ -44,9 +46,11 @@ class EventLoop {
   HostWaits& waits_;
   PageCache& page_cache_;
   Housekeeping& housekeeping_;
+  Pace& pace_;
   const Wakeup& wakeup_;
   bool gathers_replies_;  // with real timing, each has a time to keep
-  bool just_served_ = false;
+  std::uint64_t served_in_a_row_ = 0;
+  WallTime busy_until_ = WallClock::now();  // as `pace_` knows
   BusyPoller poller_;
   WakeMargin margin_;
   std::atomic<bool> stopping_ = false;

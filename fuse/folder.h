@@ -17,9 +17,9 @@ inline StatusSnapshot snapshot_of(fuse_ino_t node) { return StatusSnapshot{node 
 
 struct MountFiles {
   MountFiles(Device* device, const MountOptions& options, const MountClock& clock, DiskFile& disk_file,
-             HostWaits& waits)
+             HostWaits& waits, const Pace& pace)
       : disk(disk_file),
-        texts(device, options, clock, disk_file, waits),
+        texts(device, options, clock, disk_file, waits, pace),
         shared(options.allow_other),
         has_texts(device != nullptr) {}
 

@@ -37,10 +37,11 @@ struct Mount::Parts {
         page_cache([this](ByteRange range) { session.evict(disk_inode, range); }, wakeup),
         waits(store, page_cache, replies, clock),
         disk(device, recorder ? *recorder : io, clock, replies, waits, page_cache, options),
-        files(device, options, clock, disk, waits),
+        pace(device),
+        files(device, options, clock, disk, waits, pace),
         session(options, operations(), &files),
         housekeeping(device, clock, replies),
-        loop(session, replies, waits, page_cache, housekeeping, wakeup, options.timing) {}
+        loop(session, replies, waits, page_cache, housekeeping, pace, wakeup, options.timing) {}
 
   Store& store;
   MountOptions options;
@@ -51,6 +52,7 @@ struct Mount::Parts {
   PageCache page_cache;
   HostWaits waits;
   DiskFile disk;
+  Pace pace;
   MountFiles files;
   Session session;
   Housekeeping housekeeping;

@@ -4,13 +4,24 @@
 #include <fuse_lowlevel.h>
 
 #include <cstddef>
+#include <new>
 #include <vector>
 
 #include "fuse/mount_clock.h"
 
 namespace flashfuse {
 
-using ReadBuffer = std::vector<std::byte>;
+// The kernel pins each memory page of a reply, so a buffer should span as few as it can.
+template <class T>
+struct PageAligned {
+  using value_type = T;
+  static constexpr std::align_val_t kAlignment{4096};
+
+  T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), kAlignment)); }
+  void deallocate(T* memory, std::size_t /*count*/) { ::operator delete(memory, kAlignment); }
+  bool operator==(const PageAligned&) const = default;
+};
+using ReadBuffer = std::vector<std::byte, PageAligned<std::byte>>;
 
 // How a read or a write that failed is answered.
 enum class FailureForm : std::uint16_t { error, no_bytes };
@@ -46,6 +57,7 @@ class Replies {
   void fail_held(int error);
 
   bool any_held() const { return !held_.empty(); }
+  std::size_t unsent() const { return held_.size() + gathered_.size(); }
   WallTime next_due() const { return held_.front().due; }
 
  private:

@@ -17,7 +17,7 @@ TextHandle TextFiles::open(std::string bytes) {
 
 std::string TextFiles::status() const {
   Health health = device_->health();
-  health.mount = {options_.mount_point / kDiskName, waits_.report()};
+  health.mount = {options_.mount_point / kDiskName, waits_.report(), pace_.report()};
   return to_json(health).dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

@@ -12,6 +12,7 @@
 #include "fuse/control.h"
 #include "fuse/disk_file.h"
 #include "fuse/host_waits.h"
+#include "fuse/pace.h"
 
 namespace flashfuse {
 
@@ -21,8 +22,8 @@ enum class StatusSnapshot : std::uint64_t {};  // numbered from 0
 class TextFiles {
  public:
   TextFiles(Device* device, const MountOptions& options, const MountClock& clock, DiskFile& disk,
-            HostWaits& waits)
-      : device_(device), options_(options), clock_(clock), disk_(disk), waits_(waits) {}
+            HostWaits& waits, const Pace& pace)
+      : device_(device), options_(options), clock_(clock), disk_(disk), waits_(waits), pace_(pace) {}
 
   StatusSnapshot take_snapshot();
   std::size_t size_of(StatusSnapshot snapshot) const;
@@ -67,6 +68,7 @@ class TextFiles {
   const MountClock& clock_;
   DiskFile& disk_;
   HostWaits& waits_;
+  const Pace& pace_;
   std::unordered_map<TextHandle, Text> texts_;
   std::unordered_map<StatusSnapshot, Snapshot> snapshots_;
   RecentStatus recent_;

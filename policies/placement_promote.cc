@@ -48,6 +48,8 @@ class Promote final : public PlacementPolicy, public PromotionPolicy {
 
   void on_read(LogicalPage page) override { counts_.add(page); }
 
+  void prefetch(LogicalPage first, std::uint32_t pages) const override { counts_.prefetch(first, pages); }
+
   bool wants_to_move(LogicalPage page, const DriveView& drive) override {
     const std::uint32_t count = counts_.of(page);
     if (2 * count < reads_) {

@@ -241,6 +241,14 @@ DriveCounters Array::lifetime_counters() const {
   return all;
 }
 
+DriveLoad Array::load() const {
+  DriveLoad busiest{};
+  enclosure_.for_each_running([&](const Drive& member) {
+    std::ranges::transform(busiest, member.load(), busiest.begin(), std::ranges::max);
+  });
+  return busiest;
+}
+
 Health Array::health() const {
   Health health = report_.health();
   add_own_health(health);

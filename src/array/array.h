@@ -25,6 +25,7 @@ class Array final : public DeviceBase {
   void reset_latencies() override;
 
   DriveCounters lifetime_counters() const override;
+  DriveLoad load() const override;
   Health health() const override;
   std::vector<SuperblockReport> superblocks() const override { return report_.superblocks(); }
   Location locate(ByteOffset offset) const override { return report_.locate(offset); }

@@ -21,10 +21,11 @@ enum class IoStatus : std::uint8_t {
   store_failed,  // the host's fault, not the model's: see DeviceInspector::last_store_error()
 };
 
+// In this order it fits in two registers.
 struct Completion {
   IoStatus status = IoStatus::ok;
-  Instant at;             // when the modelled drive answers
   bool worn_out = false;  // the drive acknowledges the request, but is worn out and has not kept it
+  Instant at;             // when the modelled drive answers
 };
 
 struct UpcomingRequest {

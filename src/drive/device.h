@@ -2,6 +2,7 @@
 // Take the narrowest of the three that does the job. A device starts powered off, and then does no I/O.
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -44,12 +45,17 @@ class DeviceAdmin {
   virtual void reset_latencies() = 0;
 };
 
+// For how long the dies, the channels, the controller and each direction of the link have had work, on
+// average.
+using DriveLoad = std::array<Duration, 5>;
+
 // Inspection disturbs nothing.
 class DeviceInspector {
  public:
   virtual ~DeviceInspector() = default;
 
   virtual const DriveCounters& counters() const = 0;  // cheap, unlike health()
+  virtual DriveLoad load() const = 0;                 // likewise; it may start again from zero
   virtual Health health() const = 0;
   virtual std::vector<SuperblockReport> superblocks() const = 0;
   virtual Location locate(ByteOffset offset) const = 0;  // throws InputError past the end

@@ -115,7 +115,7 @@ class DeviceBase : public Device {
 template <class Work>
 Completion DeviceBase::serve(Instant now, ByteRange range, const Work& work) {
   if (raw(range.offset) > capacity() || range.length > capacity() - raw(range.offset)) {
-    return {IoStatus::out_of_range, now};
+    return {.status = IoStatus::out_of_range, .at = now};
   }
   catch_up(now);
   Completion result{.at = now};

@@ -25,7 +25,7 @@ Drive::Drive(Settings chosen, const PolicyTable& policies, Store& backing, std::
       io_(settings(), ftl_, backing, payloads_, undo_, log().counters.errors),
       host_(settings().controller),
       report_(settings(), flash_, ftl_.state()) {
-  if (load()) {
+  if (load_records()) {
     return;
   }
   if (settings().precondition) {
@@ -216,6 +216,12 @@ DriveCounters Drive::lifetime_counters() const {
   return all;
 }
 
+DriveLoad Drive::load() const {
+  const Scheduler& scheduler = flash_.scheduler();
+  return {scheduler.die_load(), scheduler.channel_load(), host_.command_load(), host_.to_host().load(),
+          host_.from_host().load()};
+}
+
 void Drive::set_counters(const DriveCounters& counters) {
   log().counters = counters;
   time_skip().set_counters(counters.flash);
@@ -282,7 +288,7 @@ void Drive::save() {
 
 void Drive::save_statistics() { log().save_statistics(store().records(owner_), kFirstStatisticsRecord); }
 
-bool Drive::load() {
+bool Drive::load_records() {
   const Records& records = store().records(owner_);
   bool found = false;
   records.for_each(RecordKind::drive, [&](std::uint64_t index, std::string_view bytes) {

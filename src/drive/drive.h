@@ -28,6 +28,7 @@ class Drive final : public DeviceBase {
   PowerCutReport inject(Instant now, const Injection& injection) override;
 
   DriveCounters lifetime_counters() const override;
+  DriveLoad load() const override;
   Health health() const override;
   std::vector<SuperblockReport> superblocks() const override { return report_.superblocks(); }
   Location locate(ByteOffset offset) const override { return report_.locate(offset); }
@@ -70,7 +71,7 @@ class Drive final : public DeviceBase {
   void start(Instant now, std::uint32_t acceleration, bool after_power_loss) override;
   void stop() override;
   void save_statistics() override;
-  bool load();
+  bool load_records();
 
   bool is_member() const { return owner_ != 0; }
   void disturb(const InjectDisturb& reads);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 
 #include "nand/bus.h"
 #include "settings/settings.h"
@@ -28,6 +29,10 @@ class HostInterface {
     return cross(to_host_, now, ready, bytes);
   }
 
+  Duration command_load() const { return command_load_; }
+  const Bus& to_host() const { return to_host_; }
+  const Bus& from_host() const { return from_host_; }
+
   void lose_power() {
     free_at_ = {};
     to_host_ = from_host_ = {};
@@ -41,21 +46,28 @@ class HostInterface {
   Instant start_command(Instant now, Duration interval) {
     const Instant start = std::max(now, free_at_);
     free_at_ = start + interval;
+    command_load_ += interval;
     return start;
   }
 
-  Instant cross(Bus& direction, Instant now, Instant ready, std::uint64_t bytes) const {
+  Instant cross(Bus& direction, Instant now, Instant ready, std::uint64_t bytes) {
     if (link_rate_ == 0) {
       return ready;
     }
-    const std::chrono::duration<double> time{static_cast<double>(bytes) / static_cast<double>(link_rate_)};
-    return direction.transfer(ready, std::chrono::round<Duration>(time), now);
+    if (std::exchange(last_bytes_, bytes) != bytes) {
+      last_time_ = std::chrono::round<Duration>(
+          std::chrono::duration<double>{static_cast<double>(bytes) / static_cast<double>(link_rate_)});
+    }
+    return direction.transfer(ready, last_time_, now);
   }
 
   Duration read_interval_;
   Duration write_interval_;
-  std::uint64_t link_rate_;  // bytes a second
+  std::uint64_t link_rate_;       // bytes a second
+  std::uint64_t last_bytes_ = 0;  // most requests are as long as the one before
+  Duration last_time_{};
   Instant free_at_;
+  Duration command_load_{};
   Bus to_host_;
   Bus from_host_;
 };

@@ -50,6 +50,7 @@ class FaultyDevice final : public Device {
   void reset_statistics() override { inner_->reset_statistics(); }
   void reset_latencies() override { inner_->reset_latencies(); }
   const DriveCounters& counters() const override { return inner_->counters(); }
+  DriveLoad load() const override { return inner_->load(); }
   std::vector<SuperblockReport> superblocks() const override { return inner_->superblocks(); }
   Location locate(ByteOffset offset) const override { return inner_->locate(offset); }
   std::vector<ByteRange> lost_ranges() const override { return inner_->lost_ranges(); }

@@ -37,13 +37,13 @@ bool FaultyDevice::must_drop(ByteRange range) {
 
 Completion FaultyDevice::hide_wear_out(Completion result) {
   const bool hides = result.status == IoStatus::read_only && worn_out_ == WornOut::drop_writes;
-  return hides ? Completion{IoStatus::ok, result.at, true} : result;
+  return hides ? Completion{.worn_out = true, .at = result.at} : result;
 }
 
 Completion FaultyDevice::read(Instant now, ByteRange range, std::span<std::byte> data) {
   now = after_cut(now);
   if (ledger_.is_armed(RequestKind::read) && must_fail(RequestKind::read, range)) {
-    return {IoStatus::uncorrectable, now};
+    return {.status = IoStatus::uncorrectable, .at = now};
   }
   Completion result = inner_->read(now, range, data);
   if (!damage_.empty() && result.status == IoStatus::ok) {
@@ -95,23 +95,23 @@ Completion FaultyDevice::write(Instant now, ByteRange range, std::span<const std
     return hide_wear_out(overwrite(now, range, request));
   }
   if (is_inside(range) && ledger_.count_towards_refusal()) {
-    return {IoStatus::read_only, now};
+    return {.status = IoStatus::read_only, .at = now};
   }
   if (must_fail(RequestKind::write, range)) {
-    return {IoStatus::uncorrectable, now};
+    return {.status = IoStatus::uncorrectable, .at = now};
   }
-  return cut_if_due(RequestKind::write, must_drop(range) ? Completion{IoStatus::ok, now}
-                                                         : hide_wear_out(overwrite(now, range, request)));
+  return cut_if_due(RequestKind::write,
+                    must_drop(range) ? Completion{.at = now} : hide_wear_out(overwrite(now, range, request)));
 }
 
 Completion FaultyDevice::trim(Instant now, ByteRange range) {
   now = after_cut(now);
   const WriteFaults& faults = ledger_.write_faults();
   if (is_inside(range) && faults.is_read_only != 0) {
-    return {IoStatus::read_only, now};
+    return {.status = IoStatus::read_only, .at = now};
   }
   if (is_inside(range) && faults.drop.count > 0 && faults.drop.after == 0) {
-    return {IoStatus::ok, now};
+    return {.at = now};
   }
   return hide_wear_out(overwrite(now, range, [&] { return inner_->trim(now, range); }));
 }
@@ -119,7 +119,7 @@ Completion FaultyDevice::trim(Instant now, ByteRange range) {
 Completion FaultyDevice::flush(Instant now) {
   now = after_cut(now);
   if (must_fail(RequestKind::flush, {})) {
-    return {IoStatus::uncorrectable, now};
+    return {.status = IoStatus::uncorrectable, .at = now};
   }
   const Completion result = inner_->flush(now);
   if (result.status == IoStatus::ok) {

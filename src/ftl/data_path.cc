@@ -37,6 +37,9 @@ DataPath::DataPath(const FirmwareContext& context, FtlState& state, Media& media
       promoter_(context, state, media, policies, collector) {}
 
 [[gnu::flatten]] void DataPath::prefetch(LogicalPage first, std::uint32_t pages, bool reads) const {
+  if (reads) {
+    promoter_.prefetch(first, pages);
+  }
   for (std::uint32_t done = 0; done < pages;) {
     const PhysicalPage home = state_.l2p.locate(first + done);
     // The rest is taken to follow on if its last page does.

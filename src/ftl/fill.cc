@@ -13,7 +13,7 @@ void Ftl::fill(LogicalPage first, LogicalPage end) {
   const ProgramStep step = policies_.program->step_for_fill();
   const Pool& pool = state_.view.pool;
   GarbageCollector& collector = collectors_[raw(DataKind::host)];
-  std::array<PageWrite, 64> run;
+  auto& run = fill_run_;
   for (LogicalPage page = first; page < end && !read_only();) {
     // Ways take turns page by page, and GC moves its share before each page.
     const std::uint64_t longest =

@@ -65,6 +65,7 @@ class Ftl {
   DataPath data_;
   Background background_;
   TimeSkip time_skip_;
+  std::array<PageWrite, 64> fill_run_;  // a replay fills many short ranges, too short to set this up for each
 };
 
 }  // namespace flashfuse

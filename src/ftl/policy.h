@@ -62,6 +62,9 @@ class PromotionPolicy {
   // The host has read the page from the flash.
   virtual void on_read(LogicalPage page) = 0;
 
+  // The host is about to read these pages. A policy may start loading what it will need, and nothing more.
+  virtual void prefetch(LogicalPage /*first*/, std::uint32_t /*pages*/) const {}
+
   virtual bool wants_to_move(LogicalPage page, const DriveView& drive) = 0;
 
   // The page is about to move, at this policy's request or in GC. Returns a stream of a reserve, or none to

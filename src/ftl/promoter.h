@@ -28,6 +28,12 @@ class Promoter {
     }
   }
 
+  void prefetch(LogicalPage first, std::uint32_t pages) const {
+    if (policy_ != nullptr) {
+      policy_->prefetch(first, pages);
+    }
+  }
+
   bool has_work() const { return !queue_.empty(); }
 
   // Deals with one waiting page, and returns when that ends.

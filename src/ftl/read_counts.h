@@ -23,16 +23,23 @@ class ReadCounts {
   std::uint32_t of(LogicalPage page) const { return std::min(counts_[first(page)], counts_[second(page)]); }
 
   void add(LogicalPage page) {
-    prefetch_memory(counts_.data() + second(page + 1));
-    const auto count = static_cast<std::uint8_t>(std::min(of(page) + 1, kHighest));
-    for (const std::size_t index : {first(page), second(page)}) {
-      counts_[index] = std::max(counts_[index], count);
-    }
+    std::uint8_t& one = counts_[first(page)];
+    std::uint8_t& other = counts_[second(page)];
+    const auto count = static_cast<std::uint8_t>(std::min(std::min(one, other) + 1U, kHighest));
+    one = std::max(one, count);
+    other = std::max(other, count);
     if (++reads_ == row_) {
       reads_ = 0;
       for (std::uint8_t& each : counts_) {
         each /= 2;
       }
+    }
+  }
+
+  void prefetch(LogicalPage from, std::uint32_t pages) const {
+    prefetch_memory(&counts_[first(from)]);
+    for (std::uint32_t page = 0; page < pages && !is_exact(); ++page) {
+      prefetch_memory(&counts_[second(from + page)]);
     }
   }
 

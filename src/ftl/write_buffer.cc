@@ -15,8 +15,9 @@ WriteBuffer::WriteBuffer(std::uint64_t pages)
       next_entry_(slots_.size()),
       first_served_(next_entry_) {}
 
+// Neighbouring pages mostly get neighbouring chains, which share a cache line.
 std::uint64_t WriteBuffer::chain_of(LogicalPage page) const {
-  return raw(page) * kGoldenGamma >> 32 & mask();
+  return ((raw(page) / 16 * kGoldenGamma >> 32) + raw(page)) & mask();
 }
 
 Instant WriteBuffer::enter(LogicalPage page, Instant entered, SuperblockId superblock,

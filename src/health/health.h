@@ -175,9 +175,17 @@ struct HostDiskReport {
   std::uint64_t failed_replies = 0;  // whose commit failed
 };
 
+// The times when the mount was slower than the modelled drive, and held the host back.
+struct MountLimit {
+  Duration time{};
+  Duration modelled_time{};  // that the same requests would have taken
+  std::uint64_t bytes = 0;
+};
+
 struct MountReport {
   std::string disk;  // its path
   HostDiskReport host_disk;
+  MountLimit limit;
 };
 
 struct ArrayHealth;

@@ -237,6 +237,12 @@ Json host_disk_json(const HostDiskReport& report) {
           {"failed_replies", report.failed_replies}};
 }
 
+Json mount_limit_json(const MountLimit& limit) {
+  return {{"us", Microseconds{limit.time}.count()},
+          {"modelled_us", Microseconds{limit.modelled_time}.count()},
+          {"bytes", limit.bytes}};
+}
+
 Json own_json(const Health& health) {
   const DriveCounters& counters = health.counters;
   Json policies = Json::object();
@@ -275,6 +281,7 @@ Json own_json(const Health& health) {
   }
   if (health.mount) {
     json["host_disk"] = host_disk_json(health.mount->host_disk);
+    json["mount_limit"] = mount_limit_json(health.mount->limit);
   }
   if (health.array) {
     json["array"] = to_json(*health.array);

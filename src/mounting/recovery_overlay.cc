@@ -19,11 +19,11 @@ Completion RecoveryOverlay::read(Instant now, ByteRange range, std::span<std::by
   if (sectors_.empty() || data.empty()) {
     return device_.read(now, range, data);
   }
-  Completion result{IoStatus::ok, now};
+  Completion result{.at = now};
   const auto read_from_device = [&](ByteRange part) {
     if (part.length > 0 && result.status == IoStatus::ok) {
       const Completion done = device_.read(now, part, bytes_of(part, data, range));
-      result = {done.status, std::max(result.at, done.at)};
+      result = {.status = done.status, .at = std::max(result.at, done.at)};
     }
   };
   ByteOffset next = range.offset;
@@ -42,7 +42,7 @@ Completion RecoveryOverlay::read(Instant now, ByteRange range, std::span<std::by
 Completion RecoveryOverlay::write(Instant now, ByteRange range, std::span<const std::byte> data) {
   if (const Writes writes = writes_; writes != Writes::diverted) {
     return writes == Writes::passed_on ? device_.write(now, range, data)
-                                       : Completion{IoStatus::read_only, now};
+                                       : Completion{.status = IoStatus::read_only, .at = now};
   }
   for (ByteRange sector{rounded_out(range).offset, kSectorBytes}; sector.offset < range.end();
        sector.offset = sector.end()) {
@@ -60,16 +60,17 @@ Completion RecoveryOverlay::write(Instant now, ByteRange range, std::span<const 
     }
     sectors_[sector.offset] = bytes;
   }
-  return {IoStatus::ok, now};
+  return {.at = now};
 }
 
 // Recovery needs no trim, and one may cover the whole disk.
 Completion RecoveryOverlay::trim(Instant now, ByteRange range) {
-  return writes_ == Writes::passed_on ? device_.trim(now, range) : Completion{IoStatus::read_only, now};
+  return writes_ == Writes::passed_on ? device_.trim(now, range)
+                                      : Completion{.status = IoStatus::read_only, .at = now};
 }
 
 Completion RecoveryOverlay::flush(Instant now) {
-  return writes_ == Writes::passed_on ? device_.flush(now) : Completion{IoStatus::ok, now};
+  return writes_ == Writes::passed_on ? device_.flush(now) : Completion{.at = now};
 }
 
 }  // namespace flashfuse

@@ -13,6 +13,7 @@ class alignas(64) Bus {
  public:
   // Returns when the transfer ends. No transfer from here on will be ready before `horizon`.
   Instant transfer(Instant ready, Duration length, Instant horizon) {
+    load_ += length;
     if (size_ == capacity_) {
       forget_before(horizon);
     }
@@ -31,6 +32,8 @@ class alignas(64) Bus {
     return last_.end = last.end + (ready - last.end) * apart + length;
   }
 
+  Duration load() const { return load_; }  // the time of all transfers
+
  private:
   struct Transfer {
     Instant start;
@@ -45,6 +48,7 @@ class alignas(64) Bus {
   std::vector<Transfer> earlier_;  // in order; the first `size_` are in use
   std::size_t size_ = 0;
   std::size_t capacity_ = 0;
+  Duration load_{};
 };
 
 }  // namespace flashfuse

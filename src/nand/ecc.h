@@ -37,6 +37,8 @@ class Ecc {
   // Climbs until the page decodes. Each attempt draws its false reads afresh from `noise`.
   void decode(const ErrorPattern& cells, Random& noise, Decoded& read);
 
+  void prefetch(double rate) const { table_.prefetch(rate); }
+
   // Whether every page with up to that error rate decodes at the first attempt, which adds `least_time`.
   bool surely_decodes(double rate) const { return rate < harmless_rate_; }
   Duration least_time() const { return config_.times.front(); }

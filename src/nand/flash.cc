@@ -98,7 +98,11 @@ std::uint32_t Flash::preload(SuperblockId id, std::span<const LogicalPage> owner
 
   FLASHFUSE_SLOW_ASSERT(cells(id).programmed() > 0);
   PageRead read;
-  ecc_.decode(stress_.errors_of(id, block, place, offset), noise_, read);
+  const ErrorPattern errors = stress_.errors_of(id, block, place, offset);
+  if (geometry_.packing > 1 && place.slot == 0) {
+    ecc_.prefetch(errors.rate);  // the rest of the flash page probably follows, with the same rate
+  }
+  ecc_.decode(errors, noise_, read);
   const Sensing sensing =
       sequencer_.sense(block.plane, page, place, {read.report.retries, read.added_time}, command.priority);
   read.done = scheduler().read(block.plane, command.start, sensing.time, command.priority);
@@ -132,7 +136,7 @@ std::uint32_t Flash::preload(SuperblockId id, std::span<const LogicalPage> owner
     operations[i].at = start;
     operations[i].time = sensing.time;
     operations[i].plane = block.plane;
-    senses[i] = {place.block, place.wordline, sensing.senses};
+    senses[i] = {place.block, sensing.senses, place.wordline};
     block.reads += sensing.senses;
     cells.add_reads(geometry_.wordline_index(place), sensing.senses);
   }
@@ -192,7 +196,12 @@ void Flash::prefetch_read(PhysicalPage first, std::uint32_t count) const {
   const Cells& held = cells(id);
   held.prefetch(offset);
   held.prefetch(std::min(offset + count, held.programmed()) - 1);
-  held.wordline_reads().prefetch(geometry_.wordline_index(place));
+  const std::uint32_t wordline = geometry_.wordline_index(place);
+  held.wordline_reads().prefetch(wordline);
+  if (config().errors.weights.adjacent != 1) {
+    held.wordline_reads().prefetch(std::max(wordline, geometry_.width) - geometry_.width);
+    held.wordline_reads().prefetch(std::min(wordline + geometry_.width, held.wordline_reads().size() - 1));
+  }
   const std::span<const Block> blocks = blocks_.of(id).subspan(place.block);
   for (std::uint32_t i = 0; i < blocks.size() && i * geometry_.packing < place.slot + count; ++i) {
     prefetch_memory(&blocks[i]);

@@ -20,10 +20,12 @@ struct ReadCommand {
   std::uint32_t weight = 1;  // each sense disturbs as this many do
 };
 
+// Were `block` and `wordline` neighbours, g++ would load both at once, which stalls just after they are
+// stored.
 struct PageSense {
-  std::uint32_t block = 0;     // in its superblock
-  std::uint32_t wordline = 0;  // in that block
+  std::uint32_t block = 0;  // in its superblock
   std::uint32_t senses = 0;
+  std::uint32_t wordline = 0;  // in that block
 };
 
 struct PageRead : Decoded, PageSense {
@@ -134,6 +136,7 @@ class Flash {
   Stress& stress() { return stress_; }
   const Stress& stress() const { return stress_; }
   Scheduler& scheduler() { return sequencer_.scheduler(); }
+  const Scheduler& scheduler() const { return sequencer_.scheduler(); }
   void drop_queued_work() { sequencer_.clear(); }
 
   // Saves what changed since the last save. docs/store-format.md describes the records.

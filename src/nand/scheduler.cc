@@ -1,6 +1,8 @@
 #include "nand/scheduler.h"
 
 #include <algorithm>
+#include <functional>
+#include <numeric>
 
 namespace flashfuse {
 
@@ -23,6 +25,16 @@ void Scheduler::clear() {
   std::ranges::fill(dies_, Die{});
   std::ranges::fill(queues_, DieQueue{});
   std::ranges::fill(channels_, Bus{});
+}
+
+Duration Scheduler::die_load() const {
+  return sensing_load_ / std::ssize(planes_) + writing_load_ / std::ssize(dies_);
+}
+
+Duration Scheduler::channel_load() const {
+  return std::transform_reduce(channels_.begin(), channels_.end(), Duration{}, std::plus{},
+                               std::mem_fn(&Bus::load)) /
+         std::ssize(channels_);
 }
 
 inline void Scheduler::note_work(const Plane& plane, DieWork kind, Instant start, Instant end,
@@ -54,6 +66,7 @@ void Scheduler::read_all(std::span<QueuedOperation> reads) {
     const Instant start = latest(latest(read.at, plane.free_at), die.readable_at);
     const Instant done = channels[plane.channel].transfer(start + read.time, transfer_time_, now_);
     read.at = plane.free_at = done;
+    sensing_load_ += read.time + transfer_time_;
     die.free_at = latest(die.free_at, done);
     note_work(plane, DieWork::reads, start, done, config_.read_step);
   }
@@ -61,6 +74,7 @@ void Scheduler::read_all(std::span<QueuedOperation> reads) {
 
 Instant Scheduler::read_ahead(Plane& plane, Instant start, Duration sensing) {
   DieQueue& queue = queues_[plane.die];
+  sensing_load_ += sensing + transfer_time_;
   start = std::max(start, plane.host_free_at);
   if (sensing > Duration::zero()) {
     start = queue.make_way(start, config_);
@@ -93,6 +107,7 @@ void Scheduler::program_all(std::span<QueuedOperation> programs, std::uint32_t p
     const Instant loaded = channels[plane.channel].transfer(latest(program.at, die.free_at), loading, now_);
     const Instant done = loaded + program.time;
     program.at = die.free_at = die.readable_at = done;
+    writing_load_ += loading + program.time;
     note_work(plane, DieWork::program, loaded - loading, done, config_.program_step);
   }
 }
@@ -105,6 +120,7 @@ Instant Scheduler::erase(PlaneId id, Instant start, Duration erasing) {
   Die& die = dies_[plane.die];
   start = latest(start, die.free_at);
   die.free_at = die.readable_at = start + erasing;
+  writing_load_ += erasing;
   note_work(plane, DieWork::erase, start, die.free_at, config_.erase_step);
   return die.free_at;
 }

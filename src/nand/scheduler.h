@@ -47,6 +47,10 @@ class Scheduler {
   void forget_before(Instant now) { now_ = now; }
   Instant now() const { return now_; }
 
+  // For how long the average one has had work.
+  Duration die_load() const;
+  Duration channel_load() const;
+
   // Drops all that is queued, as a power cut does.
   void clear();
 
@@ -87,6 +91,8 @@ class Scheduler {
   std::vector<Bus> channels_;
   Duration transfer_time_;  // of one page
   Instant now_;
+  Duration sensing_load_{};  // of planes
+  Duration writing_load_{};  // of dies, which program and erase
   bool paused_ = false;
 };
 

@@ -62,6 +62,7 @@ class Sequencer {
   Instant erase(SuperblockId id, Instant start);
 
   Scheduler& scheduler() { return scheduler_; }
+  const Scheduler& scheduler() const { return scheduler_; }
 
   // Drops all that is queued, as a power cut does.
   void clear();

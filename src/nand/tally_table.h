@@ -10,6 +10,7 @@
 #include <memory>
 #include <vector>
 
+#include "base/prefetch.h"
 #include "base/random.h"
 #include "nand/bit_errors.h"
 
@@ -31,6 +32,15 @@ class TallyTable {
       errors = {errors.total + one + other, std::max({errors.worst, one, other})};
     }
     return errors.worst == kUnsure ? tally_errors(pattern, codewords) : errors;
+  }
+
+  void prefetch(double rate) const {
+    if (const auto band = static_cast<std::uint32_t>(rate * kRateBandsInOne);
+        band < kRateBands && rows_[band]) {
+      for (std::size_t line = 0; line < sizeof(Row); line += 64) {
+        prefetch_memory(&(*rows_[band])[line]);
+      }
+    }
   }
 
  private:

@@ -160,6 +160,22 @@ std::string host_disk_row(const Json& own) {
                   microseconds_text(disk.at("late_us").at("max")), count_at(disk, "failed_replies")));
 }
 
+std::string mount_limit_row(const Json& own) {
+  constexpr double kLeastMicroseconds = 250'000;  // less is a hiccup of the host
+  const Json limit = own.value("mount_limit", Json());
+  if (limit.is_null() || limit.at("us") < kLeastMicroseconds || limit.at("bytes") == 0) {
+    return "";
+  }
+  const auto rate = [&](const char* time) {
+    const double megabytes = limit.at("bytes").get<double>() / std::max(1.0, limit.at(time).get<double>());
+    return fmt::format("{:.{}f} MB/s", megabytes, megabytes < 10 ? 2 : 0);
+  };
+  return status_row("Speed",
+                    fmt::format("The mount, not the modelled drive, limited the application for {}: it "
+                                "achieved {}, where the model gives {}.",
+                                microseconds_text(limit.at("us")), rate("us"), rate("modelled_us")));
+}
+
 // The latest comes first, so that a short screen cuts off the oldest.
 std::string event_rows(const Json& own) {
   constexpr std::size_t kShown = 5;
@@ -201,7 +217,7 @@ std::string status_text(const Json& status, const std::string& rates) {
                                  cost_line(flash.at("reads_by_cost"), "cost")) +
          status_row("Writes", latency_line(latency.at("write"), distorted) +
                                   cost_line(flash.at("writes_by_cost"), "step")) +
-         host_disk_row(own) + array_text(own, kStatusLabelWidth) + event_rows(own);
+         host_disk_row(own) + mount_limit_row(own) + array_text(own, kStatusLabelWidth) + event_rows(own);
 }
 
 std::string wrapped_status(std::string_view text, std::size_t columns) {

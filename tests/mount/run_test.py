@@ -3,6 +3,7 @@
 import mmap
 import os
 import random
+import re
 import signal
 import subprocess
 import time
@@ -52,6 +53,31 @@ class Run(MountScenario):
     def test_a_named_drive_is_kept(self):
         self.run_command("--drive", self.drive.folder, "--", "sh", "-c", "echo kept > file")
         self.assertEqual(self.run_command("--drive", self.drive.folder, "cat", "file").stdout, "kept\n")
+
+    def test_a_temporary_drive_keeps_through_a_power_cut_what_a_named_one_keeps(self):
+        script = f"""echo flushed > kept; sync kept .; echo cached > lost
+            {PROGRAM} inject "$FLASHFUSE_MOUNT" power-cut >&2 && {PROGRAM} clone "$FLASHFUSE_MOUNT" "$0" """
+        for name, options in {"temporary": [], "named": ["--drive", self.drive.folder]}.items():
+            with self.subTest(name):
+                self.require_loop_devices()
+                clone = self.another_drive(name)
+                self.run_command(*options, "--", "sh", "-c", script, clone.folder)
+                flashfuse("check", clone.folder)
+                self.assertEqual((clone.mount(fs=True).files / "kept").read_text(), "flushed\n")
+                self.assertFalse((clone.files / "lost").exists())
+                clone.unmount()
+
+    def test_the_report_says_when_the_mount_is_slower_than_the_model(self):
+        """No host serves a read in the first drive's nanoseconds, or needs the second's 50 ms."""
+        reads = ["sh", "-c", "dd if=/dev/urandom of=f bs=1M count=4 conv=fsync; "
+                             "timeout 2 sh -c 'while dd if=f of=/dev/null bs=1M iflag=direct; do :; done' 2> /dev/null; true"]
+        self.require_loop_devices()
+        instant = ["--set", "timing.read=1ns", "--set", "timing.command=0", "--set", "timing.channel_rate=100000000000"]
+        report = self.run_command(*instant, "--", *reads).stderr
+        rates = re.search(r"limited the application for .* achieved ([\d.]+) MB/s, where the model gives ([\d.]+) MB/s", report)
+        self.assertTrue(rates, report)
+        self.assertLess(float(rates[1]), float(rates[2]))
+        self.assertNotIn("limited", self.run_command("--set", "timing.command=50ms", "--", *reads).stderr)
 
     def test_a_signal_reaches_the_command_and_all_is_cleaned_up(self):
         process = self.start(PROGRAM, "run", "--size", "16M", "--", "sh", "-c", "echo started; exec sleep 100",

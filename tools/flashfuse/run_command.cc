@@ -8,6 +8,7 @@
 #include "flashfuse/commands.h"
 #include "flashfuse/mount_arguments.h"
 #include "fuse/control.h"
+#include "mounting/drive_access.h"
 #include "mounting/folder_users.h"
 #include "mounting/mount_log.h"
 #include "mounting/process.h"
@@ -59,8 +60,20 @@ int run_in_file_system(const std::filesystem::path& program, const RunArguments&
   }
 }
 
+// Only the mount knows it, and not the stored drive. Null if the mount has gone.
+Json ask_mount_limit(const MountOptions& mount) {
+  try {
+    return Json::parse(ask_mount({mount.drive, mount.mount_point}, AskStatus{}))
+        .at("flashfuse")
+        .at("mount_limit");
+  } catch (const std::exception&) {
+    return nullptr;
+  }
+}
+
 // False if the drive did not end cleanly.
 bool stop_and_report(pid_t server, const MountRequest& request) {
+  const Json limit = ask_mount_limit(request.mount);
   ::kill(server, SIGTERM);
   const int status = wait_for_child(server);
   try {
@@ -69,8 +82,9 @@ bool stop_and_report(pid_t server, const MountRequest& request) {
     }
     // With this run's settings, which the drive does not keep.
     DriveFolder drive = DriveFolder::open_read_only(request.mount.drive, request.drive);
-    const std::string report = answer_control(AskStatus{}, drive.device(), Instant{}, nullptr);
-    fmt::print(stderr, "\n{}", status_text(Json::parse(report)));
+    Json report = Json::parse(answer_control(AskStatus{}, drive.device(), Instant{}, nullptr));
+    report["flashfuse"]["mount_limit"] = limit;
+    fmt::print(stderr, "\n{}", status_text(report));
   } catch (const Failure& error) {
     spdlog::error("{}", error.what());
   }

@@ -60,10 +60,10 @@ template <class Request>
 Completion RecordingDisk::serve(Instant now, const Request& request) {
   const std::lock_guard lock(mutex_);
   try {
-    return {request() ? IoStatus::ok : IoStatus::uncorrectable, now};
+    return {.status = request() ? IoStatus::ok : IoStatus::uncorrectable, .at = now};
   } catch (const Failure& error) {
     host_error_ = error.what();
-    return {IoStatus::store_failed, now};
+    return {.status = IoStatus::store_failed, .at = now};
   }
 }
 
