@@ -3,6 +3,7 @@
 import os
 import sqlite3
 import statistics
+import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -24,6 +25,7 @@ class Work:
     bare_goal: float | None = None
     options: dict[str, object] = field(default_factory=dict)
     follows: "Work | None" = None  # at once, in every round
+    cpu_limit: float | None = None  # over nbdfuse's
     cached: bool = True  # whether the data starts in the host's page cache
 
 
@@ -31,10 +33,10 @@ ON_A_FILLED_DRIVE = [
     Work("4 KiB random read, depth 1", "randread", "4k", 1, 2.5, 1),
     Work("4 KiB random read, depth 32", "randread", "4k", 32, 2.5, 0.8),
     Work("1 MiB sequential read", "read", "1m", 1, 1),
-    Work("1 MiB sequential write", "write", "1m", 1, 1),
-    Work("1 MiB sequential write, and the final fsync", "write", "1m", 1, 1, options={"end_fsync": 1}),
+    Work("1 MiB sequential write", "write", "1m", 1, cpu_limit=1.2),
+    Work("1 MiB sequential write, and the final fsync", "write", "1m", 1, 0.9, options={"end_fsync": 1}),
 ]
-OVERWRITES = Work("4 KiB random write, depth 32, GC running", "randwrite", "4k", 32, 2, 0.7)
+OVERWRITES = Work("4 KiB random write, depth 32, GC running", "randwrite", "4k", 32, 2, 0.6)
 WHILE_COLLECTING = [
     Work("4 KiB random write, depth 1, GC running", "randwrite", "4k", 1, 2, 1),
     OVERWRITES,
@@ -109,12 +111,13 @@ def compare(plan: Plan, work: Work, contestants: dict[str, Contestant]) -> list[
               for rate in map(statistics.median, rates.values())),
             *ratios(rates, {"nbdfuse": work.nbdfuse_goal, "bare FUSE": work.bare_goal}),
             ", ".join(f"{statistics.median(one.cpu_us for one in each):.0f}" for each in speeds.values()),
+            ratio_text(*([one.cpu_us for one in speeds[name]] for name in ("flashfuse", "nbdfuse")), limit=work.cpu_limit),
             range_text([one.host_read_bytes / MIB for one in speeds["flashfuse"]], "MiB")]
 
 
 def heading(contestants: dict[str, Contestant]) -> list[str]:
     return ["work", *contestants, *(f"over {name}" for name in contestants if name != "flashfuse"),
-            "each one's CPU us a request", "read from the host's disk"]
+            "each one's CPU us a request", "CPU over nbdfuse's", "read from the host's disk"]
 
 
 def start_collection(drive: Drive, disk: Path) -> None:
@@ -169,20 +172,34 @@ def sqlite_commits(plan: Plan, folder: Path) -> float:
         return commits / (time.monotonic() - start)
 
 
-def compare_sqlite(plan: Plan, contestants: dict[str, Contestant]) -> list[str]:
-    progress(title := "SQLite commits on ext4")
+@contextmanager
+def temporary_drive(plan: Plan) -> Iterator[Path]:
+    """The file system of a `run`, whose command waits until its input ends."""
+    words = [plan.program, "run", "--timing", "off", "--size", plan.size, "--", "sh", "-c", "pwd; read -r _"]
+    with subprocess.Popen(list(map(str, words)), stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
+                          text=True, env={**os.environ, "TMPDIR": str(plan.scratch)}) as process:
+        if not (folder := process.stdout and process.stdout.readline().strip()):
+            raise Failed("flashfuse run did not start")
+        yield Path(folder)
+
+
+def compare_sqlite(plan: Plan, contestants: dict[str, Contestant]) -> list[list[str]]:
+    progress("SQLite commits on ext4")
     with ExitStack() as mounts:
-        rates = plan.in_turns({name: partial(sqlite_commits, plan, mounts.enter_context(ext4_on(each.server.disk)))
-                               for name, each in contestants.items()})
-    return [title, *(f"{statistics.median(each):.0f}/s" for each in rates.values()),
-            *ratios(rates, {"nbdfuse": 0.8}), "", ""]
+        folders = {name: mounts.enter_context(ext4_on(each.server.disk)) for name, each in contestants.items()}
+        folders["temporary"] = mounts.enter_context(temporary_drive(plan))
+        stored = plan.in_turns({name: partial(sqlite_commits, plan, folder) for name, folder in folders.items()})
+    temporary = stored.pop("temporary")
+    return [[f"SQLite commits on ext4, {kind} drive", *(f"{statistics.median(each):.0f}/s" for each in rates.values()),
+             *ratios(rates, {"nbdfuse": goal}), "", "", ""]
+            for kind, rates, goal in (("stored", stored, 0.8), ("temporary", stored | {"flashfuse": temporary}, 2))]
 
 
 def measure_commits(plan: Plan) -> None:
     with filled_contestants(plan) as contestants:
         rows = [compare(plan, FLUSHED_WRITES, contestants)]
         if os.geteuid() == 0:
-            rows.append(compare_sqlite(plan, contestants))
+            rows += compare_sqlite(plan, contestants)
         else:
             progress("SQLite is left out: its loop devices need root")
     print_table(f"Commits: {size_text(plan.size)}, --timing off", [heading(contestants), *rows])

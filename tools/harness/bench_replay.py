@@ -84,6 +84,7 @@ def measure(plan: Plan) -> None:
     }
     if plan.release:
         runs["the release"] = partial(run_warm, replace(plan, program=plan.release), trace)
+        runs[f"the release's {real}"] = partial(run_warm, replace(plan, program=plan.release), trace, "--profile", REAL_DRIVE)
     if plan.ssdsim:
         runs["SSDsim"] = partial(run_ssdsim, plan, plan.ssdsim, trace)
     if plan.mqsim:
