@@ -37,7 +37,7 @@ struct Mount::Parts {
         page_cache([this](ByteRange range) { session.evict(disk_inode, range); }, wakeup),
         waits(store, page_cache, replies, clock),
         disk(device, recorder ? *recorder : io, clock, replies, waits, page_cache, options),
-        pace(device),
+        pace(options.timing == Timing::real ? device : nullptr),
         files(device, options, clock, disk, waits, pace),
         session(options, operations(), &files),
         housekeeping(device, clock, replies),

@@ -14,7 +14,7 @@ namespace flashfuse {
 
 class Pace {
  public:
-  // `device` may be null.
+  // With no `device` it finds nothing.
   explicit Pace(const DeviceInspector* device) : device_(device) {}
 
   // The mount had a request in hand for that long.

@@ -36,7 +36,9 @@ void Cleaner::note_commit(std::span<const WriteSequence> released, std::span<con
   for (const WriteSequence sequence : released) {
     may_have_work |= usage_.release(sequence, payload_bytes_);
   }
+  last_added_bytes_ = new_tables.empty() ? last_added_bytes_ : 0;
   for (const SequenceSet& table : new_tables) {
+    last_added_bytes_ += table.size() * payload_bytes_;
     usage_.add(table.span(), table.size() * payload_bytes_, table.size() * payload_bytes_);
   }
   if (may_have_work || usage_.is_wasteful()) {
@@ -80,7 +82,9 @@ void Cleaner::run() {
 
 void Cleaner::clean(SequenceRange range, std::unique_lock<std::mutex>& lock) {
   // Enough for one commit, whose files are a little larger than its data.
-  const std::uint64_t spare_bytes = table_target_bytes(usage_.live_bytes()) / 8 * 9;
+  const std::uint64_t spare_bytes =
+      std::max(table_target_bytes(usage_.live_bytes()), std::min(last_added_bytes_, usage_.live_bytes())) /
+      8 * 9;
   lock.unlock();
   try {
     const SequenceSet kept = live_sequences(database_, range);

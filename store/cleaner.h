@@ -41,6 +41,7 @@ class Cleaner {
   std::condition_variable changed_;
   TableUsage usage_;
   std::uint64_t freed_bytes_ = 0;
+  std::uint64_t last_added_bytes_ = 0;  // by a commit that made tables
   bool has_work_ = true;
   bool stopping_ = false;
   std::thread thread_;

@@ -6,9 +6,22 @@ import random
 import re
 import signal
 import subprocess
+import sys
 import time
 
 from support.scenario import MIB, PAGE, PROGRAM, MountScenario, flashfuse, main, mounts_under, run, wait_until
+
+READ_UNTIL_LIMITED = """
+import json, os, sys, time
+with open("data", "wb") as data:
+    data.write(os.urandom(16 << 20))
+    os.fsync(data)
+os.chdir(os.environ["FLASHFUSE_MOUNT"])
+disk, end = os.open("disk", os.O_RDONLY), time.monotonic() + float(sys.argv[1])
+while time.monotonic() < end and json.load(open("status.json"))["flashfuse"]["mount_limit"]["us"] < 300_000:
+    for _ in range(40):
+        os.pread(disk, 1 << 20, 8 << 20)
+"""
 
 
 class Run(MountScenario):
@@ -69,15 +82,13 @@ class Run(MountScenario):
 
     def test_the_report_says_when_the_mount_is_slower_than_the_model(self):
         """No host serves a read in the first drive's nanoseconds, or needs the second's 50 ms."""
-        reads = ["sh", "-c", "dd if=/dev/urandom of=f bs=1M count=4 conv=fsync; "
-                             "timeout 2 sh -c 'while dd if=f of=/dev/null bs=1M iflag=direct; do :; done' 2> /dev/null; true"]
-        self.require_loop_devices()
+        reads = [sys.executable, "-c", READ_UNTIL_LIMITED]
         instant = ["--set", "timing.read=1ns", "--set", "timing.command=0", "--set", "timing.channel_rate=100000000000"]
-        report = self.run_command(*instant, "--", *reads).stderr
+        report = self.run_command(*instant, "--", *reads, 60).stderr
         rates = re.search(r"limited the application for .* achieved ([\d.]+) MB/s, where the model gives ([\d.]+) MB/s", report)
         self.assertTrue(rates, report)
         self.assertLess(float(rates[1]), float(rates[2]))
-        self.assertNotIn("limited", self.run_command("--set", "timing.command=50ms", "--", *reads).stderr)
+        self.assertNotIn("limited", self.run_command("--set", "timing.command=50ms", "--", *reads, 1).stderr)
 
     def test_a_signal_reaches_the_command_and_all_is_cleaned_up(self):
         process = self.start(PROGRAM, "run", "--size", "16M", "--", "sh", "-c", "echo started; exec sleep 100",

@@ -127,13 +127,13 @@ def tr200_table(size: int, seeds: range) -> str:
                          *beside([run[number]["1 ms"] for run in runs], measured, 2)] for number, measured in TR200_SLOW.items()))
 
 
-def refreshes(mb_a_second: int, size: int, seed: int) -> tuple[float, float]:
+def refreshes(mb_a_second: int, size: int, seed: int, *options: object) -> tuple[float, float]:
     """Bytes read for each byte rewritten over 300 rounds, after 100; and the percentage then rewritten while idle."""
     acceleration = 20
     with tempfile.TemporaryDirectory() as scratch:
         drive = Path(scratch, "drive")
         trace = write_round(Path(scratch, "round"), size, SU630_BYTES / (mb_a_second * 1e6))
-        create(drive, size, *SU630, "--seed", seed)
+        create(drive, size, *SU630, "--seed", seed, *options)
         result = replay(trace, drive, "--accelerate", acceleration, "--loops", 400 // acceleration,
                         "--warmup", 100 // acceleration * size // REQUEST)
         before = json.loads(study.flashfuse("status", drive, "--json"))["flashfuse"]
@@ -151,6 +151,10 @@ def su630_table(size: int, seeds: range) -> str:
         idle += [run[1] for run in runs]
     rows.append(["predicted", f"% of the drive rewritten in {SU630_IDLE_DAYS} idle days after that", "0",
                  study.mean_and_range(idle, ".0f")])
+    rate = max(SU630_RATIOS)
+    ratios, idle_rewrites = zip(*study.in_parallel(lambda seed: refreshes(rate, size, seed, "--set", "policy.scan=false"), seeds))
+    rows += [["no scan", f"bytes read for each byte rewritten, at {rate} MB/s", *beside(list(ratios), SU630_RATIOS[rate][1], 2, ".0f")],
+             ["no scan", "% rewritten while idle", "0", study.mean_and_range(list(idle_rewrites), ".0f")]]
     return study.table(["row", "figure", "measured", "ours"], rows)
 
 
