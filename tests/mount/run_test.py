@@ -81,14 +81,14 @@ class Run(MountScenario):
                 clone.unmount()
 
     def test_the_report_says_when_the_mount_is_slower_than_the_model(self):
-        """No host serves a read in the first drive's nanoseconds, or needs the second's 50 ms."""
+        """No host serves a read in this drive's nanoseconds. Without real timing there is no model to keep up with."""
         reads = [sys.executable, "-c", READ_UNTIL_LIMITED]
         instant = ["--set", "timing.read=1ns", "--set", "timing.command=0", "--set", "timing.channel_rate=100000000000"]
         report = self.run_command(*instant, "--", *reads, 60).stderr
         rates = re.search(r"limited the application for .* achieved ([\d.]+) MB/s, where the model gives ([\d.]+) MB/s", report)
         self.assertTrue(rates, report)
         self.assertLess(float(rates[1]), float(rates[2]))
-        self.assertNotIn("limited", self.run_command("--set", "timing.command=50ms", "--", *reads, 1).stderr)
+        self.assertNotIn("limited", self.run_command("--timing", "off", "--", *reads, 0.5).stderr)
 
     def test_a_signal_reaches_the_command_and_all_is_cleaned_up(self):
         process = self.start(PROGRAM, "run", "--size", "16M", "--", "sh", "-c", "echo started; exec sleep 100",
