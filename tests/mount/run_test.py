@@ -18,9 +18,10 @@ with open("data", "wb") as data:
     os.fsync(data)
 os.chdir(os.environ["FLASHFUSE_MOUNT"])
 disk, end = os.open("disk", os.O_RDONLY), time.monotonic() + float(sys.argv[1])
+buffer = bytearray(1 << 20)  # a new one for each read would cost as much as the mount does
 while time.monotonic() < end and json.load(open("status.json"))["flashfuse"]["mount_limit"]["us"] < 300_000:
     for _ in range(40):
-        os.pread(disk, 1 << 20, 8 << 20)
+        os.preadv(disk, [buffer], 8 << 20)
 """
 
 
@@ -66,19 +67,6 @@ class Run(MountScenario):
     def test_a_named_drive_is_kept(self):
         self.run_command("--drive", self.drive.folder, "--", "sh", "-c", "echo kept > file")
         self.assertEqual(self.run_command("--drive", self.drive.folder, "cat", "file").stdout, "kept\n")
-
-    def test_a_temporary_drive_keeps_through_a_power_cut_what_a_named_one_keeps(self):
-        script = f"""echo flushed > kept; sync kept .; echo cached > lost
-            {PROGRAM} inject "$FLASHFUSE_MOUNT" power-cut >&2 && {PROGRAM} clone "$FLASHFUSE_MOUNT" "$0" """
-        for name, options in {"temporary": [], "named": ["--drive", self.drive.folder]}.items():
-            with self.subTest(name):
-                self.require_loop_devices()
-                clone = self.another_drive(name)
-                self.run_command(*options, "--", "sh", "-c", script, clone.folder)
-                flashfuse("check", clone.folder)
-                self.assertEqual((clone.mount(fs=True).files / "kept").read_text(), "flushed\n")
-                self.assertFalse((clone.files / "lost").exists())
-                clone.unmount()
 
     def test_the_report_says_when_the_mount_is_slower_than_the_model(self):
         """No host serves a read in this drive's nanoseconds. Without real timing there is no model to keep up with."""
@@ -137,6 +125,19 @@ class Run(MountScenario):
 
 
 class RootsRun(MountScenario):
+    def test_a_temporary_drive_keeps_through_a_power_cut_what_a_named_one_keeps(self):
+        self.require_loop_devices()
+        script = f"""echo flushed > kept; sync kept .; echo cached > lost
+            {PROGRAM} inject "$FLASHFUSE_MOUNT" power-cut >&2 && {PROGRAM} clone "$FLASHFUSE_MOUNT" "$0" """
+        for name, options in {"temporary": [], "named": ["--drive", self.drive.folder]}.items():
+            with self.subTest(name):
+                clone = self.another_drive(name)
+                flashfuse("run", "--size", "32M", *options, "--", "sh", "-c", script, clone.folder)
+                flashfuse("check", clone.folder)
+                self.assertEqual((clone.mount(fs=True).files / "kept").read_text(), "flushed\n")
+                self.assertFalse((clone.files / "lost").exists())
+                clone.unmount()
+
     def test_a_service_user_reaches_the_files_but_not_the_drive(self):
         self.require_loop_devices()
         self.scratch.chmod(0o755)
