@@ -159,6 +159,13 @@ class Causes(CallScenario):
         report = self.save("echo new > t; sync t; rm record; mv t record", status=3)
         self.assertIn("Leave out", self.assert_blames(report, "update not atomic", "unlink", "record")["fix"])
 
+    def test_a_deleted_files_data_is_told_from_a_torn_append(self):
+        self.require_loop_devices()
+        steps = ("--size", "16M", "--setup", "yes secret > all; sync all; rm all", "--trials", 12, "--fs-options")
+        recipe = {"work": "echo new >> log; sync log", "check": "! grep -qs '[cr]' log"}
+        self.assert_blames(self.report(*steps, WRITEBACK, status=3, **recipe), "stale data exposed", "write", "log")
+        self.report(*steps, WRITEBACK.replace("writeback", "ordered"), **recipe)
+
     def test_calls_are_traced_for_any_user_and_fault(self):
         report = self.save("seq 2000 > f; sync f", "--fault", "corrupt", trials=2, check="seq 2000 | cmp - f", status=3)
         self.assertEqual(self.assert_blames(report, "damage not detected", "write", "f")["call"]["process"], "seq")

@@ -61,6 +61,17 @@ std::string data_difference(std::string_view found, std::string_view written) {
   return text;
 }
 
+// An append that is lost leaves zeros or nothing, unless the file got blocks that another had used.
+bool has_stale_data(std::string_view found, std::string_view written, const Call& write) {
+  const std::uint64_t end = std::min({found.size(), written.size(), raw(write.range.end())});
+  for (std::uint64_t at = std::max(write.size_before, raw(write.range.offset)); at < end; ++at) {
+    if (found[at] != written[at] && found[at] != '\0') {
+      return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 // What no call wrote, and what the log lacks, is taken from `found`.
@@ -105,10 +116,14 @@ void FileComparer::compare_data(const FileHistory& file, std::string found,
           std::string_view(written).substr(offset, std::min(call.range.length, live - offset));
       (found.compare(offset, wanted.size(), wanted) == 0 ? comparison.kept : comparison.lost)
           .push_back(number);
+      if (has_stale_data(std::string_view(found).substr(0, comparison.size), written, call)) {
+        comparison.stale_append = number;
+      }
       found.replace(offset, wanted.size(), wanted);
     }
   }
   if (last_resize) {
+    comparison.stale_append.reset();  // it may be this file's own earlier data
     (is_too_long || found != written ? comparison.lost : comparison.kept).push_back(*last_resize);
   }
 }

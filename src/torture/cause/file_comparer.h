@@ -13,6 +13,8 @@ struct FileComparison {
   std::vector<CallNumber> lost;  // rising; some or all of what they did is not there
   std::vector<CallNumber> kept;  // all of it is
   std::uint64_t size = 0;        // as found
+  // An append whose place holds data that was never written to this file.
+  std::optional<CallNumber> stale_append;
 };
 
 class FileComparer {

@@ -23,7 +23,7 @@ class PatternFinder {
     for (const auto attempt :
          {&Finder::damage, &Finder::truncated, &Finder::ignored_error, &Finder::acknowledged_unwritten,
           &Finder::renamed_early, &Finder::unsynced_directory, &Finder::acknowledged_early,
-          &Finder::overtaken, &Finder::written_early, &Finder::not_atomic}) {
+          &Finder::overtaken, &Finder::written_early, &Finder::stale_data, &Finder::not_atomic}) {
       if (Finding finding = (this->*attempt)()) {
         return finding;
       }
@@ -185,6 +185,21 @@ class PatternFinder {
             "two writes reordered", *early,
             fmt::format("The kernel wrote {} back early, before {} was synced.", say(*early), say(*write)),
             fmt::format("Move {} after {}.", say(*early), say(*sync))};
+      }
+    }
+    return std::nullopt;
+  }
+
+  Finding stale_data() {
+    for (const FileComparison& file : evidence_.culprits) {
+      if (file.stale_append && !evidence_.is_damage) {
+        return Pattern{
+            "stale data exposed", *file.stale_append,
+            fmt::format(
+                "The new size from {} reached the drive without its data, so {} shows a deleted file's.",
+                say(*file.stale_append), file.path),
+            "No sync prevents this. Mount with data=ordered, or use a checksum that an earlier file's data "
+            "fails."};
       }
     }
     return std::nullopt;
