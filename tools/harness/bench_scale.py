@@ -4,6 +4,7 @@ import shutil
 import statistics
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 from harness.contract import trim
@@ -12,6 +13,7 @@ from harness.programs import GIB, MIB, Drive, Server
 
 OVERWRITES = 10
 SETTLING_SECONDS = 3
+SAMPLING_SECONDS = 0.01
 
 
 def measure_empty(plan: Plan) -> None:
@@ -95,23 +97,26 @@ def measure_sparse(plan: Plan) -> None:
 
 
 def measure_store(plan: Plan) -> None:
-    rows = [["overwritten by", "largest after any pass", "unmounted", "trimmed, then idle"]]
+    rows = [["overwritten by", "peak", "largest after a flush", "unmounted", "trimmed, then idle"]]
     for title, rw, bs, depth in [("1 MiB sequential writes", "write", "1m", 1),
                                  ("4 KiB random writes", "randwrite", "4k", 32)]:
         progress(f"{OVERWRITES} overwrites by {title}")
         drive = plan.new_drive()
-        sizes = []
-        with drive.mounted() as server:
+        peak = flushed = 0
+        with drive.mounted() as server, ThreadPoolExecutor() as threads:
             fill(server.disk)
             for _ in range(OVERWRITES):
-                fio(server.disk, rw, bs, depth)
-                sizes.append(drive.bytes_on_host())
+                overwrite = threads.submit(fio, server.disk, rw, bs, depth)
+                while not wait([overwrite], SAMPLING_SECONDS).done:
+                    peak = max(peak, drive.bytes_on_host())
+                overwrite.result()
+                flushed = max(flushed, drive.bytes_on_host())
         unmounted = drive.bytes_on_host()
         with drive.mounted() as server, server.disk.open("r+b", buffering=0) as disk:
             trim(disk.fileno(), 0, plan.size)
             time.sleep(SETTLING_SECONDS)
             trimmed = drive.bytes_on_host()
-        rows.append([title, at_most(max(sizes) / plan.size, 2.5), f"{unmounted / plan.size:.2f}",
-                     f"{trimmed / plan.size:.3f}"])
+        rows.append([title, at_most(max(peak, flushed) / plan.size, 2.5), f"{flushed / plan.size:.2f}",
+                     f"{unmounted / plan.size:.2f}", f"{trimmed / plan.size:.3f}"])
     print_table(f"Store: size on the host over a capacity of {size_text(plan.size)}, through {OVERWRITES} overwrites",
                 rows)

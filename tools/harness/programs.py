@@ -139,10 +139,11 @@ class Drive:
         return json.loads(run(self.program, "status", self.folder, "--json", accept=(0, 8)))
 
     def bytes_on_host(self) -> int:
-        total = 0
+        by_inode: dict[int, int] = {}  # a table has two names while it enters or leaves the database
         for file in self.folder.iterdir():
             try:
-                total += file.stat().st_blocks * 512
+                status = file.stat()
             except FileNotFoundError:
-                pass
-        return total
+                continue
+            by_inode[status.st_ino] = status.st_blocks * 512
+        return sum(by_inode.values())
