@@ -20,6 +20,7 @@ class Manual(MountScenario):
         self.assertEqual(os.listdir(self.scratch), [])
 
     def test_quickstart(self):
+        self.require_full_speed()
         output = run(SOURCE / "tools/quickstart", env=self.environment).stdout
         unprotected, protected = re.findall(r"integrity_check: (.*)", output)
         self.assertRegex(unprotected, "malformed|I/O error|error code|in database main")
@@ -43,6 +44,7 @@ class Manual(MountScenario):
         self.assert_cleaned_up()
 
     def test_forecast_guides(self):
+        self.require_full_speed()
         self.require_loop_devices()
         self.follow("docs/forecast.md", fewest_commands=8)
 

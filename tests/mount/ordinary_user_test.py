@@ -66,6 +66,7 @@ class OrdinaryUser(MountScenario):
         self.run_as_nobody("../torture/running_test.py", "-k", "journal", "-k", "signal")
 
     def test_quickstart_and_tutorial(self):
+        self.require_full_speed()
         # The forecast guides give the figures of the kernel's ext4.
         self.run_as_nobody("manual_test.py", "-k", "quickstart", "-k", "readme", "-k", "tutorial")
 

@@ -182,6 +182,9 @@ class Scenario(unittest.TestCase):
             sure = os.environ.get("FLASHFUSE_CI_PACKAGES") == "true"
             (self.fail if sure else self.skipTest)(f"{name} is not installed; run: tools/install-packages ci")
 
+    def require_full_speed(self) -> None:
+        self.require("FLASHFUSE_SANITIZED" not in os.environ, "a whole card's forecast takes minutes under a sanitizer")
+
     def require_loop_devices(self) -> None:
         self.require(os.geteuid() == 0 and os.access("/dev/loop-control", os.W_OK), "needs root and loop devices")
 
