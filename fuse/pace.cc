@@ -26,7 +26,7 @@ void Pace::end_period(WallTime now) {
   modelled += overhang_;
   overhang_ = std::max(modelled - length, Duration::zero());
 
-  if (2 * period.busy > length && modelled < kMostOfTheModel * length) {
+  if (modelled < kMostOfTheModel * length) {
     report_.time += length;
     report_.modelled_time += modelled;
     report_.bytes += work.host.bytes_read + work.host.bytes_written;

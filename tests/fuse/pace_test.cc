@@ -42,7 +42,7 @@ class MountPace : public testing::Test {
 
 TEST_F(MountPace, IsNoLimitWhileItKeepsUpOrTheHostIsMostlyIdle) {
   pass_tenth(100ms, 90ms);
-  pass_tenth(40ms, 1ms);
+  pass_tenth(15ms, 1ms);
   pass_tenth(100ms, 200ms);
   pass_tenth(100ms, 0ms);  // the rest of that long request
   EXPECT_EQ(pace.report().time, 0ms);
@@ -53,6 +53,11 @@ TEST_F(MountPace, GivesTheHostsOwnTimePlusTheModels) {
   EXPECT_EQ(pace.report().time, 100ms);
   EXPECT_EQ(pace.report().modelled_time, 30ms);
   EXPECT_EQ(pace.report().bytes, 1000);
+}
+
+TEST_F(MountPace, IsALimitEvenIfTheHostTakesMostOfTheTime) {
+  pass_tenth(40ms, 1ms);
+  EXPECT_EQ(pace.report().modelled_time, 61ms);
 }
 
 TEST_F(MountPace, CountsTheDiesBehindAWriteBuffer) {

@@ -18,7 +18,7 @@ with open("data", "wb") as data:
     os.fsync(data)
 os.chdir(os.environ["FLASHFUSE_MOUNT"])
 disk, end = os.open("disk", os.O_RDONLY), time.monotonic() + float(sys.argv[1])
-buffer = bytearray(1 << 20)  # a new one for each read would cost as much as the mount does
+buffer = bytearray(1 << 20)
 while time.monotonic() < end and json.load(open("status.json"))["flashfuse"]["mount_limit"]["us"] < 300_000:
     for _ in range(40):
         os.preadv(disk, [buffer], 8 << 20)
@@ -132,7 +132,10 @@ class RootsRun(MountScenario):
         for name, options in {"temporary": [], "named": ["--drive", self.drive.folder]}.items():
             with self.subTest(name):
                 clone = self.another_drive(name)
-                flashfuse("run", "--size", "32M", *options, "--", "sh", "-c", script, clone.folder)
+                flashfuse("run", "--size", "32M", *options, "--", "sh", "-c", script, clone.folder,
+                          env={**os.environ, "TMPDIR": str(self.scratch)})
+                self.assert_nothing_mounted()
+                self.assertEqual(list(self.scratch.glob("flashfuse-run-*")), [])
                 flashfuse("check", clone.folder)
                 self.assertEqual((clone.mount(fs=True).files / "kept").read_text(), "flushed\n")
                 self.assertFalse((clone.files / "lost").exists())
